@@ -1,0 +1,54 @@
+"""Typed settings of the seismic analysis. Defaults, limits and help stand in descriptions/scrupture.xml."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class StationSettings:
+    min_distance_deg: float
+    max_distance_deg: float
+    min_snr: float
+
+
+@dataclass(frozen=True)
+class ArrayDefinition:
+    """An operator's array: the stations (NET.STA patterns) named, or else those within the circle."""
+
+    name: str
+    latitude: float | None = None
+    longitude: float | None = None
+    radius_deg: float | None = None
+    stations: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ImagingSettings:
+    band_hz: tuple[float, ...]
+    window_s: float | None
+    grid_spacing_km: float | None
+    max_duration_s: float
+    max_stations: int
+    resamples: int
+    exact: bool
+    calibration: str | None
+
+
+@dataclass(frozen=True)
+class MethodSettings:
+    multi_array: bool
+    global_stack: bool
+    termination: bool
+    slowness_beam: bool
+    discriminants: bool
+    termination_picker: str
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    profile: str
+    threads: int
+    default_depth_km: float
+    stations: StationSettings
+    arrays: tuple[ArrayDefinition, ...]
+    imaging: ImagingSettings
+    methods: MethodSettings

@@ -1,0 +1,1 @@
+"""Geodesy, travel times and slab geometry."""

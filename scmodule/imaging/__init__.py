@@ -1,0 +1,1 @@
+"""Records to maps: selection, arrays, alignment, and one module per method."""

@@ -1,0 +1,1 @@
+"""Checked wrappers around the compiled loops."""

@@ -1,0 +1,1 @@
+"""Synthetic events, drills and playback."""

@@ -1,0 +1,1 @@
+"""An event's life in the running module."""

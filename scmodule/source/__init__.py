@@ -1,0 +1,1 @@
+"""Slip models, their displacements, and GNSS."""

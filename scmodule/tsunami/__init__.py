@@ -1,0 +1,1 @@
+"""First-look tsunami propagation."""

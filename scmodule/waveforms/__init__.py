@@ -1,0 +1,1 @@
+"""Record streams: files, archives and servers."""
