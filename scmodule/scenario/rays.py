@@ -1,4 +1,4 @@
-"""Teleseismic rays straight from TauP, so that synthetic records do not test the imaging's tables on themselves."""
+"""Rays straight from TauP, so that synthetic records are independent of the imaging's tables."""
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -71,7 +71,7 @@ def _first_arrivals(phase: Any) -> PhaseCurve:
 
 
 def vertical_time_s(from_km: float, to_km: np.ndarray, slowness_s_km: np.ndarray, wave: str) -> np.ndarray:
-    """Delay of a plane "p" or "s" wave between two depths, (rays, depths); positive where `to_km` is deeper."""
+    """Delay of a plane "p" or "s" wave between two depths, (rays, depths); positive downwards."""
     between_km = from_km + np.outer(to_km - from_km, np.linspace(0.05, 0.95, 10))
     depths_km = np.arange(0.0, between_km.max() + 2.0)
     mean_slowness = np.interp(between_km, depths_km, 1.0 / material(depths_km, wave)).mean(axis=1)

@@ -16,8 +16,11 @@ from scmodule.scenario.networks import GAIN_COUNTS_PER_M_S
 
 DEFAULT_TIME = datetime(2030, 1, 1, tzinfo=UTC)
 FAULTS = ("dead", "clipped", "gap", "spike", "noisy", "reversed", "gain", "clock")
-_CODA_S = 150.0
-_SCATTERERS = 500
+_CODA_S = 300.0
+_SCATTERERS = 1000
+# Terms of the coda's envelope: amplitude per root second, relative to the direct wave, and decay time in s.
+_SHARED_CODA = ((0.10, 20.0), (0.035, 110.0))
+_OWN_CODA = ((0.8, 2.5), (0.10, 20.0), (0.075, 110.0))
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,7 @@ def _paths(rupture: KinematicRupture, channels: Sequence[Channel]) -> _Paths:
     distance_deg, azimuth_deg = seismic_distance_azimuth(
         rupture.latitude, rupture.longitude, latitude, longitude
     )
-    # Nearer stations get a teleseismic ray too: one that would leave the source horizontally has no depth phases.
+    # Nearer stations get a teleseismic ray too: a horizontal one has no depth phases.
     slowness = rays.phase_curves(rupture.depth_km)[0].slowness_s_per_deg(np.maximum(distance_deg, 25.0))
     slowness_s_km = slowness / KM_PER_DEG * EARTH_RADIUS_KM / (EARTH_RADIUS_KM - rupture.depth_km)
     return _Paths(_unit_vectors(latitude, longitude), elevation_m, distance_deg, azimuth_deg, slowness_s_km)
@@ -171,7 +174,7 @@ def _smooth_field(
 def _delays_s(
     sources: SubSources, paths: _Paths, conditions: Conditions, rng: np.random.Generator
 ) -> np.ndarray:
-    """What a three-dimensional Earth adds, (stations, sub-sources): partly regional, partly each site's own."""
+    """What a three-dimensional Earth adds, (stations, sub-sources): half regional, half local."""
     modes = 8
     regional = _smooth_field(paths.direction, 6000.0, 1 + modes, rng)
     own = rng.standard_normal(regional.shape)
@@ -199,6 +202,11 @@ def _attenuation(t_star_s: float, padded: int, rate_hz: float) -> np.ndarray:
     return np.exp(frequency_hz * t_star_s * (2j * np.log(frequency_hz) - np.pi)).astype(np.complex64)
 
 
+def _envelope(terms: Sequence[tuple[float, float]], lag_s: np.ndarray) -> np.ndarray:
+    ends = np.clip(np.minimum(lag_s / 0.4, (_CODA_S - lag_s) / 60.0), 0.0, 1.0)
+    return ends * sum(amplitude * np.exp(-lag_s / decay_s) for amplitude, decay_s in terms)
+
+
 def _scattering(
     paths: _Paths, conditions: Conditions, padded: int, laplace: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
@@ -212,10 +220,11 @@ def _scattering(
     offset_km = rng.standard_normal((2, _SCATTERERS)) * np.minimum(1.5 * lag_s, 40.0)
     heading = np.radians(paths.azimuth_deg)
     slowness = paths.slowness_s_km[:, None] * np.stack([np.sin(heading), np.cos(heading)], axis=1)
-    strength = 0.07 * rng.standard_normal(_SCATTERERS) * np.exp(-lag_s / 25.0)
+    strength = (
+        rng.standard_normal(_SCATTERERS) * _envelope(_SHARED_CODA, lag_s) * np.sqrt(_CODA_S / _SCATTERERS)
+    )
     shared = _spikes((lag_s - slowness @ offset_km) * conditions.rate_hz, strength, length)
-    time_s = np.arange(length) / conditions.rate_hz
-    envelope = (0.45 * np.exp(-time_s / 3.0) + 0.13 * np.exp(-time_s / 25.0)) * np.minimum(time_s / 0.5, 1.0)
+    envelope = _envelope(_OWN_CODA, np.arange(length) / conditions.rate_hz)
     own = rng.standard_normal((stations, length), np.float32) * (envelope / np.sqrt(conditions.rate_hz))
     total = np.ones((stations, len(laplace)), np.complex64)
     for coda, corner_hz in ((shared, 0.1), (own.astype(np.float32), 0.4)):
