@@ -1,0 +1,124 @@
+"""A result in plain words. Figure, console, report, demo and log all take theirs from here."""
+
+import math
+from datetime import UTC
+from typing import Literal
+
+from scmodule.model.event import Event
+from scmodule.model.result import Branch, Quantity, Result, Rupture
+
+State = Literal["retracted", "unresolved", "running", "preliminary", "final"]
+
+_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+_QUANTITIES = {
+    "length_km": ("Length", " km"),
+    "azimuth_deg": ("Direction", "°"),
+    "duration_s": ("Duration", " s"),
+    "speed_km_s": ("Speed", " km/s"),
+    "start_s": ("Start", " s"),
+    "area_km2": ("Area", " km²"),
+}
+
+
+def headline(result: Result) -> str:
+    """For example "Ran 150 km south in 40 s (preliminary, data to 9 min)"."""
+    if result.retracted:
+        return "Retracted: do not use this result"
+    standing = ["final" if result.final else "preliminary"]
+    if result.rupture.deep:
+        standing.insert(0, "deep event")
+    if result.data_until_s is not None and not result.final:
+        standing.append(f"data to {result.data_until_s // 60:.0f} min")
+    return f"{rupture_in_words(result.rupture)} ({', '.join(standing)})"
+
+
+def rupture_in_words(rupture: Rupture) -> str:
+    if rupture.character == "unresolved":
+        return f"Rupture unresolved: {rupture.reason}" if rupture.reason else "Rupture unresolved"
+    lasting = f"{_rounded(rupture.duration_s.value)} s" if rupture.duration_s else ""
+    if rupture.character == "stationary":
+        extent = f" above {_rounded(rupture.length_km.value)} km" if rupture.length_km else ""
+        words = f"No extent{extent} seen" + (f" in {lasting}" if lasting else "")
+    else:
+        verb = "Ran at least" if rupture.may_be_running else "Ran"
+        words = f"{verb} {_course(rupture)}" + (f" in {lasting}" if lasting else "")
+    return words + (", may still be running" if rupture.may_be_running else "")
+
+
+def state(result: Result) -> State:
+    """The one word that says how far a result may be relied on."""
+    if result.retracted:
+        return "retracted"
+    if result.rupture.character == "unresolved":
+        return "unresolved"
+    if result.rupture.may_be_running:
+        return "running"
+    return "final" if result.final else "preliminary"
+
+
+def event_title(event: Event) -> str:
+    """For example "M7.5 Sulawesi, 2018-09-28 10:02:43 UTC"."""
+    size = "" if event.magnitude is None else f"M{event.magnitude:.1f} "
+    return f"{size}{event_place(event)}, {event.time.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def event_place(event: Event) -> str:
+    latitude = f"{abs(event.latitude):.2f}°{'S' if event.latitude < 0 else 'N'}"
+    return event.region or f"{latitude} {abs(event.longitude):.2f}°{'W' if event.longitude < 0 else 'E'}"
+
+
+def exercise_label(event: Event) -> str | None:
+    """The warning that belongs on everything shown of an event that is not a real one."""
+    synthetic = "synthetic" in f"{event.id} {event.region}".lower()
+    labels = ["EXERCISE"] * event.exercise + ["SYNTHETIC DATA"] * synthetic
+    return ", ".join(labels) or None
+
+
+def quantities_in_words(rupture: Rupture) -> dict[str, tuple[str, str]]:
+    """Value and 90% interval of each measured quantity, such as {"Length": ("150 km", "130 to 170")}."""
+    rows = {}
+    for name, (label, unit) in _QUANTITIES.items():
+        if quantity := getattr(rupture, name):
+            value, interval = _numbers(name, quantity)
+            bound = ""
+            if rupture.character == "stationary" and name in ("length_km", "area_km2"):
+                bound, interval = "≤ ", "upper bound"
+            elif rupture.may_be_running and name in ("length_km", "duration_s", "area_km2"):
+                bound = "≥ "
+            rows[label] = (f"{bound}{value}{unit}", interval)
+    return rows
+
+
+def _numbers(name: str, quantity: Quantity) -> tuple[str, str]:
+    numbers = (quantity.value, quantity.low, quantity.high)
+    if name == "azimuth_deg":
+        value, low, high = (str(round(number) % 360) for number in numbers)
+        return value, "any" if quantity.high - quantity.low >= 359 else f"{low} to {high}"
+    if name == "speed_km_s":
+        value, low, high = (f"{number:.1f}" for number in numbers)
+    else:
+        value, low, high = map(_rounded, numbers)
+    return value, f"{low} to {high}"
+
+
+def _course(rupture: Rupture) -> str:
+    if rupture.character == "bilateral" and len(rupture.branches) > 1:
+        return " and ".join(_leg(branch) for branch in rupture.branches)
+    if rupture.length_km is None:
+        return "an unknown distance"
+    if rupture.character == "bilateral":
+        return f"{_rounded(rupture.length_km.value)} km, both ways,"
+    if rupture.azimuth_deg is None:
+        return f"{_rounded(rupture.length_km.value)} km"
+    return _leg(Branch(rupture.length_km, rupture.azimuth_deg))
+
+
+def _leg(branch: Branch) -> str:
+    return f"{_rounded(branch.length_km.value)} km {_COMPASS[round(branch.azimuth_deg.value / 45) % 8]}"
+
+
+def _rounded(number: float) -> str:
+    """Whole units below 100, tens up to 10000, then two digits: no quantity here is known better."""
+    if abs(number) < 10000:
+        return str(round(round(number, 0 if abs(number) < 100 else -1)))
+    return f"{round(number, 1 - int(math.log10(abs(number)))):,.0f}"
