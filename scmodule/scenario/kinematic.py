@@ -122,6 +122,8 @@ class KinematicRupture:
 class SubSources:
     """Point sources, the first at the hypocentre. Each radiates a Brune pulse with corner `corner_hz`."""
 
+    along_km: np.ndarray
+    down_dip_km: np.ndarray
     latitude: np.ndarray
     longitude: np.ndarray
     depth_km: np.ndarray
@@ -130,12 +132,13 @@ class SubSources:
     corner_hz: float
 
 
-def sub_sources(rupture: KinematicRupture, rng: np.random.Generator) -> SubSources:
+def sub_sources(rupture: KinematicRupture, seed: int) -> SubSources:
     """Scatter point sources with rough moments over the rupture.
 
     They add coherently to the moment at low frequencies and incoherently at high ones. Their corner is
     chosen so that the incoherent sum meets the omega-squared spectrum of the whole (Joyner and Boore 1986).
     """
+    rng = np.random.default_rng([seed, 12])
     count = int(np.clip(rupture.length_km * rupture.width_km / _AREA_PER_SOURCE_KM2, *_SOURCE_COUNTS))
     count = max(count, round(2 * rupture.duration_s))
     evenly = (np.arange(count) + rng.random(count)) / count
@@ -153,7 +156,8 @@ def sub_sources(rupture: KinematicRupture, rng: np.random.Generator) -> SubSourc
     share[0] = max(share[0], share.mean())
     share /= share.sum()
     corner_hz = rupture.corner_hz * float(np.sum(share**2)) ** -0.25
-    return SubSources(*rupture.locate(along_km, down_dip_km), time_s, share * rupture.moment_nm, corner_hz)
+    places = rupture.locate(along_km, down_dip_km)
+    return SubSources(along_km, down_dip_km, *places, time_s, share * rupture.moment_nm, corner_hz)
 
 
 def _roughness(

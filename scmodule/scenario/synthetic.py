@@ -72,7 +72,7 @@ def synthesize(
     structure = np.random.default_rng(
         [seed if conditions.structure_seed is None else conditions.structure_seed, 11]
     )
-    sources, paths = sub_sources(rupture, rng), _paths(rupture, channels)
+    sources, paths = sub_sources(rupture, seed), _paths(rupture, channels)
     times_s = _arrival_times_s(rupture, sources, paths)
     start_s = np.round(times_s[0, :, 0] - conditions.before_p_s)
     times_s += _delays_s(sources, paths, conditions, structure) - start_s[:, None]

@@ -61,7 +61,7 @@ def test_the_area_under_the_displacement_gives_the_magnitude():
 
 
 def test_high_frequencies_follow_the_omega_squared_spectrum():
-    sources = sub_sources(LONG, np.random.default_rng(3))
+    sources = sub_sources(LONG, 3)
     frequency_hz = np.linspace(0.5, 2.0, 400)
     total = np.exp(-2j * np.pi * np.outer(frequency_hz, sources.time_s)) @ sources.moment_nm
     level = np.abs(total / (1 + 1j * frequency_hz / sources.corner_hz) ** 2) * frequency_hz**2
@@ -119,7 +119,7 @@ def test_the_truth_of_two_branches():
 
 def test_a_wide_fault_stays_below_the_surface_and_asperities_draw_moment():
     rupture = replace(LONG, depth_km=10, width_km=200, asperities=(Asperity(250, 30, 20, 50),))
-    sources = sub_sources(rupture, np.random.default_rng(8))
+    sources = sub_sources(rupture, 8)
     assert sources.depth_km.min() >= 3
     assert np.average(sources.latitude, weights=sources.moment_nm) > sources.latitude.mean() + 0.3
 

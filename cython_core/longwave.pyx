@@ -1,0 +1,57 @@
+# cython: boundscheck=False, wraparound=False
+"""Time stepping of linear long waves. scmodule.kernels.longwave builds and checks the arrays."""
+
+cdef extern from "longwave.h" nogil:
+    ctypedef struct Row:
+        pass
+
+    ctypedef struct Sea:
+        Py_ssize_t ny, nx, rim, n_probes
+        float *level
+        float *east
+        float *north
+        float *level_x
+        float *peak
+        float *arrival
+        float *samples
+        const float *speed_east
+        const float *speed_north
+        const float *damp
+        const float *damp_face
+        const Row *rows
+        const int *probe_start
+        const int *probe_column
+        float threshold
+
+    void longwave_advance(const Sea *sea, int first_step, int steps, int threads)
+
+
+def advance(
+    float[:, :, ::1] state,
+    const float[:, :, ::1] speeds,
+    const float[:, ::1] rows,
+    const float[:, ::1] columns,
+    Py_ssize_t rim,
+    float[:, :, ::1] maps,
+    float threshold,
+    const int[::1] probe_start,
+    const int[::1] probe_column,
+    float[:, ::1] samples,
+    int first_step,
+    int threads,
+):
+    cdef Sea sea
+    cdef int steps = samples.shape[0]
+    sea.ny, sea.nx, sea.rim, sea.n_probes = state.shape[1], state.shape[2], rim, samples.shape[1]
+    sea.level, sea.east, sea.north = &state[0, 0, 0], &state[1, 0, 0], &state[2, 0, 0]
+    sea.level_x = &state[3, 0, 0]
+    sea.speed_east, sea.speed_north = &speeds[0, 0, 0], &speeds[1, 0, 0]
+    sea.rows = <const Row *> &rows[0, 0]
+    sea.damp, sea.damp_face = &columns[0, 0], &columns[1, 0]
+    sea.peak = sea.arrival = NULL
+    if maps is not None:
+        sea.peak, sea.arrival = &maps[0, 0, 0], &maps[1, 0, 0]
+    sea.threshold = threshold
+    sea.probe_start, sea.probe_column, sea.samples = &probe_start[0], &probe_column[0], &samples[0, 0]
+    with nogil:
+        longwave_advance(&sea, first_step, steps, threads)
