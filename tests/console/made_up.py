@@ -1,0 +1,63 @@
+"""Made-up results with a known track, for the tests of figures, report and console."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+
+from scmodule.earth.geodesy import destination, from_local_km
+from scmodule.model import (
+    ArrayImage,
+    Branch,
+    Event,
+    Images,
+    Quantity,
+    Result,
+    Rupture,
+    StationUse,
+    TrackPoint,
+)
+
+EVENT = Event(
+    "quake1", datetime(2030, 1, 2, 3, 4, 5, tzinfo=UTC), -17.0, 179.5, 20.0, 7.8, "Mw", "Fiji Islands"
+)
+
+
+def about(value, spread):
+    return Quantity(value, value - spread, value + spread)
+
+
+def eastward(event=EVENT, **changes):
+    """150 km to the east in 50 s: from the default epicentre, across the date line."""
+    axis_km, times_s = np.arange(-250.0, 251.0, 10.0), np.arange(-20.0, 91.0, 5.0)
+    front_km = 3.0 * np.clip(times_s, 0, 50)
+    power = np.exp(-(((times_s - 25) / 25) ** 2))
+    blobs = np.exp(-((axis_km - front_km[:, None, None]) ** 2 + axis_km[:, None] ** 2) / 60.0**2)
+    semblance = (blobs * (0.1 + 0.7 * power)[:, None, None]).astype(np.float32)
+    track = tuple(
+        TrackPoint(t, *map(float, from_local_km(event.latitude, event.longitude, km, 0.0)), 0.1 + 0.7 * p, p)
+        for t, km, p in zip(times_s, front_km, power, strict=True)
+        if 0 <= t <= 50
+    )
+    stations, arrays = [StationUse("XX.BAD..BHZ", False, reason="clipped")], []
+    for name, azimuth_deg in (("north", 10.0), ("west", 270.0)):
+        ids = tuple(f"XX.{name[0].upper()}{index}..BHZ" for index in range(6))
+        for index, id_ in enumerate(ids):
+            place = destination(event.latitude, event.longitude, azimuth_deg + 3 * index, 7000.0)
+            stations.append(
+                StationUse(id_, True, name, None, *map(float, place), 63.0, azimuth_deg + 3 * index)
+            )
+        traces = np.random.default_rng(1).normal(size=(6, 550)).astype(np.float32)
+        arrays.append(ArrayImage(name, ids, np.roll(semblance, 3 * len(arrays) + 3, 1), traces, -20.0, 5.0))
+    length, azimuth, speed = about(150, 20), about(90, 8), about(3.0, 0.4)
+    rupture = Rupture(
+        "unilateral", about(0, 2), about(50, 6), length, azimuth, speed, about(12000, 3000),
+        branches=(Branch(length, azimuth, speed),), methods_used=("multi_array",),
+    )  # fmt: skip
+    beampower = (blobs * power[:, None, None]).astype(np.float32)
+    images = Images(axis_km, axis_km, times_s, semblance, beampower, (0.3, 1.0), 10.0, tuple(arrays))
+    fields = {"rupture": rupture, "track": track, "stations": tuple(stations), "images": images}
+    return Result(event, **{**fields, "data_until_s": 560.0, **changes})
+
+
+STATIONARY = Rupture("stationary", about(0, 1), about(12, 3), Quantity(40, 0, 40))
+UNRESOLVED = Rupture("unresolved", reason="no usable record")
