@@ -16,7 +16,7 @@ def checked_array(name: str, array: np.ndarray, dtype: type, *axes: str) -> np.n
         raise ValueError(f"{name} must be an array of {np.dtype(dtype)}, not {found}")
     if array.ndim != len(axes):
         raise ValueError(f"{name} must have the shape ({', '.join(axes)}), not {array.shape}")
-    return np.require(array, requirements="CAE")
+    return np.require(array, requirements=["C", "A"])
 
 
 def checked_count(name: str, value: int, minimum: int = 1) -> int:

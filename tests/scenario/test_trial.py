@@ -1,0 +1,51 @@
+"""The analysis on synthetic earthquakes. The full trial is benchmarks/trial.py."""
+
+import csv
+
+import pytest
+
+from scmodule.cli.main import main
+from scmodule.config.settings import load_settings
+from scmodule.scenario.trial import run_case, run_cases
+from scmodule.scenario.trial_draws import draw_case
+from scmodule.scenario.trial_report import event_line
+from scmodule.scenario.trial_scores import MEDIAN_LIMITS, missed_table1_aims, summarise
+from scmodule.scenario.trial_table1 import NAMES, table1_case
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_synthetic_table1_event_comes_back(name):
+    result = run_case(table1_case(name), load_settings().analysis)
+    assert not missed_table1_aims(result), event_line(result)
+
+
+def test_a_handful_of_trial_events():
+    scores = list(run_cases(map(draw_case, range(8)), load_settings().analysis))
+    summary, lines = summarise(scores), "\n".join(map(event_line, scores))
+    assert summary.false_directions.total and not summary.false_directions.count, lines
+    assert not summary.wrong_directions.count, lines
+    assert all(summary.median_miss[name] < top for name, top in MEDIAN_LIMITS.items()), lines
+
+
+def test_command_reports_events_of_several_processes_in_order(tmp_path, capsys):
+    assert main(["trial", "--seeds", "9,8-9", "--jobs", "2", "--csv", str(tmp_path / "trial.csv")]) == 0
+    assert "Blind trial of 2 synthetic earthquakes" in capsys.readouterr().out
+    rows = csv.DictReader((tmp_path / "trial.csv").read_text().splitlines())
+    assert [(row["event"], row["true_character"]) for row in rows] == [
+        (str(seed), draw_case(seed).truth.character) for seed in (9, 8)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--seeds", "9-3"], "neither a seed nor a range"),
+        (["--seeds", "many"], "neither a seed nor a range"),
+        (["--seeds", "0-99999999999"], "at most"),
+        (["--jobs", "0"], "at least 1"),
+    ],
+)
+def test_command_refuses_bad_options(arguments, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["trial", *arguments])
+    assert message in capsys.readouterr().err
