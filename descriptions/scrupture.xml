@@ -15,6 +15,18 @@
       <parameter name="arrays" type="list:string">
         <description>Names of your own arrays, each defined under array.NAME, or the preset sunda. Empty forms arrays automatically for each epicentre.</description>
       </parameter>
+      <parameter name="recordstream" type="list:string" default="slink://localhost:18000">
+        <description>Waveform sources: slink://, fdsnws://, fdsnwss://, sdsarchive://, combined:// or files.</description>
+      </parameter>
+      <parameter name="scheduler" type="string">
+        <description>Address of a dask.distributed scheduler, such as tcp://host:8786, whose workers stack the arrays. Unset computes locally.</description>
+      </parameter>
+      <parameter name="agencyID" type="string">
+        <description>Agency named in what is published.</description>
+      </parameter>
+      <parameter name="author" type="string" default="@appname@@@@hostname@">
+        <description>Author named in what is published.</description>
+      </parameter>
       <group name="array">
         <struct type="Array" link="arrays">
           <parameter name="latitude" type="double" range="-90:90">
@@ -40,6 +52,12 @@
         </parameter>
         <parameter name="minSnr" type="double" default="2" range="0:1000">
           <description>Least ratio of the P wave's rms amplitude to that of the noise before it.</description>
+        </parameter>
+        <parameter name="refresh" type="double" default="3600" unit="s" range="0.1:10000000">
+          <description>How often inventory and bindings are read again.</description>
+        </parameter>
+        <parameter name="bindings" type="directory">
+          <description>Folder of SeisComP key files with the station bindings. Unset is etc/key inside SeisComP.</description>
         </parameter>
       </group>
       <group name="imaging">
@@ -88,6 +106,199 @@
           <description>How the end of P is picked: envelope resists early bursts and long codas; lomax2005 is the published 90% of cumulative energy.</description>
         </parameter>
       </group>
+      <group name="connection">
+        <parameter name="server" type="string">
+          <description>The bus: [scmp[s]://]host[:port][/queue] for scmaster, zmq://host:port for the embedded one. Unset is localhost/production inside SeisComP and zmq://127.0.0.1:18190 elsewhere.</description>
+        </parameter>
+        <parameter name="username" type="string" default="scrupture">
+          <description>Client name on scmaster.</description>
+        </parameter>
+        <parameter name="primaryGroup" type="string" default="EVENT">
+          <description>scmaster group that receives the comment on the event.</description>
+        </parameter>
+        <parameter name="subscriptions" type="list:string" default="EVENT,LOCATION,MAGNITUDE,FOCMECH">
+          <description>Groups that carry origins, magnitudes, mechanisms and events.</description>
+        </parameter>
+        <parameter name="timeout" type="double" default="3" unit="s" range="0.1:600">
+          <description>Time allowed for connecting to scmaster.</description>
+        </parameter>
+      </group>
+      <group name="bus">
+        <parameter name="url" type="string">
+          <description>An embedded bus (zmq://host:port) to use beside scmaster. It receives the full QuakeML and brings GNSS offsets and requests.</description>
+        </parameter>
+        <parameter name="serverKey" type="file" options="read">
+          <description>The broker's public CURVE key, if the embedded bus demands keys.</description>
+        </parameter>
+        <parameter name="clientKey" type="file" options="read">
+          <description>Our secret CURVE key for that broker.</description>
+        </parameter>
+      </group>
+      <group name="database">
+        <parameter name="inventory" type="list:string">
+          <description>Station metadata: files or folders (SCML, StationXML, text), or the URL of an FDSN station service. Unset is etc/inventory inside SeisComP.</description>
+        </parameter>
+      </group>
+      <group name="records">
+        <parameter name="timeout" type="double" default="30" unit="s" range="0.1:3600">
+          <description>Deadline of one request for records.</description>
+        </parameter>
+      </group>
+      <group name="events">
+        <parameter name="url" type="string">
+          <description>FDSN event service, such as http://localhost:8080. It is asked for objects that were never heard and for events missed during an outage.</description>
+        </parameter>
+        <parameter name="catchUp" type="double" default="21600" unit="s" range="0:2592000">
+          <description>How far back missed events are looked for.</description>
+        </parameter>
+      </group>
+      <group name="trigger">
+        <parameter name="minMagnitude" type="double" default="5.5" range="0:10">
+          <description>Smallest preferred magnitude that starts the work on an event.</description>
+        </parameter>
+        <parameter name="shift" type="double" default="10" unit="km" range="0:1000">
+          <description>A hypocentre that moves this far is analysed again.</description>
+        </parameter>
+        <parameter name="timeShift" type="double" default="2" unit="s" range="0:100">
+          <description>So is one whose origin time moves this far.</description>
+        </parameter>
+        <parameter name="magnitudeChange" type="double" default="0.1" range="0:5">
+          <description>So is an event whose magnitude changes this much.</description>
+        </parameter>
+        <parameter name="maxEvents" type="int" default="100" range="1:10000">
+          <description>Most events in work at once. Past it, the smallest is refused.</description>
+        </parameter>
+      </group>
+      <group name="revisions">
+        <parameter name="interval" type="double" default="30" unit="s" range="1:3600">
+          <description>Time between revisions while records arrive. Until the first answer it is a third of this.</description>
+        </parameter>
+        <parameter name="maxLatency" type="double" default="60" unit="s" range="0:3600">
+          <description>How long the final revision waits for missing records.</description>
+        </parameter>
+        <parameter name="lateData" type="list:double" default="300,1800" unit="s" range="0.1:604800">
+          <description>Times after the final revision at which missing records are asked for again.</description>
+        </parameter>
+      </group>
+      <group name="output">
+        <parameter name="directory" type="directory">
+          <description>Folder for results and the journal. Unset is var/lib/scrupture inside SeisComP and scrupture-output elsewhere.</description>
+        </parameter>
+        <parameter name="figures" type="boolean" default="true">
+          <description>Draw the figures and write report.html.</description>
+        </parameter>
+        <parameter name="keepDays" type="double" default="0" unit="d" range="0:100000">
+          <description>Results older than this are deleted; 0 keeps them for ever.</description>
+        </parameter>
+        <parameter name="origins" type="boolean" default="false">
+          <description>Also publish origins of the types rupture start and rupture end to SeisComP. Other modules react to them.</description>
+        </parameter>
+        <parameter name="heartbeat" type="double" default="5" unit="s" range="0.1:3600">
+          <description>Time between heartbeats.</description>
+        </parameter>
+      </group>
+      <group name="source">
+        <parameter name="enable" type="boolean" default="true">
+          <description>Derive a tsunami source with every revision.</description>
+        </parameter>
+        <parameter name="slabs" type="list:path">
+          <description>Slab2 depth grids, or folders of them. Empty takes those that scrupture slab fetched. The Sunda arc is built in.</description>
+        </parameter>
+        <parameter name="scalingLaw" type="string" default="strasser" values="strasser,blaser,wells-coppersmith,okal">
+          <description>Law for length and width from the magnitude.</description>
+        </parameter>
+        <parameter name="slipShape" type="string" default="gaussian" values="gaussian,uniform,crack">
+          <description>Distribution of slip over the rupture.</description>
+        </parameter>
+        <parameter name="rigidity" type="double" default="35" unit="GPa" range="1:200">
+          <description>Shear modulus at the fault.</description>
+        </parameter>
+      </group>
+      <group name="tsunami">
+        <parameter name="bathymetry" type="file" options="read">
+          <description>Bathymetry grid. With tsunami.gauges it turns the forecast on.</description>
+        </parameter>
+        <parameter name="gauges" type="file" options="read">
+          <description>Table of forecast points: name, lon, lat.</description>
+        </parameter>
+        <parameter name="minutes" type="double" default="120" unit="min" range="1:2880">
+          <description>How long the waves are followed.</description>
+        </parameter>
+        <parameter name="spacing" type="double" unit="arcmin" range="0.05:60">
+          <description>Cell size of the forecast. Unset leaves it to the grid and the region.</description>
+        </parameter>
+      </group>
+      <group name="logging">
+        <parameter name="level" type="int" range="0:4">
+          <description>0 quiet, 1 errors, 2 warnings, 3 progress, 4 debugging. Unset is 3.</description>
+        </parameter>
+      </group>
     </configuration>
+    <command-line>
+      <synopsis>scrupture [options]</synopsis>
+      <group name="Generic">
+        <optionReference>generic#help</optionReference>
+        <optionReference>generic#version</optionReference>
+        <optionReference>generic#config-file</optionReference>
+        <optionReference>generic#daemon</optionReference>
+      </group>
+      <group name="Verbosity">
+        <optionReference>verbosity#verbosity</optionReference>
+        <optionReference>verbosity#v</optionReference>
+        <optionReference>verbosity#quiet</optionReference>
+        <optionReference>verbosity#syslog</optionReference>
+        <optionReference>verbosity#lockfile</optionReference>
+        <optionReference>verbosity#console</optionReference>
+        <optionReference>verbosity#debug</optionReference>
+        <optionReference>verbosity#log-file</optionReference>
+      </group>
+      <group name="Messaging">
+        <optionReference>messaging#user</optionReference>
+        <optionReference>messaging#host</optionReference>
+        <optionReference>messaging#timeout</optionReference>
+        <optionReference>messaging#primary-group</optionReference>
+        <optionReference>messaging#subscribe-group</optionReference>
+      </group>
+      <group name="Database">
+        <optionReference>database#inventory-db</optionReference>
+      </group>
+      <group name="Records">
+        <optionReference>records#record-url</optionReference>
+      </group>
+      <group name="Mode">
+        <option long-flag="ep" argument="file">
+          <description>Analyse the event in this file (- for standard input) and write XML to standard output.</description>
+        </option>
+        <option long-flag="output" argument="dir" param-ref="output.directory">
+          <description>Folder for the results.</description>
+        </option>
+        <option long-flag="offline">
+          <description>Use no bus.</description>
+        </option>
+        <option long-flag="test">
+          <description>Listen, but send nothing.</description>
+        </option>
+        <option long-flag="playback">
+          <description>The records are not real time: follow their pace.</description>
+        </option>
+      </group>
+    </command-line>
   </module>
+  <binding module="scrupture">
+    <description>How one station is used. A station with no binding is used too.</description>
+    <configuration>
+      <parameter name="enable" type="boolean" default="true">
+        <description>Use this station.</description>
+      </parameter>
+      <parameter name="stream" type="string">
+        <description>The channel to use, as CHA or LOC.CHA, such as BH or 00.BHZ. Unset follows detecLocid and detecStream of the global binding, or else takes the best sensor.</description>
+      </parameter>
+      <parameter name="array" type="string">
+        <description>Name of the array that the station belongs to.</description>
+      </parameter>
+      <parameter name="timeCorrection" type="double" default="0" unit="s" range="-30:30">
+        <description>Added to the predicted P time.</description>
+      </parameter>
+    </configuration>
+  </binding>
 </seiscomp>

@@ -1,0 +1,105 @@
+"""The parameters that descriptions/scrupture.xml declares, and the conversion of text to their types."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+from xml.etree import ElementTree
+
+from scmodule.config.locations import shipped
+from scmodule.config.placeholders import expand_placeholders
+
+STRUCT_NAME = "NAME"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter. In the key of a struct's member, NAME stands for the operator's choice."""
+
+    key: str
+    type: str
+    default: str | None
+    unit: str | None
+    limits: tuple[float, float] | None
+    choices: tuple[str, ...]
+    help: str
+
+    @property
+    def is_list(self) -> bool:
+        return self.type.startswith("list:")
+
+    def value(self, items: Sequence[str] | None = None) -> Any:
+        """The typed value of a setting's items, or the default. Raises ValueError with the cause.
+
+        Unset, or set to "", is None for a scalar and empty for a list.
+        """
+        if items is None:
+            items = [item.strip() for item in (self.default or "").split(",")]
+        items = [item for item in items if item]
+        if self.is_list:
+            return tuple(self._converted(item) for item in items)
+        if len(items) > 1 and self.type in ("int", "double"):
+            raise ValueError(
+                f"takes one number, not the list {','.join(items)} (the decimal mark is a point)"
+            )
+        if not items and self.default:
+            raise ValueError("needs a value")
+        return self._converted(items[0]) if items else None
+
+    def _converted(self, text: str) -> Any:
+        kind = self.type.removeprefix("list:")
+        if kind == "boolean":
+            return _boolean(text)
+        if kind in ("int", "double"):
+            return self._number(text, int if kind == "int" else float)
+        if self.choices and text not in self.choices:
+            raise ValueError(f"must be one of {', '.join(self.choices)}, not {text!r}")
+        return expand_placeholders(text)
+
+    def _number(self, text: str, kind: type) -> Any:
+        try:
+            number = kind(text)
+            finite = math.isfinite(number)
+        except (ValueError, OverflowError):
+            finite = False
+        if not finite:
+            raise ValueError(f"must be a {'whole ' if kind is int else ''}number, not {text!r}")
+        if self.limits and not self.limits[0] <= number <= self.limits[1]:
+            raise ValueError(f"must lie between {self.limits[0]:g} and {self.limits[1]:g}, not {text}")
+        return number
+
+
+@cache
+def parameters(section: str = "module") -> dict[str, Parameter]:
+    """The parameters of the `module` or of its station `binding`, by key, in the description's order."""
+    root = ElementTree.parse(shipped("descriptions/scrupture.xml")).getroot()
+    return {found.key: found for top in root.iterfind(f"{section}/configuration") for found in _walk(top, "")}
+
+
+def _walk(parent: ElementTree.Element, prefix: str) -> Iterator[Parameter]:
+    for element in parent:
+        if element.tag == "group":
+            yield from _walk(element, f"{prefix}{element.attrib['name']}.")
+        elif element.tag == "struct":
+            yield from _walk(element, f"{prefix}{STRUCT_NAME}.")
+        elif element.tag == "parameter":
+            low, _, high = element.get("range", "").partition(":")
+            yield Parameter(
+                key=prefix + element.attrib["name"],
+                type=element.attrib["type"],
+                default=element.get("default"),
+                unit=element.get("unit"),
+                limits=(float(low), float(high)) if low else None,
+                choices=tuple(filter(None, element.get("values", "").split(","))),
+                help=" ".join(element.findtext("description", "").split()),
+            )
+
+
+def _boolean(text: str) -> bool:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    try:
+        return int(text) != 0
+    except ValueError:
+        raise ValueError(f"must be true or false, not {text!r}") from None
