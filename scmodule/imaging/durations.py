@@ -1,0 +1,87 @@
+"""Durations read from the high-frequency power of P. Rows are stations; times count from predicted P."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from scmodule.earth.traveltimes import p_time_s, phase_time_s
+
+SEPARATE_DEPTH_PHASES_KM = 60.0  # from here on pP trails P by more than 15 s
+_NOISE_WINDOW_S = (-52.0, -6.0)
+_ONSET_MARGIN_S = 3.0
+
+
+def trailing_mean(values: np.ndarray, samples: int) -> np.ndarray:
+    """Mean of each sample and those before it, along the last axis; zeros precede the first."""
+    running = np.cumsum(values, axis=-1, dtype=np.float64)
+    running[..., samples:] -= running[..., :-samples].copy()
+    return running / samples
+
+
+def block_mean(values: np.ndarray, samples: int) -> np.ndarray:
+    """Means of consecutive blocks of (stations, a multiple of `samples`), as float64."""
+    return (values.reshape(len(values), -1, samples) @ np.full(samples, 1 / samples)).astype(np.float64)
+
+
+def between(times_s: np.ndarray, start_s: np.ndarray | float, end_s: np.ndarray | float) -> np.ndarray:
+    """Mask (stations, times) of each station's own interval."""
+    return (times_s >= np.reshape(start_s, (-1, 1))) & (times_s < np.reshape(end_s, (-1, 1)))
+
+
+def masked_mean(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """Mean of each row where `mask` holds; 0 where it holds nowhere."""
+    return (values * mask).sum(axis=1) / np.maximum(mask.sum(axis=1), 1)
+
+
+def noise_power(power: np.ndarray, times_s: np.ndarray, first_s: np.ndarray) -> np.ndarray:
+    """Mean power ahead of P, without the tapered start of the record."""
+    return masked_mean(
+        power, between(times_s, np.maximum(first_s + 5.0, _NOISE_WINDOW_S[0]), _NOISE_WINDOW_S[1])
+    )
+
+
+def last_time_s(mask: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+    """The last time at which each row is true; 0 if it never is."""
+    return np.where(mask.any(axis=1), times_s[::-1][mask[:, ::-1].argmax(axis=1)], 0.0)
+
+
+def depth_phase_lag_s(phase: str, depth_km: float, distance_deg: np.ndarray) -> np.ndarray:
+    """How long pP or sP trails P. Nearer than they exist, the teleseismic lag stands in."""
+    distance_deg = np.clip(distance_deg, 40.0, 90.0)
+    return np.nan_to_num(phase_time_s(phase, depth_km, distance_deg) - p_time_s(depth_km, distance_deg))
+
+
+def before_depth_phases_s(
+    measure_s: Callable[[np.ndarray], np.ndarray],
+    last_s: np.ndarray,
+    depth_km: float,
+    distance_deg: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Durations that the depth phases of a deep source do not lengthen, and how far each record was read.
+
+    `measure_s` gives durations from records that end at the times it is handed. If most have died down
+    when pP is due, the records are read no further. Otherwise the lag of sP is taken off.
+    """
+    if depth_km < SEPARATE_DEPTH_PHASES_KM:
+        return measure_s(last_s), last_s
+    until_s = np.minimum(last_s, depth_phase_lag_s("pP", depth_km, distance_deg) - _ONSET_MARGIN_S)
+    direct_s = measure_s(until_s)
+    if np.median(until_s - direct_s) > _ONSET_MARGIN_S:
+        return direct_s, until_s
+    return np.maximum(measure_s(last_s) - depth_phase_lag_s("sP", depth_km, distance_deg), direct_s), last_s
+
+
+def long_enough(durations_s: np.ndarray, last_s: np.ndarray) -> np.ndarray:
+    """Which records outlast the typical duration by enough to show that the radiation has stopped.
+
+    A record that is cut short gives too short a duration, so the median is taken again over the longer
+    records until it stands. None remain while the source is still radiating.
+    """
+    kept = np.ones(len(last_s), bool)
+    while kept.any():
+        typical_s = np.median(durations_s[kept])
+        longer = kept & (last_s >= typical_s + max(25.0, 0.3 * typical_s))
+        if longer.sum() == kept.sum():
+            break
+        kept = longer
+    return kept
