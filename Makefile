@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint install clean
+.PHONY: demo drill test lint install clean
 
 demo: $(READY)
 	$(BIN)/scrupture demo --output demo-output
+
+drill: $(READY)
+	$(BIN)/scrupture demo --console --output demo-output $(if $(SCENARIO),--scenario $(SCENARIO))
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -18,6 +18,7 @@ LEAST_AFTER_P_S = 12.0
 _SNR_BANDS_HZ = ((0.03, 0.12), (0.1, 0.4), (0.5, 2.0))
 _AMPLITUDE_FACTOR = 30.0
 _SAME_SITE_DEG = 0.002
+_DEAD_COUNTS = 20
 
 
 class _Unfit(Exception):
@@ -127,13 +128,13 @@ def _sound_samples(record: Record, p_epoch_s: float, needed_s: float) -> tuple[f
     if not np.isfinite(samples).all():
         raise _Unfit("samples that are not numbers")
     signal = samples[onset:]
-    if signal.min() == signal.max():
+    if np.ptp(signal) <= (_DEAD_COUNTS if raw.dtype.kind == "i" else 0):
         raise _Unfit("dead channel")
     end = len(signal)
     for reason, index in (
         ("clipped", faults.first_clipped(signal)),
         ("dead channel", faults.first_flat(signal, rate_hz)),
-        ("spike", faults.first_spike(signal, rate_hz)),
+        ("spike or step", faults.first_spike(signal, rate_hz)),
     ):
         if index is not None:
             if index < (needed_s + LEAST_BEFORE_P_S / 2) * rate_hz:

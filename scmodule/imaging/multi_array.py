@@ -1,0 +1,111 @@
+"""Multi-array semblance (Roessler et al., 2010), with band, grid and length chosen from the data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scmodule.config.analysis import ImagingSettings
+from scmodule.imaging.aligned import AlignedArray
+from scmodule.imaging.arrays import MIN_STATIONS
+from scmodule.imaging.bands import LADDER, Band, BandTraces, band_traces
+from scmodule.imaging.envelope import Envelope, measure_envelope
+from scmodule.imaging.grid import Grid
+from scmodule.imaging.maxima import blur_km, pick_maxima
+from scmodule.imaging.stack import Stack, Workers, stack
+from scmodule.imaging.track import END_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s, radiating
+from scmodule.model import Event
+
+LEAD_S = 20.0  # maps begin this long before the origin
+_GOOD_COVERAGE = 0.8
+_WORTH_A_LOWER_BAND = 0.1
+_MOST_NODES = 12_000
+_FARTHEST_KM = 2000.0
+_FAINT_LEVEL = 0.7 * END_LEVEL
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """The stack in the chosen band. `coverage` is the share of the strong shaking that its track locates."""
+
+    stack: Stack
+    track: Track
+    envelope: Envelope
+    coverage: float
+
+
+def image_rupture(
+    event: Event, arrays: Sequence[AlignedArray], settings: ImagingSettings, workers: Workers
+) -> Image | None:
+    """Try the bands from the highest down, and keep the first whose track follows the strong shaking.
+
+    None if no array has a band and a whole window of data.
+    """
+    envelope = measure_envelope(event, arrays, settings.max_duration_s)
+    best = None
+    for band in _bands(settings):
+        traces = [
+            t for array in arrays if (t := band_traces(array, band, envelope.strong_until_s + band.window_s))
+        ]
+        # A band that most stations cannot give would image with the few that can.
+        if 2 * sum(len(t.channels) for t in traces) < sum(len(array.observations) for array in arrays):
+            continue
+        followed = _follow(event, traces, envelope.strong_until_s, settings, workers)
+        if followed is None:
+            continue
+        image = Image(*followed, envelope, envelope.share_located(followed[1].times_s, linked(followed[1])))
+        if best is None or image.coverage > best.coverage + _WORTH_A_LOWER_BAND:
+            best = image
+        if best.coverage >= _GOOD_COVERAGE:
+            break
+    return best
+
+
+def faintly_radiating(event: Event, track: Track) -> np.ndarray:
+    """Mask of every window that some reasonable end level would count."""
+    return radiating(event, track.times_s, track.amplitude * linked(track), track.window_s, _FAINT_LEVEL)
+
+
+def _bands(settings: ImagingSettings) -> list[Band]:
+    if settings.band_hz:
+        bands = [Band.matched((min(settings.band_hz), max(settings.band_hz)), settings.window_s)]
+    else:
+        bands = [Band.matched(band.corners_hz, settings.window_s or band.window_s) for band in LADDER]
+    return [band.exact() for band in bands] if settings.exact else bands
+
+
+def _follow(
+    event: Event, traces: list[BandTraces], strong_s: float, settings: ImagingSettings, workers: Workers
+) -> tuple[Stack, Track] | None:
+    """Stack, and enlarge grid and time for as long as the track presses on their edges."""
+    band = traces[0].band
+    data_end_s = max(np.sort(array.last_s)[-MIN_STATIONS] for array in traces) - band.window_s / 2
+    if data_end_s < band.window_s / 2:
+        return None
+    limit_s = min(data_end_s, settings.max_duration_s)
+    blur = blur_km(event, [array.channels for array in traces], band.centre_hz)
+    finest_km = float(np.clip(0.8 * np.linalg.norm(blur, axis=0).min(), 5.0, 25.0))
+    until_s = 1.2 * strong_s + 2 * quiet_span_s(strong_s, band.window_s)
+    reach_km = np.full(4, np.clip(4.0 * strong_s + 60.0, 120.0, 320.0))  # west, east, south, north
+    while True:
+        until_s = min(until_s, limit_s)
+        area_km2 = reach_km[:2].sum() * reach_km[2:].sum()
+        spacing_km = settings.grid_spacing_km or float(
+            np.ceil(max(finest_km, np.sqrt(area_km2 / _MOST_NODES)))
+        )
+        grid = Grid.covering(-reach_km[0], reach_km[1], -reach_km[2], reach_km[3], spacing_km)
+        times_s = band.step_s * np.arange(-np.ceil(LEAD_S / band.step_s), until_s // band.step_s + 1)
+        maps = stack(event, traces, grid, times_s, workers)
+        track = pick_maxima(maps, blur, to_data_end=until_s >= limit_s)
+        active = faintly_radiating(event, track)
+        if not active.any():
+            return maps, track
+        east_km, north_km = track.points_km[active].T
+        extent_km = np.array([-east_km.min(), east_km.max(), -north_km.min(), north_km.max()])
+        cramped = (extent_km > 0.75 * reach_km) & (reach_km < min(FASTEST_KM_S * until_s, _FARTHEST_KM))
+        last_s = times_s[active][-1]
+        unfinished = until_s < limit_s and last_s + quiet_span_s(last_s, band.window_s) > until_s
+        if not (cramped.any() or unfinished):
+            return maps, track
+        reach_km[cramped] = np.minimum(2 * reach_km[cramped], _FARTHEST_KM)
+        until_s *= 1.6 if unfinished else 1.0

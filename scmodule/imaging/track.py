@@ -1,0 +1,113 @@
+"""The strongest radiator of each window, and which of them belong to the rupture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scmodule.earth.scaling import typical_duration_s
+from scmodule.earth.traveltimes import p_time_s, phase_time_s
+from scmodule.model import Event
+
+FASTEST_KM_S = 5.5  # supershear ruptures stay under the P speed of the crust
+DEEP_KM = 70.0
+END_LEVEL = 0.45
+_LATE_END_FACTOR = 1.4
+_STRONG_Z, _WEAK_Z = 4.5, 3.4
+_TYPICAL_DISTANCE_DEG = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One maximum per window, in time order.
+
+    `times_s` are window centres as the arrays saw them; the source radiated at `times_s - lags_s`.
+    `points_km` is (windows, 2), east and north of the epicentre. `amplitude` is the beam's coherent part, on
+    any scale. `significance` counts standard deviations above chance. `blur_km` (2, 2) holds the beam's
+    half-widths as columns. `to_data_end` says that the records, not the search, end at the last window.
+    """
+
+    times_s: np.ndarray
+    lags_s: np.ndarray
+    points_km: np.ndarray
+    semblance: np.ndarray
+    amplitude: np.ndarray
+    significance: np.ndarray
+    window_s: float
+    step_s: float
+    blur_km: np.ndarray
+    to_data_end: bool
+
+    @property
+    def source_times_s(self) -> np.ndarray:
+        return self.times_s - self.lags_s
+
+    def half_width_km(self, direction: np.ndarray) -> float:
+        """Extent of the beam's half-power ellipse along a unit vector (east, north)."""
+        return float(np.linalg.norm(direction @ self.blur_km))
+
+
+def depth_phase_delays_s(depth_km: float) -> tuple[float, float]:
+    """How long after P come pP and sP, at a typical distance."""
+    p_s = p_time_s(depth_km, _TYPICAL_DISTANCE_DEG)
+    pp_s, sp_s = (float(phase_time_s(name, depth_km, _TYPICAL_DISTANCE_DEG) - p_s) for name in ("pP", "sP"))
+    return pp_s, sp_s
+
+
+def linked(track: Track) -> np.ndarray:
+    """Mask of the maxima that a rupture could have produced.
+
+    A maximum counts if it stands above chance and a front could have reached it from one that counts
+    already; a weak one needs a recent such neighbour. A strong maximum that recurs in a separate window
+    counts anywhere, which lets a second branch appear late.
+    """
+    times_s, z, window_s = track.source_times_s, track.significance, track.window_s
+    slack_km = 15.0 + 0.7 * float(np.linalg.norm(track.blur_km, axis=0).max())
+    apart_s = np.abs(times_s[:, None] - times_s)
+    apart_km = np.hypot(*(track.points_km[:, None] - track.points_km).T)
+    # Overlapping windows may be dominated by bursts up to a window apart.
+    reach = apart_km <= slack_km + 4.0 * (np.minimum(apart_s, 2 * window_s + 20.0) + window_s / 2)
+    strong = z >= _STRONG_Z
+    recurs = reach & (apart_s >= window_s) & (apart_s <= 3 * window_s) & strong
+    keep = strong & recurs.any(axis=1)
+    keep |= (
+        (z >= _WEAK_Z)
+        & (np.abs(times_s) <= window_s)
+        & (np.hypot(*track.points_km.T) <= slack_km + 2.0 * window_s)
+    )
+    support = reach & (strong[:, None] | (apart_s <= 2 * window_s + 10.0))
+    for index in np.flatnonzero((z >= _WEAK_Z) & ~keep):
+        keep[index] = (support[index, :index] & keep[:index]).any()
+    return keep & (track.times_s > -window_s / 2)
+
+
+def radiating(
+    event: Event, times_s: np.ndarray, amplitude: np.ndarray, window_s: float, level: float = END_LEVEL
+) -> np.ndarray:
+    """Mask of the windows in which the source radiates, as opposed to coda and depth phases.
+
+    A window counts while its amplitude reaches `level` times the rms of those that count so far, and until
+    a long pause. Past the duration that the magnitude suggests, coda is the likelier cause and the level
+    rises. A deep source that pauses before pP has ended.
+    """
+    assert event.depth_km is not None
+    pp_s, sp_s = depth_phase_delays_s(event.depth_km)
+    expected_s = 1.5 * typical_duration_s(event.magnitude) + sp_s
+    levels = level * np.interp(times_s, [expected_s, 1.3 * expected_s], [1.0, _LATE_END_FACTOR])
+    active = np.zeros(len(times_s), bool)
+    energy, count, last_s = 0.0, 0, 0.0
+    for index, (time_s, size, least) in enumerate(
+        zip(times_s.tolist(), amplitude.tolist(), levels.tolist(), strict=True)
+    ):
+        if time_s - last_s > quiet_span_s(last_s, window_s):
+            break
+        if event.depth_km >= DEEP_KM and count and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
+            break
+        if size > 0 and size * size * count >= least * least * energy:
+            active[index], last_s = True, time_s
+            energy, count = energy + size * size, count + 1
+    return active
+
+
+def quiet_span_s(elapsed_s: float, window_s: float) -> float:
+    """The pause after which a rupture that has run for `elapsed_s` is taken to be over."""
+    return max(20.0, 1.5 * window_s, 0.3 * elapsed_s)

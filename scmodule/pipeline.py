@@ -1,0 +1,195 @@
+"""(origin, records, settings) to a result. Offline, playback and live runs all come through here.
+
+Nothing in it reads a clock, a socket or a file.
+"""
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scmodule.config.analysis import AnalysisSettings, StationSettings
+from scmodule.earth import ray_tables
+from scmodule.imaging import outlook, selection
+from scmodule.imaging.stack import Memory, Workers
+from scmodule.imaging.track import DEEP_KM
+from scmodule.model import (
+    Channel,
+    Event,
+    InputError,
+    MethodResult,
+    Observation,
+    Record,
+    Result,
+    Rupture,
+    StationUse,
+)
+from scmodule.rupture import multi_array, roessler2010
+from scmodule.rupture.combine import one_answer
+
+if TYPE_CHECKING:
+    from scmodule.imaging.calibration import Calibration
+
+__all__ = ["Memory", "analyse", "preview", "wanted", "warm_up"]
+
+log = logging.getLogger(__name__)
+
+_DEEPEST_KM = 800.0
+_NEAREST_DEG = 5.0  # of the discriminants
+
+
+def analyse(
+    event: Event,
+    records: Sequence[Record],
+    settings: AnalysisSettings,
+    *,
+    calibration: "Calibration | None" = None,
+    on_first: Callable[[Result], None] | None = None,
+    memory: Memory | None = None,
+    map_arrays: Callable[..., Iterable[Any]] = map,
+) -> Result:
+    """Analyse whatever part of the records exists. Poor records give "unresolved" with the reason.
+
+    `on_first` gets the multi-array answer before the slower methods run. `memory`, kept between the
+    revisions of one event, spares the stacks that new records leave unchanged. `map_arrays` stands in for
+    `map` over the arrays' stacks. An impossible hypocentre is an `InputError`.
+    """
+    located, depth_note = _located(event, settings)
+    observations, left_out = selection.select(located, records, settings.stations)
+    workers = Workers(settings.threads or _cores(), map_arrays, memory)
+    stations, images = left_out + [selection.station_use(o) for o in observations], None
+    methods: dict[str, MethodResult] = {}
+
+    def result() -> Result:
+        rupture = (
+            one_answer(methods)
+            if observations
+            else Rupture("unresolved", reason=_why_none(left_out, settings.stations))
+        )
+        reason = "; ".join(filter(None, [rupture.reason, depth_note])) or None
+        tracks = (methods[name].track for name in rupture.methods_used or methods)
+        return Result(
+            event,
+            replace(rupture, reason=reason, deep=(located.depth_km or 0.0) >= DEEP_KM),
+            data_until_s=max((round(o.p_time_s + o.after_p_s, 2) for o in observations), default=None),
+            track=next(filter(None, tracks), ()),
+            stations=tuple(sorted(stations, key=lambda use: use.id)),
+            methods=dict(methods),
+            images=images,
+        )
+
+    if observations and settings.methods.multi_array:
+        if settings.profile == "roessler2010":
+            arrays = roessler2010.analyse_as_published(located, observations, settings, workers)
+        else:
+            arrays = multi_array.analyse_arrays(located, observations, settings, workers, calibration)
+        methods["multi_array"], stations, images = arrays.method, left_out + arrays.stations, arrays.images
+        if on_first is not None:
+            on_first(result())
+    if settings.profile != "roessler2010":
+        threaded = replace(settings, threads=workers.threads)
+        for name, run in _other_methods(located, records, observations, threaded, calibration):
+            try:
+                methods[name] = run()
+            except Exception as error:
+                # A second opinion that fails must not cost the first.
+                log.exception("%s failed for %s", name, event.id)
+                methods[name] = MethodResult(False, Rupture("unresolved", reason=f"internal error: {error}"))
+    return result()
+
+
+def wanted(
+    event: Event, channels: Sequence[Channel], settings: AnalysisSettings
+) -> list[tuple[Channel, float, float]]:
+    """The channels to ask for, each with the start and end of its window in epoch seconds."""
+    located, _ = _located(event, settings)
+    published = settings.profile == "roessler2010"
+    before_s, after_s = roessler2010.SPAN_S if published else outlook.record_span_s(event, settings.imaging)
+    near = settings.methods.discriminants and not published
+    reach = replace(settings.stations, min_distance_deg=_NEAREST_DEG) if near else settings.stations
+    distances_deg, _, p_s = selection.placement(located, channels)
+    return [
+        (channel, event.epoch_s + arrival_s - before_s, event.epoch_s + arrival_s + after_s)
+        for channel, distance_deg, arrival_s in zip(channels, distances_deg, p_s.tolist(), strict=True)
+        if selection.channel_objection(channel, distance_deg, reach) is None
+    ]
+
+
+def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSettings) -> dict[str, Any]:
+    """What these channels could say of such an event; see `imaging.outlook.preview`."""
+    return outlook.preview(_located(event, settings)[0], channels, settings)
+
+
+def warm_up(settings: AnalysisSettings) -> None:
+    """Load now what the first earthquake would otherwise wait for."""
+    import scipy.cluster.hierarchy  # noqa: F401
+
+    ray_tables.tables("ak135")
+    if settings.methods.slowness_beam:
+        ray_tables.tables("iasp91")
+
+
+def _other_methods(
+    event: Event,
+    records: Sequence[Record],
+    observations: list[Observation],
+    settings: AnalysisSettings,
+    calibration: "Calibration | None",
+) -> Iterator[tuple[str, Callable[[], MethodResult]]]:
+    from scmodule.imaging.discriminants import measure_discriminants
+    from scmodule.imaging.termination import locate_termination
+
+    chosen = settings.methods
+    if observations and chosen.termination:
+        yield "termination", lambda: locate_termination(event, observations, settings)
+    if chosen.discriminants:
+        near = replace(
+            settings.stations,
+            min_distance_deg=_NEAREST_DEG,
+            max_distance_deg=settings.stations.min_distance_deg - 1e-9,
+        )
+        if every := selection.select(event, records, near)[0] + observations:
+            yield "discriminants", lambda: measure_discriminants(event, every, settings)
+
+
+def _located(event: Event, settings: AnalysisSettings) -> tuple[Event, str | None]:
+    """The event with a depth that the tables hold, and a note if that is not the given one."""
+    depth_km = event.depth_km
+    if not (abs(event.latitude) <= 90.0 and abs(event.longitude) <= 360.0):
+        raise InputError(
+            f"event {event.id}: latitude {event.latitude} and longitude {event.longitude} are no place on Earth"
+        )
+    if depth_km is None or np.isnan(depth_km):
+        return replace(
+            event, depth_km=settings.default_depth_km
+        ), f"the origin has no depth, so {settings.default_depth_km:g} km is assumed"
+    if depth_km > _DEEPEST_KM:
+        raise InputError(
+            f"event {event.id}: a depth of {depth_km:g} km is below any earthquake; is it in metres?"
+        )
+    if depth_km < 0.0:
+        return replace(event, depth_km=0.0), f"the origin's negative depth ({depth_km:g} km) is taken as 0 km"
+    return event, None
+
+
+def _why_none(left_out: Sequence[StationUse], stations: StationSettings) -> str:
+    if not left_out:
+        return "there are no records"
+    if all(use.distance_deg is None for use in left_out):
+        return f"none of the {len(left_out)} recorded channels, such as {left_out[0].id}, is in the inventory"
+    in_range = [
+        use
+        for use in left_out
+        if stations.min_distance_deg <= (use.distance_deg or -1.0) <= stations.max_distance_deg
+    ]
+    if not in_range:
+        return f"no station lies at {stations.min_distance_deg:g}-{stations.max_distance_deg:g} deg from the epicentre"
+    reasons, counts = np.unique([(use.reason or "").split(" (")[0] for use in in_range], return_counts=True)
+    return "no usable record: " + ", ".join(f"{reasons[i]} ({counts[i]})" for i in np.argsort(-counts)[:4])
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

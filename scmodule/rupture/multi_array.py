@@ -1,0 +1,111 @@
+"""The multi-array method from observations to its entry in the result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scmodule.config.analysis import AnalysisSettings
+from scmodule.earth.geodesy import from_local_km, to_local_km
+from scmodule.imaging.aligned import AlignedArray, aligned_arrays
+from scmodule.imaging.arrays import LEAST_STATIONS
+from scmodule.imaging.maxima import resampled_tracks
+from scmodule.imaging.multi_array import faintly_radiating, image_rupture
+from scmodule.imaging.outlook import BEFORE_P_S, MOVEOUT_MARGIN_S
+from scmodule.imaging.pictures import pictures
+from scmodule.imaging.stack import Stack, Workers
+from scmodule.imaging.track import Track
+from scmodule.model import Event, Images, MethodResult, Observation, Quantity, Rupture, StationUse
+from scmodule.rupture.fit import fit_rupture
+from scmodule.rupture.intervals import interval
+
+
+@dataclass(frozen=True)
+class ArrayAnalysis:
+    method: MethodResult
+    stations: list[StationUse]
+    images: Images | None = None
+
+
+def analyse_arrays(
+    event: Event,
+    observations: Sequence[Observation],
+    settings: AnalysisSettings,
+    workers: Workers,
+    calibration: "Calibration | None" = None,
+) -> ArrayAnalysis:
+    """The adaptive profile."""
+    imaging = settings.imaging
+    arrays, left_out = aligned_arrays(
+        observations,
+        settings.arrays,
+        most=imaging.max_stations,
+        span_s=(BEFORE_P_S, imaging.max_duration_s + MOVEOUT_MARGIN_S),
+        max_hz=1.5 * max(imaging.band_hz, default=2.0) + 1.0,
+    )
+    count = sum(len(array.observations) for array in arrays)
+    if count < LEAST_STATIONS:
+        return unresolved(
+            f"arrays hold only {count} stations, and imaging needs {LEAST_STATIONS}", arrays, left_out
+        )
+    image = image_rupture(event, arrays, imaging, workers)
+    if image is None:
+        return unresolved("the records are too short or too slowly sampled for any band", arrays, left_out)
+    windows = np.flatnonzero(faintly_radiating(event, image.track))
+    tracks = resampled_tracks(event, image.stack, image.track, windows, imaging.resamples, workers.threads)
+    if calibration is not None:
+        tracks = [_calibrated(event, track, calibration) for track in tracks]
+    strong_until_s = image.envelope.strong_until_s
+    rupture, points = fit_rupture(
+        event, tracks, coverage=image.coverage, strong_until_s=strong_until_s * image.envelope.high_frequency
+    )
+    details = stack_details(image.stack, image.track) | {
+        "coverage": round(image.coverage, 3),
+        "strong_shaking_s": strong_until_s,
+    }
+    method = MethodResult(
+        rupture.character != "unresolved",
+        replace(rupture, start_s=_start_s(arrays) if points else None),
+        points,
+        details,
+    )
+    return ArrayAnalysis(method, left_out + stacked_uses(arrays, image.stack), pictures(image.stack))
+
+
+def unresolved(reason: str, arrays: Sequence[AlignedArray], left_out: list[StationUse]) -> ArrayAnalysis:
+    uses = [use for array in arrays for use in array.station_uses()]
+    return ArrayAnalysis(MethodResult(False, Rupture("unresolved", reason=reason)), left_out + uses)
+
+
+def stacked_uses(arrays: Sequence[AlignedArray], stack: Stack) -> list[StationUse]:
+    stacked = {channel.id for array in stack.arrays for channel in array.channels}
+    return [
+        use
+        if use.id in stacked
+        else replace(use, used=False, reason="its array is sampled too slowly for the band")
+        for array in arrays
+        for use in array.station_uses()
+    ]
+
+
+def stack_details(stack: Stack, track: Track) -> dict[str, object]:
+    return {
+        "band_hz": list(stack.band.corners_hz),
+        "window_s": stack.band.window_s,
+        "grid_spacing_km": round(stack.grid.spacing_km, 3),
+        "beam_half_widths_km": sorted(np.linalg.norm(track.blur_km, axis=0).round(1).tolist()),
+        "arrays": {array.name: len(array.channels) for array in stack.arrays},
+    }
+
+
+def _start_s(arrays: Sequence[AlignedArray]) -> Quantity | None:
+    """P's onset after its prediction. An error of a second in the Earth model looks the same."""
+    onsets_s = [array.onset_s for array in arrays if array.onset_s is not None]
+    return interval(float(np.median(onsets_s)), onsets_s, 1.0, floor=-np.inf) if onsets_s else None
+
+
+def _calibrated(event: Event, track: Track, calibration: "Calibration") -> Track:
+    corrected = calibration.correct(*from_local_km(event.latitude, event.longitude, *track.points_km.T))
+    return replace(
+        track, points_km=np.stack(to_local_km(event.latitude, event.longitude, *corrected), axis=1)
+    )
