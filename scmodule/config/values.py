@@ -1,6 +1,7 @@
 """A configuration's entries, checked against the description and converted."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +10,9 @@ from scmodule.config.description import STRUCT_NAME, Parameter
 from scmodule.model.errors import InputError
 
 # First words of SeisComP's own parameters. Any module's file may hold them; we have no use for them.
-_STANDARD = frozenset(
-    ["amplitudes", "cityXML", "client", "commands", "configModule", "connection", "core", "database", "datacenterID", "inventory", "logging", "magnitudes", "module", "organization", "plugins", "processing", "recordstream", "scripts", "ttt"]
+_STANDARD = re.compile(
+    r"(amplitudes|cityXML|client|commands|configModule|connection|core|database|datacenterID|inventory"
+    r"|logging|magnitudes|module|organization|plugins|processing|recordstream|scripts|ttt)(\.|$)"
 )
 
 
@@ -40,7 +42,7 @@ class Values:
     def _refuse_unknown(self, key: str) -> None:
         name = key.split(".")[1] if key.count(".") == 2 else STRUCT_NAME
         keys = {known.lower(): known for known in (k.replace(STRUCT_NAME, name) for k in self._declared)}
-        standard = key.split(".")[0] in _STANDARD
+        standard = _STANDARD.match(key)
         # A key that lacks only its group, such as minMagnitude, is nearest to the one that ends in it.
         endings = [] if standard else [known for known in keys if known.endswith(f".{key.lower()}")]
         nearest = endings or difflib.get_close_matches(key.lower(), keys, n=1, cutoff=0.9 if standard else 0)

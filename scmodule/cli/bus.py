@@ -1,0 +1,43 @@
+"""`scrupture bus`: the embedded message broker."""
+
+import argparse
+import re
+import signal
+import sys
+from pathlib import Path
+
+from scmodule.config.settings import EMBEDDED_BUS_PORT
+
+
+def run(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="scrupture bus", description="Run the broker. Publishers connect to PORT, subscribers to PORT+1."
+    )
+    parser.add_argument("--port", type=int, default=EMBEDDED_BUS_PORT, help="default %(default)s")
+    parser.add_argument("--bind", default="127.0.0.1", metavar="ADDRESS", help="default %(default)s")
+    parser.add_argument("--keys", type=Path, metavar="DIR", help="admit only clients whose keys are in DIR")
+    parser.add_argument(
+        "--make-key", metavar="NAME", help="write a client's keys to the --keys folder and exit"
+    )
+    options = parser.parse_args(arguments)
+    if not 0 <= options.port < 65535:
+        parser.error("--port must lie between 0 and 65534")
+    if options.make_key and not (options.keys and re.fullmatch(r"[\w-]+", options.make_key)):
+        parser.error("--make-key takes a name of letters and digits, and needs --keys")
+    if not options.keys and not re.fullmatch(r"127(\.\d+){3}", options.bind):
+        parser.error("a bus that other hosts can reach needs --keys: anyone could send it an earthquake")
+
+    from scmodule.messaging.curve import BROKER, make_keys
+    from scmodule.messaging.zmq_broker import Broker
+
+    if options.make_key:
+        make_keys(options.keys, BROKER)
+        print(f"bus.serverKey = {options.keys / BROKER}.key")
+        print(f"bus.clientKey = {make_keys(options.keys, options.make_key)}")
+        return 0
+    broker = Broker(options.port, options.bind, options.keys)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: broker.stop())
+    print(f"bus at {broker.url}; subscribers connect to port {broker.port + 1}", file=sys.stderr, flush=True)
+    broker.serve()
+    return 0
