@@ -1,44 +1,50 @@
-/* Semblance and beampower: the jobs, their tables, and the choice of vector code.
+/* Semblance and beampower: tables, scratch memory and the choice of vector code.
  * The callers in scmodule.kernels have checked every size and delay.
  */
-#include <math.h>
 #include <string.h>
 
 #include "semblance_threads.h"
+#include "semblance_jobs.h"
+#include "semblance_sharing.h"
 
-#define PAD 16 /* floats in the widest vector: rows are padded so that whole vectors can be read */
-#define NODE_BLOCK 32
-#define STATION_BLOCK 32
-#define TILE 8 /* vector registers that accumulate at once */
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define INLINE static inline __attribute__((always_inline))
-
-static int64_t round_up(int64_t count, int64_t unit) { return (count + unit - 1) / unit * unit; }
-
+/* One thread's memory for a task. It starts as zeros, so that what is read beyond a row's end is finite. */
 typedef struct {
-    const float *traces;   /* (stations, samples) */
-    const int32_t *delays; /* (nodes, stations) */
-    const int32_t *first;  /* (stations) smallest delay */
-    int64_t stations, samples, nodes, window, step, windows;
-    int64_t spread; /* largest difference between two delays of one station */
-    double scale;   /* a power of two that keeps squares within float32 */
-    float *semblance, *beampower; /* (nodes, windows) */
+    float *beams;    /* (NODE_BLOCK, chunk_stride) */
+    float *partials; /* (bundles, chunk_stride) */
+    float *steps;    /* (NODE_BLOCK, step_stride) each beam's energy in every step */
+    float *heads;    /* the same in the part of a step that ends a window */
+    float *total;    /* (task_nodes, step_stride) the stations' energy in every window */
+    const float **pointers;
+    Run *runs;
+    Bundle *bundles;
+    Planner planner;
+    size_t bytes;
+} Workspace;
 
-    int64_t span, blocks, trace_stride, phase_stride, energy_stride;
-    float *scaled;         /* (stations, trace_stride) from each station's first delay on */
-    float *energy;         /* (stations, step, phase_stride) energy of the window starting at each sample */
-    int64_t *energy_index; /* (spread + 1) where a station's row of `energy` holds the window at a delay */
-} GridJob;
-
-typedef struct {
-    const float *scaled;   /* (stations, samples), each row ending in PAD zeros */
-    const int32_t *delays; /* (windows, nodes, stations) */
-    const int64_t *starts; /* (windows) */
-    const float *weights;  /* (stations, resamples rounded up to PAD); a resample's sum is 1 or 0 */
-    int64_t stations, samples, nodes, window, windows, resamples;
-    double scale;
-    float *semblance, *beampower; /* (resamples, windows, nodes) */
-} ResampledJob;
+/* Divide `memory`. With none, only `bytes` is of use. */
+static Workspace carve(const GridJob *job, void *memory) {
+    const int64_t block = MIN(NODE_BLOCK, job->nodes);
+    Workspace w = {.planner.table_size = 256};
+    while (w.planner.table_size < 8 * job->stations) w.planner.table_size *= 2;
+#define TAKE(field, count)                                                                                   \
+    w.field = (void *)((uintptr_t)memory + w.bytes), w.bytes += round_up((count) * sizeof *w.field, CACHE_LINE)
+    TAKE(beams, block * job->chunk_stride);
+    TAKE(partials, job->stations / 2 * job->chunk_stride);
+    TAKE(steps, block * job->step_stride);
+    TAKE(heads, block * job->step_stride);
+    TAKE(total, job->task_nodes * job->step_stride);
+    TAKE(pointers, MAX(2 * block, job->task_nodes) * job->stations);
+    TAKE(runs, block);
+    TAKE(bundles, block * job->stations / 2);
+    TAKE(planner.leader, job->stations);
+    TAKE(planner.refined, job->stations);
+    TAKE(planner.shift, job->stations);
+    TAKE(planner.size, job->stations);
+    TAKE(planner.place, job->stations);
+    TAKE(planner.table, w.planner.table_size);
+#undef TAKE
+    return w;
+}
 
 typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
@@ -96,13 +102,25 @@ static void tabulate_station(const void *argument, int64_t station, void *scratc
     }
 }
 
-static int image_grid(GridJob *job, int lanes, int threads) {
+/* An odd number of cache lines per row spreads the rows over the cache's sets. */
+static int64_t padded_row(int64_t length) { return round_up(length + PAD, 2 * PAD) + PAD; }
+
+static void choose_sizes(GridJob *job, int64_t threads) {
     job->span = (job->windows - 1) * job->step + job->window;
-    job->blocks = job->windows + job->window / job->step;
-    /* An odd number of cache lines per row spreads the stations over the cache's sets. */
-    job->trace_stride = round_up(job->spread + job->span + PAD, 2 * PAD) + PAD;
+    job->steps = job->windows + job->window / job->step;
+    job->chunk_steps = even_share(job->steps, MAX(1, CHUNK / job->step));
+    /* Tasks hold whole blocks, so that the order of additions does not depend on the threads. */
+    job->task_nodes = MIN(TASK_NODES, round_up(job->nodes / (4 * threads) + 1, NODE_BLOCK));
+    job->task_nodes = MIN(job->task_nodes, job->nodes);
+    job->trace_stride = padded_row(job->spread + job->span);
+    job->chunk_stride = padded_row(job->chunk_steps * job->step + MAX_SHIFT);
+    job->step_stride = padded_row(job->steps);
     job->phase_stride = job->spread / job->step + job->windows + 1;
     job->energy_stride = job->step * job->phase_stride + PAD;
+}
+
+static int image_grid(GridJob *job, int lanes, int threads) {
+    choose_sizes(job, threads);
     job->scaled = allocate_aligned(job->stations * job->trace_stride * sizeof(float));
     job->energy = allocate_aligned(job->stations * job->energy_stride * sizeof(float));
     job->energy_index = allocate_aligned((job->spread + 1) * sizeof(int64_t));
@@ -114,10 +132,8 @@ static int image_grid(GridJob *job, int lanes, int threads) {
         status = run_tasks(tabulate_station, job, job->stations, job->window * sizeof(double), threads);
     }
     if (!status) {
-        size_t floats = NODE_BLOCK * (round_up(job->span, PAD) + PAD) + 4 * round_up(job->blocks + PAD, PAD);
-        size_t bytes = floats * sizeof(float) + (NODE_BLOCK + 1) * job->stations * sizeof(float *);
-        int64_t count = (job->nodes + NODE_BLOCK - 1) / NODE_BLOCK;
-        status = run_tasks(CHOOSE(image_nodes, lanes), job, count, bytes, threads);
+        int64_t count = (job->nodes + job->task_nodes - 1) / job->task_nodes;
+        status = run_tasks(CHOOSE(image_nodes, lanes), job, count, carve(job, NULL).bytes, threads);
     }
     free(job->scaled);
     free(job->energy);

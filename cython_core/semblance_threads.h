@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define CACHE_LINE 64
 #define MAX_THREADS 256
@@ -27,6 +28,7 @@ static void *work_through(void *argument) {
     TaskList *list = argument;
     void *scratch = allocate_aligned(list->scratch_bytes);
     if (!scratch) return NULL;
+    memset(scratch, 0, list->scratch_bytes);
     for (int64_t index; (index = __atomic_fetch_add(&list->next, 1, __ATOMIC_RELAXED)) < list->count;)
         list->task(list->job, index, scratch);
     free(scratch);

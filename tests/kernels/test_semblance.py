@@ -79,8 +79,36 @@ def test_any_sizes(path, sizes, spread, threads):
         assert_follows_equations(*noise_case(*sizes, spread), threads)
 
 
+def grid_case(stations, side, window, step, n_windows, moveout, scatter):
+    """Plane waves across a square grid: neighbouring nodes share partial beams, most when `scatter` is low."""
+    rng = np.random.default_rng(3)
+    slowness = moveout * (np.array([[1.0], [-0.6]]) + scatter * rng.uniform(-1, 1, (2, stations)))
+    delays = np.rint(np.indices((side, side)).reshape(2, -1).T @ slowness).astype(np.int32)
+    delays -= delays.min(axis=0)
+    traces, _, windows = noise_case(stations, 1, window, step, n_windows, int(delays.max()))
+    return traces, delays, windows
+
+
+@settings(derandomize=True, deadline=None, max_examples=40, database=None)
+@given(
+    sizes=st.tuples(st.integers(2, 70), st.integers(2, 9), st.integers(1, 30), st.integers(7, 24)),
+    n_windows=st.integers(40, 60),
+    moveout=st.sampled_from([-31.0, -2.0, 0.0, 0.7, 6.0, 63.0]),
+    scatter=st.sampled_from([0.0, 0.02, 0.3, 3.0]),
+)
+def test_shared_partial_beams(path, sizes, n_windows, moveout, scatter):
+    with forced_path(path):
+        assert_follows_equations(*grid_case(*sizes, n_windows, moveout, scatter))
+
+
+@pytest.mark.parametrize("sizes", [(21, 4, 70, 50, 131), (150, 3, 9, 700, 9), (12, 2, 4099, 2500, 3)])
+def test_shared_partial_beams_over_several_chunks_of_time(path, sizes):
+    with forced_path(path):
+        assert_follows_equations(*grid_case(*sizes, moveout=6.0, scatter=0.1))
+
+
 def test_threads_change_no_bit(path):
-    traces, delays, windows = noise_case(23, 1001, 42, 8, 77)
+    traces, delays, windows = grid_case(23, 35, 42, 8, 77, moveout=3.0, scatter=0.3)
     with forced_path(path):
         one = semblance(traces, delays, **windows, threads=1)
         for threads in (2, 3, 8, 1000):
