@@ -1,0 +1,119 @@
+"""miniSEED 2 and 3, through libmseed."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError, nslc2sourceid
+
+from scmodule.formats.segments import joined
+from scmodule.model import Record, Segment
+
+logger = logging.getLogger(__name__)
+
+_RECORD_START = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]|MS\x03")
+_VOLUME_START = re.compile(rb"[0-9]{6}V ")
+
+
+class Packet(NamedTuple):
+    """One record as it is stored or sent. `end_epoch_s` is the time of its last sample."""
+
+    id: str
+    start_epoch_s: float
+    end_epoch_s: float
+    content: bytes
+
+
+def looks_like_mseed(content: bytes) -> bool:
+    """Also true of a full SEED volume, whose data records are miniSEED."""
+    return bool(_RECORD_START.match(content) or _VOLUME_START.match(content))
+
+
+def channel_id(network: str, station: str, location: str, code: str) -> str:
+    """NET.STA.LOC.CHA, with the usual spellings of an empty location made empty."""
+    location = location.strip() if location.strip("-_ ") else ""
+    return f"{network.strip()}.{station.strip()}.{location}.{code.strip()}".upper()
+
+
+def _id_of(source_id: str) -> str:
+    network, station, *rest = [*source_id.partition(":")[2].split("_"), ""]
+    return channel_id(network, station, "".join(rest[:-4]), "".join(rest[-4:]))
+
+
+def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, ...]]:
+    """Segments by channel ID. Records may be in any order; a damaged or cut-off one costs only itself."""
+    try:
+        return _decode(content)
+    except (PymseedError, ValueError):
+        sound = b"".join(packet.content for packet in packets(content, verify=True))
+    if not _VOLUME_START.match(content):
+        logger.warning("%s: skipped %d damaged bytes", name, len(content) - len(sound))
+    # One by one, since libmseed cannot join the records of a channel whose sample type changes.
+    pieces = defaultdict(list)
+    for packet in packets(sound):
+        for identifier, segments in _decode(packet.content).items():
+            pieces[identifier].extend(segments)
+    return {identifier: joined(segments) for identifier, segments in pieces.items()}
+
+
+def _decode(content: bytes) -> dict[str, tuple[Segment, ...]]:
+    pieces = defaultdict(list)
+    with MS3TraceList() as traces:
+        if content:
+            traces.add_buffer(content, unpack_data=True)
+        for trace in traces:
+            for each in trace:
+                if each.numsamples and each.sampletype != "t" and 0 < each.samprate < 1e6:
+                    segment = Segment(each.starttime / 1e9, each.samprate, each.take_np_datasamples())
+                    pieces[_id_of(trace.sourceid)].append(segment)
+    return {identifier: joined(segments) for identifier, segments in pieces.items()}
+
+
+def packets(content: bytes, verify: bool = False) -> Iterator[Packet]:
+    """Each whole record, stepping over whatever lies between. `verify` decodes its samples too."""
+    view, offset = memoryview(content), 0
+    while start := _RECORD_START.search(content, offset):
+        offset = start.start()
+        try:
+            for record in MS3Record.from_buffer(view[offset:], unpack_data=verify):
+                raw = content[offset : offset + record.reclen]
+                yield Packet(_id_of(record.sourceid), record.starttime / 1e9, record.endtime / 1e9, raw)
+                offset += len(raw)
+        except (PymseedError, ValueError):
+            offset += 1
+
+
+def encode(records: Iterable[Record], record_bytes: int = 512, version: int = 2) -> bytes:
+    """Lossless: Steim-2 for counts, else floats. Codes too long for version 2 are written as version 3."""
+    return b"".join(
+        raw
+        for record in records
+        for segment in record.segments
+        for raw in encode_segment(record.id, segment, record_bytes, version)
+    )
+
+
+def encode_segment(
+    identifier: str, segment: Segment, record_bytes: int = 512, version: int = 2
+) -> list[bytes]:
+    codes, samples = identifier.split("."), segment.samples
+    if not len(samples):
+        return []
+    if samples.dtype.kind in "iu":
+        # Steim-2 holds differences of 30 bits.
+        small = max(int(samples.max()), -int(samples.min())) < 1 << 28
+        encoding, kind, dtype = DataEncoding.STEIM2 if small else DataEncoding.INT32, "i", "i4"
+    elif samples.dtype.itemsize == 4:
+        encoding, kind, dtype = DataEncoding.FLOAT32, "f", "f4"
+    else:
+        encoding, kind, dtype = DataEncoding.FLOAT64, "d", "f8"
+    template = MS3Record(reclen=record_bytes, encoding=encoding)
+    template.sourceid = nslc2sourceid(*codes)
+    too_long = any(len(code) > most for code, most in zip(codes, (2, 5, 2, 3), strict=True))
+    template.formatversion = 3 if too_long else version
+    template.starttime = round(segment.start_epoch_s * 1e6) * 1000
+    template.samprate = segment.rate_hz
+    return list(template.generate(np.ascontiguousarray(samples, dtype), kind))

@@ -1,0 +1,54 @@
+"""Numbers as spreadsheets write them: decimal commas, grouped thousands, degree signs, hemispheres."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from scmodule.model import InputError
+
+_EMPTY = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" \xa0\u202f\u2009°º'\u2019"))
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_ANY = re.compile(r"[-+]?[.,]?\d[\d.,]*([eEdD][-+]?\d+)?[NSEW]?", re.ASCII)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", re.ASCII) for mark in ".,"}
+
+
+def is_number(cell: str) -> bool:
+    return _ANY.fullmatch(cell.translate(_SPELLINGS)) is not None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cell proves to be decimal ones. "1,234" proves nothing."""
+    marks = set()
+    for cell in cells:
+        mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+        if mark not in marks and mark in cell and not _GROUPED[mark].fullmatch(cell) and is_number(cell):
+            marks.add(mark)
+    return marks
+
+
+def cell_number(cell: str, marks: set[str], hemispheres: str = "") -> float:
+    """NaN for an empty cell. `hemispheres` is "NS" or "EW" where such a letter may follow the number."""
+    if cell.lower() in _EMPTY:
+        return math.nan
+    if re.search(r"[°º]\s*\d", cell):
+        raise InputError(f"{cell!r} has minutes; write decimal degrees")
+    text, sign = cell.translate(_SPELLINGS), 1
+    if text[-1:].isalpha() and text[-1].upper() in hemispheres and text[0] != "-":
+        text, sign = text[:-1], 1 if text[-1].upper() == hemispheres[0] else -1
+    text = _with_point(text, marks)
+    if not _PLAIN.fullmatch(text) or math.isinf(value := float(text.lower().replace("d", "e"))):
+        raise InputError(f"{cell!r} is not a number")
+    return sign * value
+
+
+def _with_point(text: str, marks: set[str]) -> str:
+    if "," in text and "." in text:
+        decimal = "," if text.rfind(",") > text.rfind(".") else "."
+        whole, _, fraction = text.rpartition(decimal)
+        grouping = "." if decimal == "," else ","
+        return f"{whole.replace(grouping, '')}.{fraction}" if _GROUPED[grouping].fullmatch(whole) else text
+    mark = "," if "," in text else "."
+    if (marks != {","} if mark == "," else marks == {","}) and _GROUPED[mark].fullmatch(text):
+        raise InputError(f"in {text!r} the {mark!r} may group thousands or mark decimals; write it plainly")
+    return text.replace(",", ".")

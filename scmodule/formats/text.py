@@ -1,0 +1,110 @@
+"""The one place where users' files are found, opened, unzipped and decoded, and where times are spelt."""
+
+import glob
+import gzip
+import io
+import re
+import sys
+import zlib
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import IO
+
+from scmodule.config.decoding import decode_text
+from scmodule.model import InputError
+
+MAX_FILE_BYTES = 1 << 30
+MAX_TEXT_BYTES = 128 << 20
+
+_TIME = re.compile(
+    r"(\d{4})[-/.,](?:(\d\d?)[-/.,](\d\d?)|(\d{3}))"
+    r"(?:[T ,_.]+(\d\d?)(?:[:,.](\d\d?)(?:[:,.](\d\d?(?:[.,]\d*)?))?)?)?"
+    r" ?(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The content of a file, or of standard input for "-", with any gzip taken off."""
+    try:
+        if str(path) == "-":
+            return unzipped(read_limited(sys.stdin.buffer, "standard input", limit), "standard input", limit)
+        with Path(path).expanduser().open("rb") as file:
+            return unzipped(read_limited(file, str(path), limit), str(path), limit)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+
+
+def read_text(path: str | Path) -> str:
+    return decode_text(read_bytes(path, MAX_TEXT_BYTES))
+
+
+def read_limited(file: IO[bytes] | gzip.GzipFile, name: str, limit: int) -> bytes:
+    content = io.BytesIO()
+    while chunk := file.read(1 << 24):
+        content.write(chunk)
+        if content.tell() > limit:
+            raise InputError(f"{name}: holds more than the limit of {limit >> 20} MB")
+    return content.getvalue()
+
+
+def unzipped(content: bytes, name: str, limit: int = MAX_FILE_BYTES) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        return read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name, limit)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: damaged gzip file: {error}") from error
+
+
+def matching_paths(pattern: str | Path) -> list[Path]:
+    """The path itself if it exists, else what its wildcards match, sorted."""
+    path = Path(pattern).expanduser()
+    if str(pattern) == "-" or path.exists():
+        return [path]
+    if matches := sorted(glob.glob(str(path), recursive=True)):
+        return [Path(match) for match in matches]
+    raise InputError(f"{pattern}: no such file or folder")
+
+
+def parse_time(text: str) -> datetime:
+    """A time that starts with its year, by month and day or by day of the year; UTC unless it has an offset."""
+    try:
+        if (match := _TIME.fullmatch(text.strip())) is None:
+            return _as_utc(datetime.fromisoformat(text.strip()))
+        year, month, day, day_of_year, hour, minute, second, sign, zone_h, zone_min = match.groups()
+        clock = int(hour or 0), int(minute or 0), float((second or "0").replace(",", "."))
+        if clock[0] > 24 or clock[1] > 60 or clock[2] >= 61 or not 1 <= int(day_of_year or 1) <= 366:
+            raise ValueError
+        offset = timedelta(hours=int(zone_h or 0), minutes=int(zone_min or 0))
+        return (
+            datetime(int(year), int(month or 1), int(day or 1), tzinfo=UTC)
+            + timedelta(days=int(day_of_year or 1) - 1, hours=clock[0], minutes=clock[1], seconds=clock[2])
+            + (offset if sign == "-" else -offset)
+        )
+    except (ValueError, OverflowError):
+        raise InputError(f"{text[:60]!r} is not a time like 2018-09-28T10:02:43") from None
+
+
+def _as_utc(time: datetime) -> datetime:
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def epoch_or_none(text: str | None) -> float | None:
+    """Epoch seconds of an inventory's date; None for an open end, however that is spelt."""
+    try:
+        return parse_time(text).timestamp() if text else None
+    except InputError:
+        return None
+
+
+def iso_time(time: datetime | float) -> str:
+    """ISO 8601 in UTC with microseconds, from a datetime or epoch seconds."""
+    moment = _as_utc(time) if isinstance(time, datetime) else datetime.fromtimestamp(time, UTC)
+    return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
+
+
+def without_password(text: str) -> str:
+    """`text` with the password of every URL in it, also inside combined://, replaced by stars."""
+    text = re.sub(r"(/[^/:@\s;]*):[^\s;]*@", r"\1:***@", text)
+    return re.sub(r"(?i)\b(password|passwd|pwd|token)=[^&\s;]*", r"\1=***", text)
