@@ -1,4 +1,4 @@
-"""The long-wave equations of a closed basin in plain NumPy, in velocities rather than the kernel's variables."""
+"""The long-wave equations of a closed basin in plain NumPy, stated in velocities."""
 
 import numpy as np
 

@@ -1,0 +1,113 @@
+"""The forecast's figure: highest level with arrival times on a map, and the mareograms."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import LogLocator, MaxNLocator
+
+from scmodule.config.atomic import atomic_path
+from scmodule.earth.geodesy import KM_PER_DEG, from_local_km
+from scmodule.plots.basemap import Basemap, draw_basemap, frame_around
+from scmodule.tsunami.forecast import Forecast
+
+MOST_MAREOGRAMS = 6
+_MAP_PIXELS = 600
+_WAVE = "#0072b2"
+
+
+def draw_forecast(forecast: Forecast, path: Path) -> None:
+    summary = forecast.summary
+    figure = Figure(figsize=(13, 7), layout="constrained")
+    left, right = figure.subfigures(1, 2, width_ratios=(3, 2))
+    heights = [(point["coastal_height_m"] or {"high": -1.0})["high"] for point in summary["points"]]
+    shown = [index for index in np.argsort(heights)[::-1] if forecast.sites[index]][:MOST_MAREOGRAMS]
+    basemap = _draw_map(left, forecast)
+    for index, site in enumerate(forecast.sites):
+        if site:
+            place = tuple(map(float, basemap.xy(site.latitude, site.longitude)))
+            basemap.axes.plot(*place, "^", ms=7, mfc="white", mec="black", zorder=6)
+            if index in shown:
+                label = {"xytext": (6, 4), "textcoords": "offset points", "fontsize": 9, "zorder": 7}
+                basemap.axes.annotate(forecast.gauges[index].name, place, parse_math=False, **label)
+    if shown:
+        panels = right.subplots(max(len(shown), 3), squeeze=False)[:, 0]
+        for axes, index in zip(panels, shown, strict=False):
+            _draw_mareogram(axes, forecast, index)
+        for axes in panels[len(shown) :]:
+            axes.set_axis_off()
+        panels[len(shown) - 1].set_xlabel("Minutes after the origin")
+    members = f"; shading spans {summary['members']} source models" if summary["members"] > 1 else ""
+    figure.suptitle(
+        f"Linear long-wave forecast for Mw {summary['source_magnitude']:.2f}, without inundation\n"
+        f"Bathymetry: {summary['bathymetry']}, at {summary['spacing_arcmin']:g} arc-minutes{members}",
+        parse_math=False,
+    )
+    with atomic_path(path) as draft:
+        figure.savefig(draft, dpi=110)
+
+
+def _frame(forecast: Forecast) -> tuple[float, float, float, float]:
+    """What the wave has reached, and the gauges."""
+    sea, sites = forecast.sea, [site for site in forecast.sites if site]
+    rows, columns = np.nonzero(np.isfinite(forecast.maps.arrival_s[::4, ::4]))
+    centre = forecast.source.model.centroid
+    return frame_around(
+        np.r_[centre[0], sea.latitude[4 * rows], [site.latitude for site in sites]],
+        np.r_[centre[1], sea.longitude[4 * columns], [site.longitude for site in sites]],
+        margin_km=150,
+    )
+
+
+def _draw_map(panel: SubFigure, forecast: Forecast) -> Basemap:
+    sea, maps, axes = forecast.sea, forecast.maps, panel.subplots()
+    latitude, longitude, half_km, _ = _frame(forecast)
+    basemap = draw_basemap(axes, latitude, longitude, half_km, land_zorder=3)
+    axis_km = np.linspace(-half_km, half_km, _MAP_PIXELS)
+    places = from_local_km(latitude, longitude, axis_km, axis_km[:, None])
+    beyond_antipode = np.hypot(axis_km, axis_km[:, None]) > 180 * KM_PER_DEG
+
+    def projected(values: np.ndarray) -> np.ndarray:
+        return np.ma.masked_invalid(
+            np.where(beyond_antipode, np.nan, replace(sea, values=values).at(*places))
+        )
+
+    top_m = max(float(np.quantile(maps.max_height_m[sea.wet], 0.9995)), 0.1)
+    image = axes.imshow(
+        projected(np.maximum(maps.max_height_m, 1e-6)),
+        origin="lower",
+        extent=(-half_km, half_km, -half_km, half_km),
+        norm=LogNorm(top_m / 200, top_m),
+        cmap="YlOrRd",
+    )
+    ticks = LogLocator(subs=(1, 2, 5))
+    panel.colorbar(
+        image, ax=axes, shrink=0.8, extend="both", format="%g", ticks=ticks, label="Highest sea level (m)"
+    )
+    minutes = projected(np.where(np.isfinite(maps.arrival_s), maps.arrival_s / 60, np.nan))
+    if np.ma.count(minutes):
+        levels = MaxNLocator(7, steps=[1, 1.5, 2, 3, 6, 10]).tick_values(0, forecast.times_s[-1] / 60)[1:-1]
+        lines = axes.contour(axis_km, axis_km, minutes, levels, colors="#333333", linewidths=0.6)
+        axes.clabel(lines, fmt="%g min", fontsize=8)
+    return basemap
+
+
+def _draw_mareogram(axes: Axes, forecast: Forecast, index: int) -> None:
+    point, minutes, levels_m = (
+        forecast.summary["points"][index],
+        forecast.times_s / 60,
+        forecast.levels_m[..., index],
+    )
+    axes.fill_between(minutes, levels_m.min(axis=0), levels_m.max(axis=0), color=_WAVE, alpha=0.2, lw=0)
+    axes.plot(minutes, levels_m[0], color=_WAVE, lw=1.2)
+    axes.axhline(0, color="grey", lw=0.5)
+    axes.set(xlim=(0, minutes[-1]), ylabel="m")
+    words = point["note"]
+    if arrival := point["arrival_s"]:
+        axes.axvline(arrival["value"] / 60, color="grey", ls=":")
+    if height := point["offshore_height_m"]:
+        words = f"{height['value']:.2f} m in {point['depth_m']:.0f} m of water"
+    axes.set_title(f"{point['name']}: {words}", loc="left", fontsize=10, parse_math=False)

@@ -1,0 +1,72 @@
+"""What the mareograms of one forecast point say: arrival and height, with their spread over the ensemble."""
+
+from typing import Any
+
+import numpy as np
+
+from scmodule.tsunami.gauges import Gauge, Site
+
+OUTSIDE = "outside the bathymetry"
+COAST_DEPTH_M = 1.0
+# The wave has arrived when the level has left its initial value by this share of its largest swing,
+# and by at least this many metres.
+ARRIVAL_SHARE, ARRIVAL_FLOOR_M = 0.1, 0.005
+
+
+def greens_law_factor(depth_m: float) -> float:
+    """Growth of a long wave that shoals without reflection to COAST_DEPTH_M: (h / h_coast) ** (1 / 4)."""
+    return float((depth_m / COAST_DEPTH_M) ** 0.25)
+
+
+def arrivals_s(times_s: np.ndarray, levels_m: np.ndarray) -> np.ndarray:
+    """Arrival of each mareogram (members, times), as a rise or a fall; NaN where there is none."""
+    swing_m = np.abs(levels_m - levels_m[:, :1])
+    arrived = swing_m >= np.maximum(ARRIVAL_SHARE * swing_m.max(axis=1, keepdims=True), ARRIVAL_FLOOR_M)
+    return np.where(arrived.any(axis=1), times_s[arrived.argmax(axis=1)], np.nan)
+
+
+def spread(values: np.ndarray, weights: np.ndarray, digits: int) -> dict[str, float] | None:
+    """The first member's value, and the range that holds it and the central 90% of the weight.
+
+    Members without a value (NaN) are left out.
+    """
+    known = np.isfinite(values)
+    if not known.any():
+        return None
+    order = np.argsort(values[known])
+    share = np.cumsum(weights[known][order]) / weights[known].sum()
+    low, high = values[known][order][np.searchsorted(share, [0.05, 0.95])]
+    value = values[known][0]
+    numbers = {"value": value, "low": min(low, value), "high": max(high, value)}
+    return {name: round(float(number), digits) for name, number in numbers.items()}
+
+
+def point_summary(
+    gauge: Gauge, site: Site | None, times_s: np.ndarray, levels_m: np.ndarray, weights: np.ndarray
+) -> dict[str, Any]:
+    """JSON values for one gauge from its mareograms (members, times)."""
+    arrival_s, height_m = arrivals_s(times_s, levels_m), np.maximum(levels_m.max(axis=1), 0.0)
+    peak_s = np.where(height_m >= ARRIVAL_FLOOR_M, times_s[levels_m.argmax(axis=1)], np.nan)
+    notes = []
+    if np.isnan(height_m[0]):
+        notes.append(OUTSIDE)
+    elif np.isnan(peak_s).all():
+        notes.append(f"no crest of {1e3 * ARRIVAL_FLOOR_M:g} mm or more within {times_s[-1] / 60:g} minutes")
+        # It may yet come, and a height of zero would read as an all-clear.
+        height_m = np.full(len(weights), np.nan)
+    elif times_s[-1] in (peak_s[0], times_s[levels_m[0].argmin()]):
+        notes.append("the wave is still growing when the forecast ends")
+    if site and site.moved_km:
+        notes.append(f"on land: moved {site.moved_km:.1f} km to the nearest water")
+    return {
+        "name": gauge.name,
+        "latitude": round((site or gauge).latitude, 4),
+        "longitude": round((site or gauge).longitude, 4),
+        "depth_m": site and round(site.depth_m, 1),
+        "moved_km": site and round(site.moved_km, 1),
+        "arrival_s": spread(arrival_s, weights, 0),
+        "peak_time_s": spread(peak_s, weights, 0),
+        "offshore_height_m": spread(height_m, weights, 3),
+        "coastal_height_m": site and spread(height_m * greens_law_factor(site.depth_m), weights, 3),
+        "note": "; ".join(notes) or None,
+    }
