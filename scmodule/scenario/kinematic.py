@@ -31,6 +31,7 @@ class KinematicRupture:
 
     The strip reaches `forward_km` towards `azimuth_deg` and `backward_km` the other way; with both zero
     the source is a point. The stress drop sets the level of the high frequencies, not the size.
+    The rigidity turns moment into slip.
     """
 
     latitude: float
@@ -45,6 +46,7 @@ class KinematicRupture:
     speed_km_s: float = 2.5
     stress_drop_mpa: float = 3.0
     asperities: tuple[Asperity, ...] = ()
+    rigidity_gpa: float = 35.0
 
     def __post_init__(self) -> None:
         if min(self.forward_km, self.backward_km, self.width_km, self.depth_km) < 0:
@@ -97,13 +99,17 @@ class KinematicRupture:
         sine = max(np.sin(np.radians(self.mechanism.dip_deg)), 1e-6)
         return -float(min(self.width_km / 2, max(self.depth_km - SHALLOWEST_KM, 0.0) / sine))
 
+    @property
+    def strike_sign(self) -> float:
+        """1 if the forward branch runs with the strike, so that the strip dips to its right; else -1."""
+        return 1.0 if np.cos(np.radians(self.azimuth_deg - self.mechanism.strike_deg)) >= 0 else -1.0
+
     def locate(
         self, along_km: np.ndarray, down_dip_km: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Latitude, longitude and depth in km of points on the strip."""
         heading, dip = np.radians(self.azimuth_deg), np.radians(self.mechanism.dip_deg)
-        side = 1.0 if np.cos(heading - np.radians(self.mechanism.strike_deg)) >= 0 else -1.0
-        right_km = side * down_dip_km * np.cos(dip)
+        right_km = self.strike_sign * down_dip_km * np.cos(dip)
         east_km = along_km * np.sin(heading) + right_km * np.cos(heading)
         north_km = along_km * np.cos(heading) - right_km * np.sin(heading)
         latitude, longitude = from_local_km(self.latitude, self.longitude, east_km, north_km)
