@@ -80,7 +80,7 @@ def test_any_sizes(path, sizes, spread, threads):
 
 
 def grid_case(stations, side, window, step, n_windows, moveout, scatter):
-    """Plane waves across a square grid: neighbouring nodes share partial beams, most when `scatter` is low."""
+    """Plane waves across a square grid. The lower `scatter`, the more partial beams its nodes share."""
     rng = np.random.default_rng(3)
     slowness = moveout * (np.array([[1.0], [-0.6]]) + scatter * rng.uniform(-1, 1, (2, stations)))
     delays = np.rint(np.indices((side, side)).reshape(2, -1).T @ slowness).astype(np.int32)
