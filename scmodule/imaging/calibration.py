@@ -56,7 +56,7 @@ class VectorField:
 
 @dataclass(frozen=True)
 class Correction:
-    """A field as it applies to one event, whose station corrections already put the first P on its epicentre."""
+    """A field as it applies to one event, whose station corrections put the first P on its epicentre."""
 
     field: VectorField
     epicentre: tuple[float, float]

@@ -1,13 +1,13 @@
 """Signs of a tsunami in the first minutes of P: T0, Td, T50Ex, Mwpd, and slowness of the source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.earth.traveltimes import p_time_s, phase_time_s
-from scmodule.imaging import conditioning, durations, p_measures
+from scmodule.imaging import broadband, conditioning, durations, p_measures
 from scmodule.imaging.arrays import thin
 from scmodule.imaging.verdicts import unresolved
 from scmodule.model import Event, MethodResult, Observation, Quantity, Rupture
@@ -57,9 +57,7 @@ def measure_discriminants(
         )
     chosen = _spread_out(usable)
     after_s = min(_LONGEST_S, 2 * settings.imaging.max_duration_s, max(o.after_p_s for o in chosen))
-    # The measures are defined on counts over gain; flattening a response would not be causal.
-    plain = [replace(o, channel=replace(o.channel, response=None)) for o in chosen]
-    spectra = conditioning.transform(plain, 120.0, max(after_s, 60.0), _RATE_HZ / 2)
+    spectra = conditioning.transform(broadband.as_recorded(chosen), 120.0, max(after_s, 60.0), _RATE_HZ / 2)
     high = _durations(spectra, np.array([o.distance_deg for o in chosen]), event.depth_km)
     if len(high.raw_t0_s) < _LEAST_STATIONS:
         return unresolved(f"P stands clear of the noise above 1 Hz at only {len(high.raw_t0_s)} stations")
@@ -129,31 +127,18 @@ def _durations(spectra: conditioning.Spectra, distance_deg: np.ndarray, depth_km
     return _Durations(raw_s[kept], t50ex[clear & (last_s >= 55.0)], running, times_s, envelope[clear])
 
 
-def _is_broadband(observation: Observation) -> bool:
-    """Whether the sensor passes a period of 50 s, going by its response or else by its band code."""
-    response = observation.channel.response
-    if response is None:
-        return observation.channel.id.rsplit(".", 1)[-1][:1] not in ("E", "S")
-    with np.errstate(all="ignore"):
-        at_50_s, at_2_s = (
-            np.abs(np.prod(s - np.array(response.zeros)) / np.prod(s - np.array(response.poles)))
-            for s in 2j * np.pi / np.array([50.0, 2.0])
-        )
-    return bool(at_50_s >= 0.7 * at_2_s)
-
-
 def _broadband_measures(
     observations: Sequence[Observation], spectra: conditioning.Spectra, raw_t0_s: float, depth_km: float
 ) -> dict[str, np.ndarray]:
     """Td, Mwpd and radiated energy at the stations that give each."""
-    rows = np.flatnonzero([_is_broadband(o) for o in observations])
+    rows = np.flatnonzero([broadband.is_broadband(o) for o in observations])
     spectra = spectra.rows(rows)
     distance_deg = np.array([observations[row].distance_deg for row in rows])
     gains = np.abs([observations[row].channel.gain_counts_per_m_s or 0.0 for row in rows])
     times_s = spectra.times_s(_RATE_HZ)
     times_s = times_s[times_s <= raw_t0_s + 10.0]
     counts = spectra.filtered(np.ones(len(spectra.frequencies_hz)), _RATE_HZ)[:, : len(times_s)]
-    counts = p_measures.high_passed(counts, _RATE_HZ, [observations[row].channel.response for row in rows])
+    counts = broadband.high_passed(counts, _RATE_HZ, [observations[row] for row in rows])
 
     td_until_s = min(55.0, raw_t0_s)
     near = (distance_deg <= _TD_DISTANCE_DEG) & (spectra.last_s >= td_until_s)

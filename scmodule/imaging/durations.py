@@ -9,6 +9,8 @@ from scmodule.earth.traveltimes import p_time_s, phase_time_s
 SEPARATE_DEPTH_PHASES_KM = 60.0  # from here on pP trails P by more than 15 s
 _NOISE_WINDOW_S = (-52.0, -6.0)
 _ONSET_MARGIN_S = 3.0
+_FAINTEST_SOURCE = 0.02  # of the peak power
+_SLOWEST_CODA_S = 130.0  # e-folding time of power; the coda of teleseismic P takes about half of this
 
 
 def trailing_mean(values: np.ndarray, samples: int) -> np.ndarray:
@@ -16,6 +18,11 @@ def trailing_mean(values: np.ndarray, samples: int) -> np.ndarray:
     running = np.cumsum(values, axis=-1, dtype=np.float64)
     running[..., samples:] -= running[..., :-samples].copy()
     return running / samples
+
+
+def centred_mean(values: np.ndarray, samples: int) -> np.ndarray:
+    """Mean of an odd number of `samples` about each one, along the last axis."""
+    return np.roll(trailing_mean(values, samples), -(samples // 2), axis=-1)
 
 
 def block_mean(values: np.ndarray, samples: int) -> np.ndarray:
@@ -40,9 +47,34 @@ def noise_power(power: np.ndarray, times_s: np.ndarray, first_s: np.ndarray) -> 
     )
 
 
-def last_time_s(mask: np.ndarray, times_s: np.ndarray) -> np.ndarray:
-    """The last time at which each row is true; 0 if it never is."""
-    return np.where(mask.any(axis=1), times_s[::-1][mask[:, ::-1].argmax(axis=1)], 0.0)
+def knee_and_falls_s(
+    power: np.ndarray, times_s: np.ndarray, until_s: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """When smoothed power leaves its sustained level, and (3, stations) when it is down to 70, 40 and 20% of it.
+
+    The sustained level is the median from the onset to the knee, so a burst counts only by its length. After
+    the knee, power never again decays more slowly than a coda does. The two are iterated downwards from
+    the whole signal.
+    """
+    window = between(times_s, 0.0, until_s)
+    peak = np.maximum((power * window).max(axis=1, keepdims=True), 1e-300)
+    logarithm = np.log(np.maximum(power / peak, 1e-6))
+
+    def falls_below_s(log_level: np.ndarray) -> np.ndarray:
+        # The best step from above to below; clipping keeps a lull or a late arrival from outvoting the rest.
+        evidence = np.cumsum(np.clip(logarithm - log_level[:, None], -0.7, 0.7) * window, axis=1)
+        return np.maximum(times_s[evidence.argmax(axis=1)], 1.0)
+
+    level = np.full(len(power), np.log(_FAINTEST_SOURCE))
+    knee_s = falls_below_s(level)
+    for _ in range(8):
+        active = between(times_s, 0.0, knee_s + 0.5)
+        ranked = np.sort(np.where(active, logarithm, np.inf), axis=1)
+        level = ranked[np.arange(len(power)), active.sum(axis=1) // 2]
+        tilted = np.minimum(logarithm, level[:, None]) + times_s / _SLOWEST_CODA_S
+        active &= between(times_s, 0.0, falls_below_s(level + np.log(0.4)) + 0.5)
+        knee_s = times_s[np.where(active, tilted, -np.inf).argmax(axis=1)]
+    return knee_s, np.array([falls_below_s(level + np.log(share)) for share in (0.7, 0.4, 0.2)])
 
 
 def depth_phase_lag_s(phase: str, depth_km: float, distance_deg: np.ndarray) -> np.ndarray:

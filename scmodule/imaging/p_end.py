@@ -16,8 +16,6 @@ _RATE_HZ = 5
 _SMOOTHING_S = 15
 _LEAST_POWER_RATIO = 20.0
 _S_WINDOW_S = 50.0
-_FAINTEST_SOURCE = 0.02  # of the peak power
-_SLOWEST_CODA_S = 130.0  # e-folding time of power; the coda of teleseismic P takes about half of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ def pick_ends(observations: Sequence[Observation], depth_km: float, picker: str,
     times_s = spectra.times_s(1.0) + 0.5
     distance_deg = np.array([o.distance_deg for o in observations])
     noise = durations.noise_power(power, times_s, spectra.first_s)
-    smooth = np.roll(durations.trailing_mean(power, _SMOOTHING_S), -(_SMOOTHING_S // 2), axis=1)
+    smooth = durations.centred_mean(power, _SMOOTHING_S)
 
     s_lag_s = phase_time_s("S", depth_km, distance_deg) - p_time_s(depth_km, distance_deg)
     shows_s = _shows_s(power, times_s, s_lag_s, noise)
@@ -84,32 +82,11 @@ def cumulative_picks_s(power: np.ndarray, times_s: np.ndarray, until_s: np.ndarr
 
 
 def envelope_picks_s(power: np.ndarray, times_s: np.ndarray, until_s: np.ndarray) -> np.ndarray:
-    """Times (3, stations): the knee at which smoothed power leaves its sustained level, and its bounds.
+    """Times (3, stations) at which smoothed power leaves its sustained level: early, best and late.
 
-    The sustained level is the median from the onset to the knee, so a burst counts only by its length. The
-    knee is the last point from which power never again decays more slowly than a coda does. The two are
-    iterated downwards from the whole signal. One station's knee is erratic, so each station is timed where
-    its power has fallen to 40% of the level (bounds: 70 and 20%), less the network's median time to do so.
+    One station's knee is erratic, so each is timed by its fall, less the network's median time to fall.
     """
-    window = between(times_s, 0.0, until_s)
-    peak = np.maximum((power * window).max(axis=1, keepdims=True), 1e-300)
-    logarithm = np.log(np.maximum(power / peak, 1e-6))
-
-    def falls_below_s(log_level: np.ndarray) -> np.ndarray:
-        # The best step from above to below; clipping keeps a lull or a late arrival from outvoting the rest.
-        evidence = np.cumsum(np.clip(logarithm - log_level[:, None], -0.7, 0.7) * window, axis=1)
-        return np.maximum(times_s[evidence.argmax(axis=1)], 1.0)
-
-    level = np.full(len(power), np.log(_FAINTEST_SOURCE))
-    knee_s = falls_below_s(level)
-    for _ in range(8):
-        active = between(times_s, 0.0, knee_s + 0.5)
-        ranked = np.sort(np.where(active, logarithm, np.inf), axis=1)
-        level = ranked[np.arange(len(power)), active.sum(axis=1) // 2]
-        tilted = np.minimum(logarithm, level[:, None]) + times_s / _SLOWEST_CODA_S
-        active &= between(times_s, 0.0, falls_below_s(level + np.log(0.4)) + 0.5)
-        knee_s = times_s[np.where(active, tilted, -np.inf).argmax(axis=1)]
-    falls_s = np.array([falls_below_s(level + np.log(share)) for share in (0.7, 0.4, 0.2)])
+    knee_s, falls_s = durations.knee_and_falls_s(power, times_s, until_s)
     return falls_s - np.median(falls_s[1] - knee_s)
 
 

@@ -3,21 +3,15 @@
 Times count from predicted P. `power` is squared 1-5 Hz velocity, and `velocity` is broadband, in m/s.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import fft
 
 from scmodule.earth.geodesy import KM_PER_DEG
 from scmodule.imaging import ray_amplitudes
 from scmodule.imaging.durations import between, masked_mean, trailing_mean
-from scmodule.model import PolesZeros
 
 HIGH_BAND_HZ = (1.0, 5.0)
 SMOOTHING_S = 10
-_HIGH_PASS_HZ = 0.005
-_STANDARD_SENSOR_S = 360.0
-_SENSOR_CORNER_RAD_S = 0.3  # poles and zeros below this shape a sensor's long-period end
 _MWP_DENSITY_KG_M3, _MWP_SPEED_M_S = 3400.0, 7900.0
 # What the mantle's stiffness in PREM adds to Mwpd, by depth in km.
 _DEPTH_TERM = ((171.0, 220.0, 371.0, 400.0, 471.0, 600.0), (0.0, 0.05, 0.07, 0.12, 0.15, 0.22))
@@ -59,32 +53,6 @@ def duration_exceedance(power: np.ndarray, envelope: np.ndarray, times_s: np.nda
     ratio = np.sqrt(masked_mean(power, late) / np.maximum(masked_mean(power, first), 1e-300))
     early = envelope[:, first[0]]
     return np.where((9.0 * early < np.maximum.accumulate(early, axis=1)).any(axis=1), 0.0, ratio)
-
-
-def high_passed(velocity: np.ndarray, rate_hz: float, responses: Sequence[PolesZeros | None]) -> np.ndarray:
-    """As a 360 s sensor would record it, through a causal two-pole Butterworth high-pass at 0.005 Hz.
-
-    The measures were scaled on such very broadband sensors; a 120 s one hides part of a great earthquake.
-    """
-    samples = velocity.shape[1]
-    padded = fft.next_fast_len(samples + round(rate_hz * _STANDARD_SENSOR_S), real=True)
-    s = 2j * np.pi * np.maximum(fft.rfftfreq(padded, 1 / rate_hz), 1e-9)
-    spectra = fft.rfft(velocity, padded) * _two_pole_high_pass(s, _HIGH_PASS_HZ)
-    for row, response in enumerate(responses):
-        if response is not None:
-            poles, zeros = (
-                [x for x in roots if abs(x) < _SENSOR_CORNER_RAD_S]
-                for roots in (response.poles, response.zeros)
-            )
-            if len(poles) == len(zeros) >= 2:
-                sensor = np.polyval(np.poly(zeros), s) / np.polyval(np.poly(poles), s)
-                spectra[row] *= _two_pole_high_pass(s, 1 / _STANDARD_SENSOR_S) / sensor
-    return fft.irfft(spectra, padded)[:, :samples]
-
-
-def _two_pole_high_pass(s: np.ndarray, corner_hz: float) -> np.ndarray:
-    ratio = s / (2 * np.pi * corner_hz)
-    return ratio * ratio / (ratio * ratio + np.sqrt(2) * ratio + 1)
 
 
 def dominant_period_s(velocity: np.ndarray, times_s: np.ndarray, until_s: float) -> np.ndarray:

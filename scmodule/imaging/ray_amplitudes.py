@@ -1,10 +1,13 @@
 """What the path does to the amplitude of teleseismic P: take-off angle, spreading and attenuation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from scmodule.earth.geodesy import EARTH_RADIUS_KM, KM_PER_DEG
 from scmodule.earth.radiation import surface_amplification
 from scmodule.earth.traveltimes import p_time_s
+from scmodule.model import Observation
 
 RECEIVER_P_KM_S, RECEIVER_S_KM_S, RECEIVER_DENSITY_KG_M3 = 5.8, 3.46, 2720.0
 # ak135 in outline: depth in km, P and S speed in km/s, density in kg/m3.
@@ -50,6 +53,12 @@ def spreading_per_m(depth_km: float, distance_deg: np.ndarray) -> np.ndarray:
     impedances = density_kg_m3 * vp_km_s / (RECEIVER_DENSITY_KG_M3 * RECEIVER_P_KM_S)
     receiver = surface_amplification(surface_s_km, RECEIVER_P_KM_S, RECEIVER_S_KM_S)
     return np.sqrt(impedances * tube) * receiver / (1e3 * EARTH_RADIUS_KM)
+
+
+def counts_per_source_unit(observations: Sequence[Observation], depth_km: float) -> np.ndarray:
+    """Gain times spreading for each station; 0 where the gain is unknown."""
+    gains = np.abs([o.channel.gain_counts_per_m_s or 0.0 for o in observations])
+    return gains * spreading_per_m(depth_km, np.array([o.distance_deg for o in observations]))
 
 
 def attenuation(frequencies_hz: np.ndarray) -> np.ndarray:
