@@ -1,0 +1,140 @@
+"""What the event page shows at once: the result, its tables, and the shapes for the map."""
+
+import json
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scmodule.console.catalogue import Summary, stamp, summarise
+from scmodule.earth.patches import Patches
+from scmodule.formats import briefing, result_json
+from scmodule.formats.report import file_within, revisions_within
+from scmodule.formats.result_folder import read_result
+from scmodule.model import Result
+from scmodule.plots import series
+
+_FILE_FOLDERS = ("", "source/", "tsunami/")
+
+
+@dataclass(frozen=True)
+class File:
+    path: str
+    bytes: int
+
+
+@dataclass(frozen=True)
+class SlipPatch:
+    """`corners` are pairs of longitude and latitude."""
+
+    corners: list[list[float]]
+    depth_km: float
+    slip_m: float
+
+
+@dataclass(frozen=True)
+class Offset:
+    station: str
+    latitude: float
+    longitude: float
+    east_m: float
+    north_m: float
+    up_m: float | None
+
+
+@dataclass(frozen=True)
+class ForecastPoint:
+    latitude: float
+    longitude: float
+    height_m: float
+    words: str
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`span_s` is the rupture's start and end; forecast points come highest first."""
+
+    track_distance_km: list[float]
+    span_s: tuple[float, float] | None
+    patches: list[SlipPatch]
+    offsets: list[Offset]
+    forecast_points: list[ForecastPoint]
+
+
+@dataclass(frozen=True)
+class Detail:
+    """`result` is the content of result.json; all else is derived from the event's folder."""
+
+    version: str | None
+    summary: Summary
+    result: dict[str, Any]
+    quantities: dict[str, briefing.Cell]
+    tables: dict[str, briefing.Table]
+    drawing: Drawing
+    files: list[File]
+
+
+def read_detail(key: str, folder: Path) -> Detail:
+    version = stamp(folder)  # Taken first: a revision that lands meanwhile is then fetched again.
+    result = read_result(folder)
+    source = _source_file(folder, result)
+    drawing = Drawing(
+        series.track_distance_km(result).tolist(),
+        series.rupture_span_s(result),
+        _patches(source),
+        _offsets(source),
+        _forecast_points(result),
+    )
+    return Detail(
+        version,
+        summarise(key, result),
+        result_json.to_dict(result),
+        briefing.quantity_cells(result.rupture),
+        briefing.briefing_tables(result, revisions_within(folder)),
+        drawing,
+        list_files(folder),
+    )
+
+
+def list_files(folder: Path) -> list[File]:
+    """The exports. Hidden files are drafts, and links may not lead out of the folder."""
+    names = [part + path.name for part in _FILE_FOLDERS for path in sorted(folder.glob(f"{part}[!.]*"))]
+    return [File(name, path.stat().st_size) for name in names if (path := file_within(folder, name))]
+
+
+def _source_file(folder: Path, result: Result) -> dict[str, Any]:
+    path = file_within(folder, "source/source.json")
+    if path is None or (result.source or {}).get("status") != "ok":
+        return {}
+    return json.loads(path.read_bytes())
+
+
+def _patches(source: dict[str, Any]) -> list[SlipPatch]:
+    if not (rows := source.get("patches")):
+        return []
+    patches = Patches(*(np.array([row[column.name] for row in rows]) for column in fields(Patches)))
+    rings = patches.corners()[1::-1].T.round(4).tolist()
+    return [
+        SlipPatch(ring, row["depth_km"], abs(row["slip_m"])) for ring, row in zip(rings, rows, strict=True)
+    ]
+
+
+def _offsets(source: dict[str, Any]) -> list[Offset]:
+    return [
+        Offset(row["station"], row["latitude"], row["longitude"], *row["observed_m"])
+        for row in (source.get("gnss") or {}).get("stations", [])
+        if None not in row["observed_m"][:2]
+    ]
+
+
+def _forecast_points(result: Result) -> list[ForecastPoint]:
+    return [
+        ForecastPoint(
+            point["latitude"],
+            point["longitude"],
+            (point["coastal_height_m"] or {"value": 0.0})["value"],
+            f"{point['name']} {briefing.height_cell(point['coastal_height_m']).text}".strip(),
+        )
+        for point in briefing.points_by_height(result)
+    ]

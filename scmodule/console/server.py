@@ -1,0 +1,68 @@
+"""The console as a web application, and serving it."""
+
+import socket
+from collections.abc import Awaitable, Callable
+from importlib.metadata import distribution
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from scmodule import __version__
+from scmodule.config.locations import shipped
+from scmodule.console import access, api
+from scmodule.console.catalogue import Catalogue
+from scmodule.model import InputError
+
+
+def create_app(root: Path, token: str | None = None) -> FastAPI:
+    app = FastAPI(
+        title="scrupture console",
+        description="Read-only access to the module's result folder. Times are UTC; what is unknown is null.",
+        version=__version__,
+        openapi_url="/api/openapi.json",
+        docs_url=None,  # FastAPI's own documentation pages load their scripts from the internet.
+        redoc_url=None,
+        telemetry={"auto_configure": False},
+    )
+    app.state.catalogue = Catalogue(root)
+    app.include_router(api.router)
+    pages = shipped("share/console")
+    leaflet = Path(str(distribution("XStatic-Leaflet").locate_file("xstatic/pkg/leaflet/data")))
+    app.mount("/static", StaticFiles(directory=pages))
+    app.mount("/leaflet", StaticFiles(directory=leaflet))
+
+    @app.get("/", include_in_schema=False)
+    def index() -> Response:
+        return FileResponse(pages / "index.html")
+
+    @app.middleware("http")
+    async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+        response = access.intercept(request, token) or await answer(request)
+        response.headers.update(access.HEADERS)
+        return response
+
+    @app.exception_handler(InputError)
+    def unreadable(request: Request, error: InputError) -> Response:
+        return JSONResponse({"detail": f"This event cannot be read: {error}"}, 500)
+
+    return app
+
+
+def serve(root: Path, address: str, port: int, token: str | None, on_ready: Callable[[str], None]) -> None:
+    """Serve until SIGINT or SIGTERM. `on_ready` gets the page's URL; port 0 takes a free one."""
+    if token is None and not access.is_loopback(address):
+        raise InputError(f"other hosts can reach {address}, so the console needs --token-file")
+    app = create_app(root, token)
+    family, host = (socket.AF_INET6, f"[{address}]") if ":" in address else (socket.AF_INET, address)
+    with socket.create_server((address, port), family=family) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        app.state.catalogue.listing()
+        # No access log: a login's URL holds the token.
+        config = uvicorn.Config(
+            app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=2
+        )
+        on_ready(f"http://{host}:{listener.getsockname()[1]}/")
+        uvicorn.Server(config).run([listener])

@@ -1,0 +1,147 @@
+// What a result puts on the map. Each overlay is {layer, legend, name, inView, showUntil}; all but the first
+// are optional. A named one can be switched off; the first view holds every point of `inView`.
+
+import * as L from "../../leaflet/leaflet-src.esm.js";
+import { SLIP, TIME, trackClock } from "./colours.js";
+import { html, remPx, svg } from "./dom.js";
+import { offset } from "./projection.js";
+
+const STAR = "M0-1 .24-.33.95-.31.38.12.59.81 0 .4-.59.81-.38.12-.95-.31-.24-.33Z";
+const NEAR_KM = 350;
+const LABELLED_POINTS = 4;
+
+// Leaflet reads a string as markup, so a tooltip is always given an element.
+const tip = (text) => html("span", {}, text);
+
+function symbolLegend(symbol, colour, text) {
+  const mark = html("b", {}, symbol);
+  mark.style.color = colour;
+  return html("span", {}, mark, ` ${text}`);
+}
+
+export function scaleLegend(title, scale, low, high) {
+  const bar = html("i");
+  bar.style.background = scale.gradient;
+  return html("span", {}, `${title} `, html("b", {}, low), bar, html("b", {}, high));
+}
+
+function epicentre(track) {
+  const icon = L.divIcon({ className: "star", iconSize: [0, 0], html: svg("svg", { viewBox: "-1.1 -1.1 2.2 2.2" }, svg("path", { d: STAR })) });
+  const layer = L.marker([0, 0], { icon, keyboard: false, interactive: false });
+  return { layer, legend: symbolLegend("★", "#fff", "Epicentre"), inView: track.length ? [[0, 0]] : [[-200, -200], [200, 200]] };
+}
+
+function trackDots({ track, rupture }, toKm) {
+  if (!track.length) return null;
+  const clock = trackClock(track);
+  // An unresolved result's maxima are no track: draw them faintly.
+  const strength = rupture.character === "unresolved" ? 0.35 : 1;
+  const dots = track.map((point) =>
+    L.circleMarker(toKm(point), {
+      className: "track-dot",
+      radius: remPx() * Math.sqrt(0.05 + 0.5 * point.beampower),
+      fillColor: clock.css(point.time_s),
+      color: "#fff",
+      weight: 0.8,
+    }).bindTooltip(tip(`${point.time_s.toFixed(0)} s: semblance ${point.semblance.toFixed(2)}, power ${point.beampower.toFixed(2)}`)),
+  );
+  const showUntil = (time) =>
+    dots.forEach((dot, i) => {
+      const opacity = track[i].time_s <= time ? strength : 0;
+      dot.setStyle({ opacity, fillOpacity: 0.92 * opacity });
+    });
+  showUntil(Infinity);
+  const legend = scaleLegend("Radiators, sized by power", TIME, clock.first.toFixed(0), `${clock.last.toFixed(0)} s`);
+  return { layer: L.layerGroup(dots), legend, showUntil, inView: track.map(toKm) };
+}
+
+function arrowLines(from, azimuthDeg, lengthKm, headKm) {
+  const barb = (side) => offset(from, azimuthDeg, lengthKm - headKm, side * 0.45 * headKm);
+  const end = offset(from, azimuthDeg, lengthKm);
+  return [[from, end], [barb(-1), end, barb(1)]];
+}
+
+function direction({ rupture }) {
+  if (!rupture.branches?.length) return null;
+  const parts = rupture.branches.flatMap(({ length_km: length, azimuth_deg: azimuth }) => {
+    const arc = (km) => Array.from({ length: 25 }, (_, i) => offset([0, 0], azimuth.low + ((azimuth.high - azimuth.low) * i) / 24, km));
+    const interval = { color: "#fff", weight: 1, opacity: 0.5, fillOpacity: 0.1, interactive: false };
+    return [
+      L.polygon([...arc(length.high), ...arc(length.low).reverse()], interval),
+      L.polyline(arrowLines([0, 0], azimuth.value, length.value, 0.09 * rupture.length_km.value), { color: "#fff", weight: 2, interactive: false }),
+    ];
+  });
+  const inView = rupture.branches.map((branch) => offset([0, 0], branch.azimuth_deg.value, branch.length_km.value));
+  return { name: "Extent", layer: L.layerGroup(parts), legend: symbolLegend("→", "#fff", "Extent, with 90% intervals"), inView };
+}
+
+function termination({ methods }, toKm) {
+  const end = methods.termination;
+  if (!end?.ellipse || !end.reliable) return null;
+  const { major_km: major, minor_km: minor, azimuth_deg: azimuth } = end.ellipse;
+  const turns = Array.from({ length: 60 }, (_, i) => (i * Math.PI) / 30);
+  const rim = turns.map((turn) => offset(toKm(end), azimuth, major * Math.cos(turn), minor * Math.sin(turn)));
+  const layer = L.polygon(rim, { className: "termination", color: "#56b4e9", weight: 2, dashArray: "6 5", fill: false });
+  layer.bindTooltip(tip("Where the rupture ended, by the termination method"), { sticky: true });
+  return { name: "Termination", layer, legend: symbolLegend("◌", "#56b4e9", "Termination"), inView: [toKm(end)] };
+}
+
+function slipPatches(patches, toKm) {
+  if (!patches.length) return null;
+  const most = Math.max(...patches.map((patch) => patch.slip_m));
+  const shown = patches.filter((patch) => patch.slip_m > 0.05 * most);
+  const shapes = shown.map((patch) =>
+    L.polygon(patch.corners.map(([longitude, latitude]) => toKm({ latitude, longitude })), {
+      className: "slip-patch",
+      pane: "slip",
+      stroke: false,
+      fillColor: SLIP.css(patch.slip_m / most),
+      fillOpacity: 0.6,
+    }).bindTooltip(tip(`Slip ${patch.slip_m.toFixed(1)} m at ${patch.depth_km.toFixed(0)} km depth`)),
+  );
+  const inView = shapes.filter((_, i) => shown[i].slip_m > 0.4 * most).map((shape) => shape.getBounds().getCenter());
+  return { name: "Slip", layer: L.layerGroup(shapes), legend: scaleLegend("Modelled slip", SLIP, "0", `${most.toFixed(1)} m`), inView };
+}
+
+function gnssArrows(offsets, toKm) {
+  const size = (station) => Math.hypot(station.east_m, station.north_m);
+  const most = Math.max(0, ...offsets.map(size));
+  if (!most) return null;
+  const metresPer100Km = Number(most.toPrecision(1));
+  const arrows = offsets.map((station) => {
+    const start = toKm(station);
+    const ahead = toKm({ ...station, latitude: station.latitude + 0.01 });
+    const northOnMap = Math.atan2(ahead[1] - start[1], ahead[0] - start[0]);
+    const azimuthDeg = ((northOnMap + Math.atan2(station.east_m, station.north_m)) * 180) / Math.PI;
+    const lengthKm = (100 * size(station)) / metresPer100Km;
+    const lines = arrowLines(start, azimuthDeg, lengthKm, Math.min(12, 0.4 * lengthKm));
+    const words = `${station.station}: ${size(station).toFixed(2)} m, up ${station.up_m?.toFixed(2) ?? "unknown"} m`;
+    return L.polyline(lines, { className: "gnss-arrow", color: "#7fe3f0", weight: 1.6, smoothFactor: 0 }).bindTooltip(tip(words));
+  });
+  return { name: "GNSS", layer: L.layerGroup(arrows), legend: symbolLegend("→", "#7fe3f0", `GNSS, ${metresPer100Km} m as 100 km`) };
+}
+
+/** The points come highest first. */
+function forecastPoints(points, toKm) {
+  if (!points.length) return null;
+  const marks = points.map((point, rank) => {
+    const radius = remPx() * (0.25 + 0.4 * Math.sqrt(point.height_m / (points[0].height_m || 1)));
+    const mark = L.circleMarker(toKm(point), { className: "forecast-point", radius, color: "#f09ad0", weight: 2.5, fillOpacity: 0.2 });
+    const label = { permanent: true, direction: "right", offset: [radius - 2, 0], className: "place" };
+    return mark.bindTooltip(tip(point.words), rank < LABELLED_POINTS ? label : {});
+  });
+  const inView = points.slice(0, 2).map(toKm).filter((km) => Math.hypot(...km) < NEAR_KM);
+  return { name: "Forecast", layer: L.layerGroup(marks), legend: symbolLegend("○", "#f09ad0", "Forecast point"), inView };
+}
+
+export function overlaysOf({ result, drawing }, toKm) {
+  return [
+    epicentre(result.track),
+    trackDots(result, toKm),
+    direction(result),
+    termination(result, toKm),
+    slipPatches(drawing.patches, toKm),
+    gnssArrows(drawing.offsets, toKm),
+    forecastPoints(drawing.forecast_points, toKm),
+  ].filter(Boolean);
+}

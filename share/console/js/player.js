@@ -1,0 +1,126 @@
+// The time slider, which plays the semblance maps: combined, or of one array.
+
+import { eventUrl, getBytes, ignoreLostConnection } from "./api.js";
+import { SEMBLANCE } from "./colours.js";
+import { byId, html } from "./dom.js";
+import { scaleLegend } from "./overlays.js";
+
+const FRAME_MS = 220;
+const PICTURE_PIXELS = 500;
+
+/** Colour and opacity of each byte. Weak semblance stays clear, so that the coast shows through. */
+const PALETTE = Array.from({ length: 256 }, (_, byte) => [...SEMBLANCE.rgb(byte / 255), 235 * (byte / 255) ** 1.5]);
+
+/** One frame as a smooth picture; rows come from south to north. */
+function paint(bytes, columns, rows) {
+  const zoom = Math.ceil(PICTURE_PIXELS / Math.max(columns, rows));
+  const [width, height] = [(columns - 1) * zoom, (rows - 1) * zoom];
+  const image = new ImageData(width, height);
+  for (let y = 0; y < height; y++) {
+    const north = (height - y - 0.5) / zoom;
+    const [row, up] = [Math.floor(north), north % 1];
+    for (let x = 0; x < width; x++) {
+      const east = (x + 0.5) / zoom;
+      const [at, right] = [row * columns + Math.floor(east), east % 1];
+      const lower = bytes[at] + right * (bytes[at + 1] - bytes[at]);
+      const upper = bytes[at + columns] + right * (bytes[at + columns + 1] - bytes[at + columns]);
+      image.data.set(PALETTE[Math.round(lower + up * (upper - lower))], 4 * (y * width + x));
+    }
+  }
+  const canvas = html("canvas", { width, height });
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  return canvas.toDataURL();
+}
+
+export class Player {
+  #onMoment;
+  #key = null;
+  #maps = null;
+  #frames = new Map();
+  #active = false;
+  #timer = null;
+  #slider = byId("slider");
+  #layer = byId("layer");
+
+  /** `onMoment(picture, time)` is called with each map to show, and with null for none. */
+  constructor(onMoment) {
+    this.#onMoment = onMoment;
+    this.#slider.addEventListener("input", () => this.step(0));
+    this.#layer.addEventListener("change", () => this.#showFrame());
+    byId("play").addEventListener("click", () => this.toggle());
+    byId("whole").addEventListener("click", () => this.#rest());
+  }
+
+  /** Take a revision's maps, or null. A new revision of the same event keeps time and array. */
+  load(key, maps) {
+    const resume = this.#active && key === this.#key && maps;
+    const [time, layer] = resume ? [this.#time(), this.#layer.selectedOptions[0].text] : [0, null];
+    [this.#key, this.#maps] = [key, maps];
+    this.#frames.clear();
+    byId("player").hidden = !maps;
+    if (maps) {
+      this.#layer.replaceChildren(...maps.layers.map(({ name }, index) => new Option(name, index, false, name === layer)));
+      this.#slider.max = maps.times_s.length - 1;
+      this.#slider.value = Math.max(0, maps.times_s.findIndex((candidate) => candidate >= time));
+    }
+    if (resume) this.#showFrame();
+    else this.#rest();
+  }
+
+  step(frames) {
+    if (!this.#maps) return;
+    this.#pause();
+    this.#slider.valueAsNumber += frames;
+    this.#showFrame();
+  }
+
+  toggle() {
+    if (this.#timer || !this.#maps) return this.#pause();
+    const last = () => Number(this.#slider.max);
+    if (this.#slider.valueAsNumber === last()) this.#slider.value = 0;
+    byId("play").textContent = "Pause";
+    this.#showFrame();
+    this.#timer = setInterval(() => {
+      if (this.#slider.valueAsNumber === last()) return this.#pause();
+      this.#slider.valueAsNumber += 1;
+      this.#showFrame();
+    }, FRAME_MS);
+  }
+
+  #time() {
+    return this.#maps.times_s[this.#slider.valueAsNumber];
+  }
+
+  #pause() {
+    clearInterval(this.#timer);
+    this.#timer = null;
+    byId("play").textContent = "Play";
+  }
+
+  #rest() {
+    this.#pause();
+    this.#active = false;
+    byId("moment").value = "";
+    this.#onMoment(null);
+  }
+
+  async #showFrame() {
+    this.#active = true;
+    const [maps, layer] = [this.#maps, this.#layer.value];
+    const url = eventUrl(this.#key, `/maps/${layer}`);
+    if (!this.#frames.has(url)) this.#frames.set(url, getBytes(url).catch(ignoreLostConnection));
+    const bytes = await this.#frames.get(url);
+    if (!bytes) this.#frames.delete(url);
+    const [columns, rows] = [maps.east_km.length, maps.north_km.length];
+    const outdated = maps !== this.#maps || layer !== this.#layer.value || bytes?.length !== maps.times_s.length * rows * columns;
+    if (outdated || !this.#active) return;
+    const picture = {
+      url: paint(bytes.subarray(this.#slider.valueAsNumber * rows * columns), columns, rows),
+      bounds: [0, -1].map((end) => [maps.north_km.at(end), maps.east_km.at(end)]),
+      legend: scaleLegend("Semblance", SEMBLANCE, "0", maps.layers[layer].largest.toFixed(2)),
+    };
+    byId("moment").value = `${this.#time().toFixed(0)} s`;
+    this.#slider.setAttribute("aria-valuetext", byId("moment").value);
+    this.#onMoment(picture, this.#time());
+  }
+}

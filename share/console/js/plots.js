@@ -1,0 +1,101 @@
+// The charts of the event page.
+
+import { clearChart, drawChart } from "./chart.js";
+import { trackClock } from "./colours.js";
+import { byId, fill, html, remPx, svg } from "./dom.js";
+
+const TIME_LABEL = "Time after origin (s)";
+
+const cursor = (pen, time, heights) => time !== undefined && pen.line([time, time], heights, "cursor");
+
+function timeRange({ result }, maps) {
+  const times = maps?.times_s ?? result.track.map((point) => point.time_s);
+  return [Math.min(-5, times[0]), Math.max(10, times.at(-1))];
+}
+
+function speedLines(pen, { x, y }, startS, bothWays) {
+  const runS = x[1] - startS;
+  return [1, 2, 3, 4, 5].flatMap((speed) => {
+    const labelS = Math.min((0.9 * y[1]) / speed, 0.88 * runS);
+    return [
+      pen.line([startS, x[1]], [0, speed * runS], "guide"),
+      bothWays && pen.line([startS, x[1]], [0, -speed * runS], "guide"),
+      speed % 2 && pen.text(startS + labelS, speed * labelS, speed === 1 ? "1 km/s" : `${speed}`, { dx: 5, dy: 5 }),
+    ];
+  });
+}
+
+export function plotDistance(detail, maps, time) {
+  const { track, rupture } = detail.result;
+  if (!track.length) return clearChart(byId("distance"));
+  const { track_distance_km: distances, span_s: span } = detail.drawing;
+  const [low, high] = [Math.min(0, ...distances), Math.max(60, ...distances)];
+  const axes = {
+    x: timeRange(detail, maps),
+    y: [low - 0.1 * (high - low), 1.2 * high],
+    xLabel: TIME_LABEL,
+    yLabel: rupture.azimuth_deg ? `km towards ${rupture.azimuth_deg.value.toFixed(0)}°` : "km from epicentre",
+    description: "Distance of the radiators from the epicentre against time, with lines of constant speed",
+  };
+  const clock = trackClock(track);
+  const rem = remPx();
+  drawChart(byId("distance"), axes, (pen) => [
+    rupture.character === "stationary" && rupture.length_km && pen.span(axes.x, [0, rupture.length_km.value]),
+    ...speedLines(pen, axes, span?.[0] ?? 0, rupture.character === "bilateral"),
+    span && rupture.speed_km_s && pen.line(span, [0, rupture.speed_km_s.value * (span[1] - span[0])], "fit"),
+    ...track.map((point, i) =>
+      svg("circle", {
+        cx: pen.x(point.time_s),
+        cy: pen.y(distances[i]),
+        r: rem * Math.sqrt(0.03 + 0.2 * point.beampower),
+        fill: clock.css(point.time_s),
+      }),
+    ),
+    cursor(pen, time, axes.y),
+  ]);
+}
+
+export function plotPower(detail, maps, time) {
+  const { track } = detail.result;
+  if (!maps && !track.length) return clearChart(byId("power"));
+  const column = (name) => track.map((point) => point[name]);
+  const [times, semblance, beampower] = maps
+    ? [maps.times_s, maps.semblance, maps.beampower]
+    : ["time_s", "semblance", "beampower"].map(column);
+  const description = "Largest semblance and beampower against time; the rupture's duration is shaded";
+  const axes = { x: timeRange(detail, maps), y: [0, 1.05], xLabel: TIME_LABEL, yLabel: "Map peak", description };
+  const key = (row, kind) => ({ class: kind, "text-anchor": "end", dy: `${row * 1.15}em` });
+  drawChart(byId("power"), axes, (pen) => [
+    detail.drawing.span_s && pen.span(detail.drawing.span_s, axes.y),
+    pen.line(times, semblance),
+    pen.line(times, beampower, "beampower"),
+    pen.text(axes.x[1], axes.y[1], "- - beampower", key(1, "beampower")),
+    pen.text(axes.x[1], axes.y[1], "— semblance", key(2, "semblance")),
+    cursor(pen, time, axes.y),
+  ]);
+}
+
+const tile = (title, axes, marks) =>
+  html("div", {}, html("h3", {}, title), drawChart(html("div", { class: "chart" }), { ...axes, description: title }, marks));
+
+export function plotWaveforms(arrays, span) {
+  const tiles = arrays.map(({ name, stations, times_s: times, stack, traces }) => {
+    const axes = { x: [times[0], times.at(-1)], y: [-1, traces.length + 3.5], xLabel: "Time after P (s)" };
+    const shown = traces.length < stations ? `${traces.length} of ${stations}` : stations;
+    const title = `${name}: stack and ${shown} stations`;
+    return tile(title, axes, (pen) => [
+      span && pen.span(span, axes.y),
+      ...traces.map(({ id, samples }, row) => pen.line(times, samples.map((value) => row + 0.9 * value), "trace", id)),
+      pen.line(times, stack.map((value) => traces.length + 1.5 + 1.8 * value), "stack"),
+    ]);
+  });
+  fill("waveforms", ...tiles);
+}
+
+/** All on one scale, so that the coast most concerned stands out. */
+export function plotMareograms({ times_s: times, gauges }) {
+  const minutes = times.map((time) => time / 60);
+  const most = 1.1 * Math.max(0.01, ...gauges.map(({ heights_m: heights }) => Math.max(...heights.map(Math.abs))));
+  const axes = { x: [0, minutes.at(-1)], y: [-most, most], xLabel: "Time after origin (min)", yLabel: "m" };
+  fill("mareograms", ...gauges.map((gauge) => tile(gauge.name, axes, (pen) => [pen.line(minutes, gauge.heights_m, "wave")])));
+}
