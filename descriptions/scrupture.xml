@@ -165,8 +165,8 @@
         <parameter name="magnitudeChange" type="double" default="0.1" range="0:5">
           <description>So is an event whose magnitude changes this much.</description>
         </parameter>
-        <parameter name="maxEvents" type="int" default="100" range="1:10000">
-          <description>Most events in work at once. Past it, the smallest is refused.</description>
+        <parameter name="maxEvents" type="int" default="500" range="1:10000">
+          <description>An event is refused while this many of its whole magnitude or above are in work.</description>
         </parameter>
       </group>
       <group name="revisions">
@@ -185,7 +185,7 @@
           <description>Folder for results and the journal. Unset is var/lib/scrupture inside SeisComP and scrupture-output elsewhere.</description>
         </parameter>
         <parameter name="figures" type="boolean" default="true">
-          <description>Draw the figures and write report.html.</description>
+          <description>Write the figures, the source's exports and report.html.</description>
         </parameter>
         <parameter name="keepDays" type="double" default="0" unit="d" range="0:100000">
           <description>Results older than this are deleted; 0 keeps them for ever.</description>

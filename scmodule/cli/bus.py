@@ -6,7 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
-from scmodule.config.settings import EMBEDDED_BUS_PORT
+from scmodule.config.service import EMBEDDED_BUS_PORT
 
 
 def run(arguments: list[str]) -> int:

@@ -3,19 +3,22 @@
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from scmodule.config.cfg import Entry
-from scmodule.config.settings import Settings, read_configuration, settings_from
+if TYPE_CHECKING:
+    from scmodule.config.settings import Settings
+
+
+_HOST_HELP = "the bus: [scmp[s]://]HOST[:PORT][/QUEUE] or zmq://HOST:PORT"
 
 
 class SetParameter(argparse.Action):
     """An option that stands for the parameter named by `dest`. Repeating it makes a list."""
 
     def __call__(self, _: Any, options: argparse.Namespace, value: Any, flag: str | None = None) -> None:
-        earlier = options.parameters.get(self.dest, Entry((), "")).items if self.nargs else ()
+        earlier = options.parameters.get(self.dest, [()])[0] if self.nargs else ()
         items = tuple(value) if self.nargs else (value,)
-        options.parameters[self.dest] = Entry(earlier + items, f"option {flag}")
+        options.parameters[self.dest] = (earlier + items, f"option {flag}")
 
 
 def add_configuration_options(parser: argparse.ArgumentParser) -> None:
@@ -45,21 +48,22 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
 
 def parse_with_settings(
     parser: argparse.ArgumentParser, arguments: Sequence[str]
-) -> tuple[argparse.Namespace, Settings]:
+) -> tuple[argparse.Namespace, "Settings"]:
     """Parse the arguments, and read the configuration with their parameters on top."""
     overrides = [word for word in arguments if _is_override(parser, word)]
     options = parser.parse_args([word for word in arguments if word not in overrides])
+
+    from scmodule.config.cfg import Entry
+    from scmodule.config.settings import read_configuration, settings_from
+
     configuration = read_configuration(options.config_file)
     for word in overrides:
         key, _, text = word.removeprefix("--").partition("=")
         configuration.assign(key, text, "command line")
-    configuration.entries.update(options.parameters)
+    configuration.entries |= {key: Entry(*given) for key, given in options.parameters.items()}
     return options, settings_from(configuration)
 
 
 def _is_override(parser: argparse.ArgumentParser, word: str) -> bool:
     flag, equals, _ = word.partition("=")
     return bool(equals) and flag.startswith("--") and flag not in parser._option_string_actions
-
-
-_HOST_HELP = "the bus: [scmp[s]://]HOST[:PORT][/QUEUE] or zmq://HOST:PORT"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+EMBEDDED_BUS_PORT = 18190
+
 
 @dataclass(frozen=True)
 class ConnectionSettings:

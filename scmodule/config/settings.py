@@ -16,6 +16,7 @@ from scmodule.config.description import parameters
 from scmodule.config.locations import shipped
 from scmodule.config.placeholders import MODULE_NAME, local_folder, seiscomp_root
 from scmodule.config.service import (
+    EMBEDDED_BUS_PORT,
     ConnectionSettings,
     InputSettings,
     OutputSettings,
@@ -25,8 +26,6 @@ from scmodule.config.service import (
     TsunamiSettings,
 )
 from scmodule.config.values import Values
-
-EMBEDDED_BUS_PORT = 18190
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,8 @@ _CLASSES = {
         sourceTimeFunction?SourceTimeFunction methodID method?text status?text cmtName cmtVersion
         {_CREATED}""",
     "DataUsed": "waveType stationCount:int componentCount:int shortestPeriod?real",
-    "MomentTensorPhaseSetting": "code lowerPeriod:real upperPeriod:real minimumSNR?real maximumTimeShift?real",
+    "MomentTensorPhaseSetting": """code lowerPeriod:real upperPeriod:real minimumSNR?real
+        maximumTimeShift?real""",
     "MomentTensorStationContribution": """publicID active:flag waveformID?WaveformStreamID weight?real
         timeShift?real""",
     "MomentTensorComponentContribution": """phaseCode component:int active:flag weight:real timeShift:real

@@ -17,10 +17,13 @@ XML = "application/x-sc-xml"
 
 @dataclass(frozen=True)
 class Message:
+    """`replayed` marks one that the broker had kept, and that may have been heard before."""
+
     group: str
     body: bytes
     content_type: str = XML
     encoding: str | None = None
+    replayed: bool = False
 
 
 Handler = Callable[[Sequence[Message]], None]

@@ -1,7 +1,6 @@
 """SeisComP notifiers in any encoding and compression, as one kind of object."""
 
 import json
-import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,16 +9,29 @@ from typing import Any
 import lz4.frame
 from lxml import etree
 
-from scmodule.formats.xml import parse_xml
-from scmodule.messaging.binary import MAX_COUNT, decode_binary
+from scmodule.formats.xml import local_name, parse_xml, xml_safe
+from scmodule.messaging.binary import decode_binary
 from scmodule.messaging.message import MAX_DECOMPRESSED_BYTES, Message
 from scmodule.model.errors import InputError
 
 BINARY = "application/x-sc-bin"
 JSON = "text/json"
 
-_MAX_JSON_VALUES = 20 * MAX_COUNT
-_ATTRIBUTES = frozenset(("publicID", "networkCode", "stationCode", "locationCode", "channelCode", "created"))
+MAX_VALUES = 500_000
+
+_ATTRIBUTES = frozenset(
+    (
+        "publicID",
+        "networkCode",
+        "stationCode",
+        "locationCode",
+        "channelCode",
+        "created",
+        "sender",
+        "action",
+        "parameters",
+    )
+)
 # The field that XML writes as an element's own text, by the element's name.
 _CONTENT = {
     "OriginReference": "originID",
@@ -30,7 +42,6 @@ _CONTENT = {
     "variable": "content",
     "probability": "content",
 }
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -43,18 +54,17 @@ class Notifier:
 
     @property
     def kind(self) -> str:
-        return self.element.tag.rpartition("}")[2]
+        return local_name(self.element)
 
 
 def decode_notifiers(message: Message) -> list[Notifier]:
     """A message that is not a notifier message has none."""
-    payload = decompressed(message)
     if message.content_type == BINARY:
-        return [_notifier(fields) for fields in decode_binary(payload)]
+        return [_notifier(fields) for fields in decode_binary(_decompressed(message))]
     if message.content_type == JSON:
-        return _from_json(payload)
+        return _from_json(_decompressed(message))
     if message.content_type.endswith("xml"):
-        return notifiers_in(parse_xml(payload))
+        return notifiers_in(parse_message(message))
     raise InputError(f"messages of the type {message.content_type[:60]!r} are not understood")
 
 
@@ -66,7 +76,14 @@ def notifiers_in(root: etree._Element) -> list[Notifier]:
     ]
 
 
-def decompressed(message: Message) -> bytes:
+def parse_message(message: Message) -> etree._Element:
+    payload = _decompressed(message)
+    if payload.count(b"<") + payload.count(b"=") > MAX_VALUES:
+        raise InputError(f"a message may hold {MAX_VALUES} XML tags and attributes at most")
+    return parse_xml(payload)
+
+
+def _decompressed(message: Message) -> bytes:
     if message.encoding in (None, "", "identity"):
         return message.body
     if message.encoding not in ("deflate", "gzip", "lz4"):
@@ -85,8 +102,8 @@ def decompressed(message: Message) -> bytes:
 
 
 def _from_json(payload: bytes) -> list[Notifier]:
-    if payload.count(b",") + payload.count(b"[") > _MAX_JSON_VALUES:
-        raise InputError(f"a JSON message may hold {_MAX_JSON_VALUES} values at most")
+    if payload.count(b",") + payload.count(b"[") + payload.count(b"{") > MAX_VALUES:
+        raise InputError(f"a JSON message may hold {MAX_VALUES} values at most")
     try:
         entries = json.loads(payload).get("notifier_message", {}).get("", [])
         return [_notifier(entry["notifier"]) for entry in entries]
@@ -117,4 +134,4 @@ def _element(name: str, value: Any) -> etree._Element:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return " ".join(map(_text, value))
-    return str(value).lower() if isinstance(value, bool) else _NOT_XML.sub("\ufffd", str(value))
+    return str(value).lower() if isinstance(value, bool) else xml_safe(str(value))

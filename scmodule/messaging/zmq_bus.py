@@ -32,11 +32,11 @@ def bus_address(url: str) -> tuple[str, int]:
 
 def messages_in(frames: Sequence[bytes], replay_topic: bytes) -> list[Message]:
     """The one message in `frames`, or all those of a replay."""
-    if frames[0] == replay_topic:
+    if replayed := frames[0] == replay_topic:
         pairs = list(zip(frames[1::2], frames[2::2], strict=False))
     else:
         pairs = [(frames[0], frames[-1])] if len(frames) > 1 else []
-    return [Message(group.decode(errors="replace"), body) for group, body in pairs]
+    return [Message(group.decode(errors="replace"), body, replayed=replayed) for group, body in pairs]
 
 
 class _Client:

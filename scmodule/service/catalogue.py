@@ -1,0 +1,260 @@
+"""Puts events together from the pieces in which scevent and others tell them."""
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from lxml import etree
+
+from scmodule.formats.events_xml import is_exercise, mechanism_of, origin_event
+from scmodule.formats.quakeml import EXERCISE
+from scmodule.formats.xml import number_at, text_at
+from scmodule.messaging.notifiers import Notifier
+from scmodule.messaging.scml import METHOD_ID
+from scmodule.model import Event, InputError, Mechanism
+from scmodule.service.notice import Notice, separation_km
+
+MAX_ID_CHARACTERS = 255
+
+_WITHDRAWN_TYPES = ("not existing", "duplicate")
+_KEPT_EVENTS = 2000
+_KEPT_PIECES = 20_000
+# An origin that no event claims within this time stands for itself, where that is allowed.
+_CLAIM_S = 0.5
+_SAME_EARTHQUAKE_S, _SAME_EARTHQUAKE_KM = 30.0, 200.0
+
+Value = TypeVar("Value")
+
+
+class Recent(dict[str, Value]):
+    """Keeps the entries set last."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+
+    def __setitem__(self, key: str, value: Value) -> None:
+        self.pop(key, None)
+        super().__setitem__(key, value)
+        if len(self) > self._size:
+            del self[next(iter(self))]
+
+
+@dataclass(frozen=True)
+class _Magnitude:
+    value: float
+    type: str | None
+    origin_id: str
+
+
+@dataclass(frozen=True)
+class _Story:
+    """An event's preferences, and the last whole `event`, which stands in for pieces never heard."""
+
+    origin_id: str | None = None
+    magnitude_id: str | None = None
+    mechanism_id: str | None = None
+    region: str | None = None
+    exercise: bool = False
+    bare: bool = False
+    withdrawn: str | None = None
+    event: Event | None = None
+
+
+@dataclass
+class Changes:
+    """`unknown` names the events that prefer an object never heard."""
+
+    notices: list[Notice] = field(default_factory=list)
+    withdrawn: dict[str, str] = field(default_factory=dict)
+    unknown: list[str] = field(default_factory=list)
+
+
+class Catalogue:
+    """Feed it with `hear` and `adopt`, then take the net effect from `changes`. Not thread-safe."""
+
+    def __init__(self, *, bare_origins: bool) -> None:
+        self._bare_origins = bare_origins
+        self._stories: Recent[_Story] = Recent(_KEPT_EVENTS)
+        self._origins: Recent[Event | None] = Recent(_KEPT_PIECES)  # None: one of our own
+        self._magnitudes: Recent[_Magnitude] = Recent(_KEPT_PIECES)
+        self._mechanisms: Recent[Mechanism | None] = Recent(_KEPT_EVENTS)
+        self._claimed: Recent[bool] = Recent(_KEPT_PIECES)
+        self._unclaimed: Recent[float] = Recent(_KEPT_EVENTS)
+        self._touched: set[str] = set()
+
+    def remember(self, notice: Notice) -> None:
+        """Start from what was known before a restart."""
+        event = notice.event
+        self._stories[event.id] = _Story(
+            event.origin_id, notice.magnitude_id, bare=notice.bare, withdrawn=notice.withdrawn, event=event
+        )
+
+    def hear(self, notifier: Notifier) -> None:
+        element, kind = notifier.element, notifier.kind
+        if kind == "Event":
+            self._hear_event(_checked_id(element.get("publicID")), notifier)
+        elif notifier.operation == "remove":
+            return
+        elif kind in ("Origin", "Magnitude", "FocalMechanism"):
+            self._hear_piece(_checked_id(element.get("publicID")), notifier)
+        elif kind == "OriginReference":
+            self._claimed[_checked_id(element.text)] = True
+        elif kind == "EventDescription" and text_at(element, "type") == "region name":
+            self._amend(
+                _checked_id(notifier.parent_id), region=(text_at(element, "text") or "")[:200] or None
+            )
+        elif kind == "Comment" and notifier.parent_id in self._stories and _says_exercise(element):
+            self._amend(notifier.parent_id, exercise=True)
+
+    def adopt(self, event: Event, *, looked_up: bool = False) -> None:
+        """Take a whole event from a document. One that was looked up only fills in what the bus left out."""
+        if _checked_id(event.id) == event.origin_id:
+            self._place(event)
+        elif looked_up:
+            self._amend(event.id, event=event)
+        else:
+            self._stories[event.id] = _Story(event=event)
+            self._touched.add(event.id)
+
+    def withdraw(self, event_id: str, reason: str) -> None:
+        self._amend(_checked_id(event_id), withdrawn=reason)
+
+    def changes(self) -> Changes:
+        self._adopt_unclaimed()
+        for event_id in self._touched & self._stories.keys() if self._bare_origins else ():
+            self._absorb_bare_origins(event_id, self._stories[event_id])
+        changes = Changes()
+        for event_id in sorted(self._touched & self._stories.keys()):
+            story = self._stories[event_id]
+            if story.withdrawn:
+                changes.withdrawn[event_id] = story.withdrawn
+                continue
+            if event := self._assembled(event_id, story):
+                self._stories[event_id] = replace(story, event=event)
+                changes.notices.append(Notice(event, story.magnitude_id, story.bare))
+            if self._lacks_pieces(story):
+                changes.unknown.append(event_id)
+        self._touched.clear()
+        changes.notices.sort(key=lambda notice: -(notice.event.magnitude or 0))
+        return changes
+
+    def _hear_event(self, event_id: str, notifier: Notifier) -> None:
+        element = notifier.element
+        if notifier.operation == "remove":
+            return self.withdraw(event_id, "the event was removed or merged into another")
+        kind = text_at(element, "type")
+        origin_id, magnitude_id, mechanism_id = (
+            _checked_id(text) if (text := text_at(element, f"preferred{name}ID")) else None
+            for name in ("Origin", "Magnitude", "FocalMechanism")
+        )
+        self._claimed[origin_id or ""] = True
+        self._amend(
+            event_id,
+            origin_id=origin_id,
+            magnitude_id=magnitude_id,
+            mechanism_id=mechanism_id,
+            withdrawn=f"the event's type was set to {kind}" if kind in _WITHDRAWN_TYPES else None,
+            **({"exercise": True} if is_exercise(element) else {}),
+        )
+
+    def _hear_piece(self, public_id: str, notifier: Notifier) -> None:
+        element, origin_id = notifier.element, None
+        if notifier.kind == "Origin":
+            self._origins[origin_id := public_id] = None if is_ours(element) else origin_event(element)
+        elif notifier.kind == "FocalMechanism":
+            self._mechanisms[public_id] = mechanism_of(element)
+        elif (value := number_at(element, "magnitude/value")) is not None:
+            origin_id = _checked_id(notifier.parent_id)
+            self._magnitudes[public_id] = _Magnitude(
+                value, (text_at(element, "type") or "")[:32] or None, origin_id
+            )
+        if self._bare_origins and origin_id:
+            self._unclaimed[origin_id] = self._unclaimed.get(origin_id, time.monotonic())
+        self._touched.update(
+            event_id
+            for event_id, story in self._stories.items()
+            if public_id in (story.origin_id, story.magnitude_id, story.mechanism_id)
+        )
+
+    def _amend(self, event_id: str, **fields: object) -> None:
+        self._stories[event_id] = replace(self._stories.get(event_id, _Story()), **fields)  # type: ignore[arg-type]
+        self._touched.add(event_id)
+
+    def _assembled(self, event_id: str, story: _Story) -> Event | None:
+        origin = self._origins.get(story.origin_id or "") or story.event
+        if origin is None:
+            return None
+        earlier = story.event or origin
+        magnitude = self._magnitudes.get(story.magnitude_id or "")
+        return replace(
+            origin,
+            id=event_id,
+            magnitude=magnitude.value if magnitude else earlier.magnitude,
+            magnitude_type=magnitude.type if magnitude else earlier.magnitude_type,
+            mechanism=self._mechanisms.get(story.mechanism_id or "") or earlier.mechanism,
+            region=story.region or earlier.region,
+            exercise=story.exercise or origin.exercise or earlier.exercise,
+        )
+
+    def _lacks_pieces(self, story: _Story) -> bool:
+        origin_known = story.origin_id in self._origins or (
+            story.event and story.event.origin_id == story.origin_id
+        )
+        return bool(
+            (story.origin_id and not origin_known)
+            or (story.magnitude_id and story.magnitude_id not in self._magnitudes)
+            or (story.mechanism_id and story.mechanism_id not in self._mechanisms)
+        )
+
+    def _adopt_unclaimed(self) -> None:
+        for origin_id in [
+            key for key, since in self._unclaimed.items() if time.monotonic() > since + _CLAIM_S
+        ]:
+            del self._unclaimed[origin_id]
+            if origin_id in self._claimed or not (origin := self._origins.get(origin_id)):
+                continue
+            own = [found for found in self._magnitudes.values() if found.origin_id == origin_id]
+            if own:
+                best = max(own, key=lambda found: ((found.type or "").startswith("Mw"), found.value))
+                self._place(replace(origin, magnitude=best.value, magnitude_type=best.type))
+
+    def _place(self, origin: Event) -> None:
+        """An origin with no event relocates such an origin nearby, yields to a real event, or stands alone."""
+        neighbours = self._neighbours(origin)
+        if all(self._stories[event_id].bare for event_id in neighbours):
+            event_id = next(iter(neighbours), origin.id)
+            self._amend(event_id, origin_id=None, event=replace(origin, id=event_id), bare=True)
+
+    def _absorb_bare_origins(self, event_id: str, story: _Story) -> None:
+        if not (story.bare or story.withdrawn) and (event := self._assembled(event_id, story)):
+            for other in self._neighbours(event):
+                if self._stories[other].bare and event.magnitude is not None:
+                    self.withdraw(other, f"the origin was merged into the event {event_id}")
+
+    def _neighbours(self, event: Event) -> list[str]:
+        return [
+            event_id
+            for event_id, story in self._stories.items()
+            if story.event
+            and not story.withdrawn
+            and story.event.exercise == event.exercise
+            and abs(story.event.epoch_s - event.epoch_s) < _SAME_EARTHQUAKE_S
+            and separation_km(story.event, event) < _SAME_EARTHQUAKE_KM
+        ]
+
+
+def is_ours(origin: etree._Element) -> bool:
+    return (text_at(origin, "methodID") or "").rpartition("/")[2] == METHOD_ID
+
+
+def _says_exercise(comment: etree._Element) -> bool:
+    return (text_at(comment, "text") or "").upper().startswith(EXERCISE)
+
+
+def _checked_id(text: str | None) -> str:
+    text = (text or "").strip()
+    if not 0 < len(text) <= MAX_ID_CHARACTERS or not text.isprintable():
+        raise InputError(
+            f"an ID must have 1 to {MAX_ID_CHARACTERS} printable characters, unlike {text!r:.60}"
+        )
+    return text

@@ -1,0 +1,218 @@
+"""The SQLite journal: events in work, their revisions, and the messages not yet delivered."""
+
+import logging
+import sqlite3
+import threading
+import time
+import zlib
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+from scmodule.model import InputError
+
+FORMAT = 1
+
+_TABLES = f"""
+BEGIN;
+CREATE TABLE events (
+    id TEXT PRIMARY KEY, notice TEXT NOT NULL, offsets BLOB, running INTEGER NOT NULL,
+    samples INTEGER NOT NULL, late_epochs_s TEXT NOT NULL, due_epoch_s REAL, result BLOB);
+CREATE INDEX events_due ON events (due_epoch_s);
+CREATE TABLE revisions (
+    event_id TEXT, number INTEGER, epoch_s REAL NOT NULL, headline TEXT NOT NULL,
+    PRIMARY KEY (event_id, number));
+CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, bus TEXT, bus_group TEXT, body BLOB);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+logger = logging.getLogger(__name__)
+
+Statement = tuple[str, Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class EventRow:
+    """`due_epoch_s` is 0 while the event is in work, the time of its next run for late data, or None.
+
+    `running` says that its records have yet to be analysed to the end.
+    """
+
+    id: str
+    notice: str
+    offsets: bytes | None
+    running: bool
+    samples: int
+    late_epochs_s: str
+    due_epoch_s: float | None
+
+
+@dataclass(frozen=True)
+class Letter:
+    """One message for one bus."""
+
+    bus: str
+    group: str
+    body: bytes
+
+
+class Journal:
+    """Safe to use from any thread. With no path, or while the disk fails, it lives in memory."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.problem: str | None = None
+        self._path = path
+        self._lock = threading.RLock()
+        try:
+            self._database = _open(path)
+        except (OSError, sqlite3.OperationalError) as error:
+            if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
+                raise InputError(f"{path}: another module is using this output folder") from None
+            self._leave_disk(error, None)
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{path}: not a journal ({error}); move it away to start afresh") from None
+
+    def close(self) -> None:
+        with self._lock:
+            self.return_to_disk()
+            self._database.close()
+            self._database, self._path = _open(None), None
+
+    def save(self, row: EventRow) -> None:
+        keeping_result = "(?, ?, ?, ?, ?, ?, ?, (SELECT result FROM events WHERE id = ?))"
+        self._write((f"INSERT OR REPLACE INTO events VALUES {keeping_result}", (*astuple(row), row.id)))
+
+    def event(self, event_id: str) -> EventRow | None:
+        return next(iter(self._events("WHERE id = ?", event_id)), None)
+
+    def due_events(self) -> list[str]:
+        return [row[0] for row in self._read("SELECT id FROM events WHERE due_epoch_s <= ?", time.time())]
+
+    def recent_events(self, count: int) -> list[EventRow]:
+        return self._events("ORDER BY rowid DESC LIMIT ?", count)
+
+    def last_revision(self, event_id: str) -> int:
+        return self._read("SELECT max(number) FROM revisions WHERE event_id = ?", event_id)[0][0] or 0
+
+    def latest_result(self, event_id: str) -> str | None:
+        rows = self._read("SELECT result FROM events WHERE id = ? AND result IS NOT NULL", event_id)
+        return zlib.decompress(rows[0][0]).decode() if rows else None
+
+    def add_revision(
+        self, event_id: str, number: int, headline: str, result: str, letters: Iterable[Letter]
+    ) -> None:
+        """The number is spent and the messages are owed in one transaction, before anything is sent."""
+        self._write(
+            ("INSERT INTO revisions VALUES (?, ?, ?, ?)", (event_id, number, time.time(), headline)),
+            ("UPDATE events SET result = ? WHERE id = ?", (zlib.compress(result.encode(), 1), event_id)),
+            *map(_posting, letters),
+        )
+
+    def post(self, letter: Letter) -> None:
+        self._write(_posting(letter))
+
+    def next_letter(self, bus: str) -> tuple[int, Letter] | None:
+        rows = self._read("SELECT * FROM outbox WHERE bus = ? ORDER BY id LIMIT 1", bus)
+        return (rows[0][0], Letter(*rows[0][1:])) if rows else None
+
+    def delivered(self, letter_id: int) -> None:
+        self._write(("DELETE FROM outbox WHERE id = ?", (letter_id,)))
+
+    def owed(self, bus: str) -> int:
+        return int(self._read("SELECT count(*) FROM outbox WHERE bus = ?", bus)[0][0])
+
+    def finished_before(self, epoch_s: float) -> list[str]:
+        rows = self._read(
+            "SELECT id FROM events WHERE result IS NOT NULL AND due_epoch_s IS NULL "
+            "AND (SELECT max(epoch_s) FROM revisions WHERE event_id = events.id) < ?",
+            epoch_s,
+        )
+        return [row[0] for row in rows]
+
+    def forget(self, event_id: str) -> None:
+        """Drop all but the notice and the last revision number, which must never be used again."""
+        self._write(
+            ("UPDATE events SET result = NULL, offsets = NULL WHERE id = ?", (event_id,)),
+            (
+                "DELETE FROM revisions WHERE event_id = ? AND number < ?",
+                (event_id, self.last_revision(event_id)),
+            ),
+        )
+
+    def return_to_disk(self) -> None:
+        """After a failure of the disk, try it again."""
+        with self._lock:
+            if not (self.problem and self._path):
+                return
+            with suppress(OSError, sqlite3.Error, InputError):
+                with closing(_open(self._path)) as disk:
+                    _merge(self._database, disk)
+                memory, self._database, self.problem = self._database, _open(self._path), None
+                memory.close()
+                logger.info("the journal is on disk again")
+
+    def _events(self, clause: str, *values: Any) -> list[EventRow]:
+        return [EventRow(*row[:-1]) for row in self._read(f"SELECT * FROM events {clause}", *values)]
+
+    def _read(self, query: str, *values: Any) -> list[Any]:
+        return self._write((query, values))
+
+    def _write(self, *statements: Statement) -> list[Any]:
+        with self._lock:
+            try:
+                return _transact(self._database, statements)
+            except sqlite3.OperationalError as error:
+                self._leave_disk(error, self._database)
+                return _transact(self._database, statements)
+
+    def _leave_disk(self, error: Exception, disk: sqlite3.Connection | None) -> None:
+        self.problem = f"the journal {self._path} cannot be written ({error}), so a restart would lose work"
+        logger.error("%s", self.problem)
+        self._database = _open(None)
+        with suppress(sqlite3.Error):
+            if disk is None and self._path:
+                disk = sqlite3.connect(f"{self._path.resolve().as_uri()}?mode=ro", uri=True)
+            if disk:
+                with closing(disk):
+                    if disk.execute("PRAGMA user_version").fetchone()[0] == FORMAT:
+                        disk.backup(self._database)
+
+
+def _open(path: Path | None) -> sqlite3.Connection:
+    if path:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    database = sqlite3.connect(path or ":memory:", timeout=2, check_same_thread=False)
+    try:
+        database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
+        version = database.execute("PRAGMA user_version").fetchone()[0]
+        if version == 0:
+            database.executescript(_TABLES)
+        elif version != FORMAT:
+            raise InputError(
+                f"{path}: the journal has format {version}, but this version reads format {FORMAT}"
+            )
+    except Exception:
+        database.close()
+        raise
+    return database
+
+
+def _transact(database: sqlite3.Connection, statements: Iterable[Statement]) -> list[Any]:
+    with database:
+        return [row for statement in statements for row in database.execute(*statement)]
+
+
+def _merge(memory: sqlite3.Connection, disk: sqlite3.Connection) -> None:
+    """Lay the memory's rows over the disk's, which may hold events that could not be read at the time."""
+    with disk:
+        disk.execute("DELETE FROM outbox")
+        for table in ("events", "revisions", "outbox"):
+            for row in memory.execute(f"SELECT * FROM {table}"):
+                disk.execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+
+
+def _posting(letter: Letter) -> Statement:
+    return "INSERT INTO outbox VALUES (NULL, ?, ?, ?)", astuple(letter)

@@ -1,0 +1,204 @@
+"""The way in: messages from the buses, and answers of the event service, become work at the desk."""
+
+import logging
+import re
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import partial
+
+from lxml import etree
+
+from scmodule.config.service import InputSettings
+from scmodule.formats.events_xml import events_in, withdrawn_ids
+from scmodule.formats.offsets_message import decode_offsets
+from scmodule.formats.result_xml import NAMESPACE
+from scmodule.formats.xml import local_name, parse_xml
+from scmodule.messaging.message import GNSS, REQUEST, Message
+from scmodule.messaging.notifiers import Notifier, decode_notifiers, notifiers_in, parse_message
+from scmodule.model import Event, InputError
+from scmodule.service.catalogue import Catalogue, Recent, is_ours
+from scmodule.service.desk import Desk
+from scmodule.service.journal import Journal
+from scmodule.service.lanes import Lanes
+from scmodule.service.notice import Notice
+from scmodule.service.post import Post
+from scmodule.waveforms.fdsn import query_event_xml
+
+MAX_EVENTS_IN_DOCUMENT = 1000
+
+_REMEMBERED_EVENTS = 500
+_REPEATED_EVENTS = 20
+_QUERY_S = 30.0
+_WITHDRAWN = "the event was withdrawn"
+# What SeisComP's event service puts before an ID to make it valid in QuakeML.
+_QUAKEML_PREFIX = re.compile(r"^smi:[^/]+/(geofon/)?")
+
+logger = logging.getLogger(__name__)
+
+
+class Listener:
+    def __init__(
+        self,
+        settings: InputSettings,
+        journal: Journal,
+        desk: Desk,
+        post: Post,
+        *,
+        seiscomp: bool,
+        playback: bool,
+    ) -> None:
+        self.problem: str | None = None
+        self._settings = settings
+        self._journal = journal
+        self._desk = desk
+        self._post = post
+        self._seiscomp = seiscomp
+        self._playback = playback
+        self._lock = threading.Lock()
+        self._catalogue = Catalogue(bare_origins=not seiscomp)
+        self._queries = Lanes("event query", 2)
+        # The events of which the bus has told us everything since we last joined it.
+        self._followed: Recent[bool] = Recent(4 * _REMEMBERED_EVENTS)
+        for row in reversed(journal.recent_events(_REMEMBERED_EVENTS)):
+            self._catalogue.remember(Notice.from_json(row.notice))
+
+    def on_messages(self, messages: Sequence[Message]) -> None:
+        """Only the net effect of a batch counts, so a replay does not take an event through its past."""
+        with self._lock:
+            told: set[str] = set()
+            for message in messages:
+                try:
+                    told |= self._take(message)
+                except Exception as error:
+                    unforeseen = not isinstance(error, InputError)
+                    logger.warning(
+                        "dropped a message to %.40r: %s", message.group, error, exc_info=unforeseen
+                    )
+            self._act(told)
+
+    def on_join(self) -> None:
+        with self._lock:
+            self._followed.clear()
+        self.catch_up()
+
+    def advance(self) -> None:
+        """Let origins that no event has claimed stand for themselves."""
+        with self._lock:
+            self._act()
+
+    def catch_up(self) -> None:
+        """Ask the event service for recent events, in case the bus has not brought them."""
+        if self._settings.event_service and self._settings.catch_up_s:
+            self._queries.submit("recent events", 1, self._catch_up)
+
+    def _take(self, message: Message) -> set[str]:
+        """Returns the IDs of the whole events that a live message tells."""
+        if message.group == GNSS:
+            self._desk.add_offsets(decode_offsets(message.body))
+        elif message.group == REQUEST:
+            self._answer(parse_message(message))
+        elif message.content_type.endswith("xml"):
+            root = parse_message(message)
+            if notifiers := notifiers_in(root):
+                self._hear(notifiers)
+            elif not self._seiscomp:
+                told = self._adopt(root)
+                return set() if message.replayed else told
+        elif message.content_type != "text/plain":
+            self._hear(decode_notifiers(message))
+        return set()
+
+    def _hear(self, notifiers: list[Notifier]) -> None:
+        for notifier in notifiers:
+            try:
+                self._catalogue.hear(notifier)
+            except InputError as error:
+                logger.warning("dropped a notifier: %s", error)
+
+    def _adopt(self, root: etree._Element) -> set[str]:
+        if root.find(f".//{{{NAMESPACE}}}*") is not None:
+            return set()
+        withdrawn = withdrawn_ids(root)
+        events = [event for event in _foreign_events(root) if event.id not in withdrawn]
+        if not 0 < len(events) + len(withdrawn) <= MAX_EVENTS_IN_DOCUMENT:
+            raise InputError(f"it holds {len(events)} origins, not 1 to {MAX_EVENTS_IN_DOCUMENT}")
+        for event_id in withdrawn:
+            self._catalogue.withdraw(event_id, _WITHDRAWN)
+        for event in events:
+            self._catalogue.adopt(event)
+        return {event.id for event in events}
+
+    def _answer(self, request: etree._Element) -> None:
+        if local_name(request) != "latest":
+            raise InputError('a request is <latest/> or <latest eventID="..."/>')
+        if event_id := request.get("eventID"):
+            self._post.repeat(event_id)
+        else:
+            for row in reversed(self._journal.recent_events(_REPEATED_EVENTS)):
+                self._post.repeat(row.id)
+
+    def _act(self, told: set[str] | None = None, *, from_bus: bool = True) -> None:
+        """A finished event that is told again gets its result again or, in a playback, is done again."""
+        changes = self._catalogue.changes()
+        for event_id, reason in changes.withdrawn.items():
+            self._desk.withdraw(event_id, reason)
+        for notice in changes.notices:
+            again = notice.event.id in (told or ())
+            if not self._desk.consider(notice, afresh=again and self._playback) and again:
+                self._post.repeat(notice.event.id)
+        if not from_bus:
+            return
+        for event_id in (*changes.withdrawn, *(notice.event.id for notice in changes.notices)):
+            self._followed[event_id] = True
+        for event_id in changes.unknown:
+            self._followed.pop(event_id, None)
+            if self._settings.event_service:
+                self._queries.submit(event_id, 0, partial(self._look_up, event_id))
+            else:
+                logger.warning(
+                    "%s prefers an object that was never heard; events.url would find it", event_id
+                )
+
+    def _look_up(self, event_id: str) -> None:
+        if (root := self._query(eventid=event_id)) is not None:
+            with self._lock:
+                for event in _foreign_events(root)[:1]:
+                    self._catalogue.adopt(replace(event, id=event_id), looked_up=True)
+                self._act(from_bus=False)
+
+    def _catch_up(self) -> None:
+        if (
+            root := self._query(starttime=datetime.now(UTC) - timedelta(seconds=self._settings.catch_up_s))
+        ) is None:
+            return
+        with self._lock:
+            withdrawn = withdrawn_ids(root)
+            for event in _foreign_events(root):
+                event_id = _QUAKEML_PREFIX.sub("", event.id) if self._seiscomp else event.id
+                if event_id in self._followed:
+                    continue
+                if event.id in withdrawn:
+                    self._catalogue.withdraw(event_id, _WITHDRAWN)
+                else:
+                    self._catalogue.adopt(replace(event, id=event_id))
+            self._act(from_bus=False)
+
+    def _query(self, **parameters: object) -> etree._Element | None:
+        try:
+            answer = query_event_xml(self._settings.event_service or "", _QUERY_S, **parameters)
+            self.problem = None
+            return parse_xml(answer, "the event service's answer") if answer else None
+        except (InputError, OSError) as error:
+            if (problem := f"the event service fails: {error}") != self.problem:
+                logger.warning("%s", problem)
+            self.problem = problem
+            return None
+
+
+def _foreign_events(root: etree._Element) -> list[Event]:
+    """The document's events, as they would be without our own origins."""
+    for origin in [found for found in root.iter("{*}origin") if is_ours(found)]:
+        origin.tag = "ours"
+    return events_in(root)

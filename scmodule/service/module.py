@@ -1,0 +1,197 @@
+"""The running module: puts the parts together, keeps time for them, and reports its health."""
+
+import json
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scmodule import __version__
+from scmodule.config.atomic import write_atomically
+from scmodule.config.settings import Settings
+from scmodule.formats.text import iso_time, without_password
+from scmodule.model import InputError
+from scmodule.service.analyst import Analyst
+from scmodule.service.cluster import Cluster
+from scmodule.service.desk import Desk
+from scmodule.service.editor import Editor
+from scmodule.service.journal import Journal
+from scmodule.service.lanes import RightOfWay
+from scmodule.service.links import open_links
+from scmodule.service.listener import Listener
+from scmodule.service.post import SCMASTER, Post
+from scmodule.service.runner import Runner
+from scmodule.service.stations import Stations
+
+STATUS_FORMAT = 1
+
+_TICK_S = 0.05
+_CATCH_UP_S = 60.0
+_INVENTORY_RETRY_S = 10.0
+# SeisComP sends SIGKILL 10 s after SIGTERM.
+_FINISH_S = 8.0
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Mode:
+    """`test` listens but sends nothing; `offline` uses no bus; `playback` follows the records' pace."""
+
+    test: bool = False
+    offline: bool = False
+    playback: bool = False
+
+
+class Module:
+    """Making one checks the configuration; `run` then works until `stop`."""
+
+    def __init__(self, settings: Settings, mode: Mode) -> None:
+        if mode.offline and not settings.inputs.event_service:
+            raise InputError("--offline needs an event: give --ep FILE, or set events.url")
+        self._settings, self._mode = settings, mode
+        self._output = Path(settings.output.directory)
+        self._stopping = False
+        self._links = {} if mode.offline else open_links(settings.connection)
+        self._analyst = Analyst(settings)
+        self._stations = Stations(settings.inputs)
+        # A test's revisions were never sent, so they must not count as done in a later, real run.
+        self._journal = Journal(None if mode.test else self._output / "journal.sqlite")
+        self._cluster = Cluster(settings.scheduler)
+        right_of_way = RightOfWay()
+        self._post = Post(settings, self._journal, {} if mode.test else self._links)
+        self._editor = Editor(settings, self._analyst, self._post, right_of_way)
+        self._runner = Runner(
+            settings,
+            self._analyst,
+            self._editor,
+            self._stations,
+            self._cluster,
+            right_of_way,
+            playback=mode.playback,
+        )
+        self._desk = Desk(settings, self._journal, self._runner, self._editor)
+        self._listener = Listener(
+            settings.inputs,
+            self._journal,
+            self._desk,
+            self._post,
+            seiscomp=SCMASTER in self._links,
+            playback=mode.playback,
+        )
+        try:
+            self._stations.load()
+        except OSError as error:
+            logger.warning("waiting for the inventory: %s", error)
+
+    def stop(self) -> None:
+        """Safe in a signal handler."""
+        self._stopping = True
+
+    def run(self) -> None:
+        # Figures hold the interpreter for long stretches; this lets the analysis take it back sooner.
+        sys.setswitchinterval(0.001)
+        self._report("starting")
+        self._analyst.warm_up()
+        while not self._stations.channels and not self._stopping:
+            self._stations.refresh()
+            self._report("starting")
+            self._sleep(0 if self._stations.channels else self._settings.output.heartbeat_s)
+        logger.info("scrupture %s is ready, with %d channels", __version__, len(self._stations.channels))
+        if not self._stopping:
+            self._desk.resume_due()
+            for link in self._links.values():
+                _in_background(link.listen, self._listener.on_messages, self._listener.on_join)
+            _in_background(self._keep_inventory_fresh)
+            _in_background(self._keep_house)
+            self._work()
+        self._finish()
+
+    def _work(self) -> None:
+        reported, report_at, resume_at = None, 0.0, 0.0
+        while not self._stopping:
+            now = time.monotonic()
+            if now >= resume_at:
+                self._desk.resume_due()
+                resume_at = now + 0.5
+            self._listener.advance()
+            self._desk.advance()
+            self._desk.put_away()
+            state = ("working" if self._desk.queue or self._post.owed else "idle", self._connected)
+            if state != reported or now >= report_at:
+                self._report(state[0])
+                reported, report_at = state, now + self._settings.output.heartbeat_s
+            time.sleep(_TICK_S)
+
+    def _finish(self) -> None:
+        """Let last messages and files go out. What is left is in the journal for the next start."""
+        deadline = time.monotonic() + _FINISH_S
+        while time.monotonic() < deadline and (
+            self._desk.put_away() or (self._post.owed and self._connected)
+        ):
+            time.sleep(_TICK_S)
+        self._report("stopped")
+        for link in self._links.values():
+            link.close()
+        while any(link.connected for link in self._links.values()) and time.monotonic() < deadline + 1:
+            time.sleep(_TICK_S)
+        logger.info("stopped")
+
+    def _keep_inventory_fresh(self) -> None:
+        interval_s = pause_s = self._settings.inputs.inventory_refresh_s
+        while True:
+            time.sleep(pause_s)
+            pause_s = interval_s if self._stations.refresh() else min(interval_s, _INVENTORY_RETRY_S)
+
+    def _keep_house(self) -> None:
+        catch_up_at = 0.0
+        while True:
+            if time.monotonic() >= catch_up_at:
+                self._listener.catch_up()
+                catch_up_at = time.monotonic() + _CATCH_UP_S
+            self._journal.return_to_disk()
+            self._desk.prune()
+            time.sleep(self._settings.output.heartbeat_s)
+
+    def _sleep(self, duration_s: float) -> None:
+        deadline = time.monotonic() + duration_s
+        while not self._stopping and time.monotonic() < deadline:
+            time.sleep(_TICK_S)
+
+    @property
+    def _connected(self) -> bool:
+        return bool(self._links) and all(link.connected for link in self._links.values())
+
+    def _report(self, state: str) -> None:
+        no_cluster = "the cluster is gone" if self._settings.scheduler and not self._cluster.workers else None
+        problems = [self._journal.problem, self._editor.problem, self._listener.problem, no_cluster]
+        status: dict[str, Any] = {
+            "format": STATUS_FORMAT,
+            "version": __version__,
+            "time": iso_time(time.time()),
+            "interval_s": self._settings.output.heartbeat_s,
+            "state": state,
+            "connected": self._connected,
+            "playback": self._mode.playback,
+            "queue": self._desk.queue,
+            "outbox": self._post.owed,
+            "published": self._post.published,
+            "channels": len(self._stations.channels),
+            "data_latency_s": self._runner.latency_s,
+            "problems": [
+                without_password(problem) for problem in (*problems, *self._stations.problems[:5]) if problem
+            ],
+        }
+        for link in () if self._mode.test else self._links.values():
+            link.report(status)
+        with suppress(OSError):
+            write_atomically(self._output / "status.json", json.dumps(status, indent=1) + "\n")
+
+
+def _in_background(function: Callable[..., None], *arguments: Any) -> None:
+    threading.Thread(target=function, args=arguments, daemon=True).start()

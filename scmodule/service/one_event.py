@@ -1,0 +1,76 @@
+"""One event from files, with no bus: what `--ep` and `scrupture batch` do."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from scmodule import pipeline
+from scmodule.config.settings import Settings
+from scmodule.formats.events import one_event, parse_events, typed_event
+from scmodule.formats.result_folder import write_result
+from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
+from scmodule.formats.xml import Element, looks_like_xml, parse_xml
+from scmodule.model import Event, InputError, Record, Result
+from scmodule.service.analyst import Analyst
+from scmodule.service.figures import write_figures
+from scmodule.service.stations import Stations
+from scmodule.source.slip import Source
+from scmodule.tsunami.forecast import Forecast
+from scmodule.waveforms import open_source
+from scmodule.waveforms.files import read_files
+
+
+@dataclass(frozen=True)
+class Answer:
+    result: Result
+    source: Source | None = None
+    forecast: Forecast | None = None
+
+    def write(self, folder: Path, *, figures: bool) -> bool:
+        """Says whether every figure could be written."""
+        write_result(folder, self.result)
+        return write_figures(folder, self.result, self.source, self.forecast, figures=figures)
+
+
+def named_event(
+    path: str | None, typed: str | None, event_id: str | None
+) -> tuple[Event | None, Element | None]:
+    """The event that the command line names, and its document if that is XML."""
+    if typed and path:
+        raise InputError("give the event with --ep FILE or with --event, not both")
+    if not path:
+        return typed_event(typed) if typed else None, None
+    name, content = "standard input" if path == "-" else path, read_bytes(path, MAX_TEXT_BYTES)
+    if not (events := parse_events(content, name)):
+        raise InputError(f"{name}: holds no origin")
+    return one_event(events, name, event_id), parse_xml(content, name) if looks_like_xml(content) else None
+
+
+def gather(settings: Settings, event: Event | None) -> tuple[Event, list[Record]]:
+    """The records that the settings point to. SAC headers stand in for a missing event or inventory."""
+    inputs, stations = settings.inputs, Stations(settings.inputs)
+    source = open_source(inputs.record_urls, inputs.record_timeout_s)
+    if source.files:
+        holdings = read_files(source.files)
+        if not (event := event or holdings.event):
+            raise InputError("the records do not say which event they show: give --ep FILE or --event")
+        if inputs.inventory or not holdings.channels:
+            stations.load()
+        return event, holdings.records(
+            stations.channels or stations.bound(list(holdings.channels)), event.epoch_s
+        )
+    if event is None:
+        raise InputError("no event: give --ep FILE or --event")
+    stations.load()
+    return event, source.feed().poll(pipeline.wanted(event, stations.at(event.epoch_s), settings.analysis))
+
+
+def complete(analyst: Analyst, result: Result) -> Answer:
+    """Add the tsunami source and, where one is configured, the forecast."""
+    if not (estimate := analyst.source(result)):
+        return Answer(result)
+    result = replace(result, source=estimate.summary)
+    if not (estimate.source and analyst.forecasts):
+        return Answer(result, estimate.source)
+    waves, summary = analyst.forecast(estimate.source, in_background=False)
+    tsunami = summary | {"revision": result.revision, "current": True}
+    return Answer(replace(result, tsunami=tsunami), estimate.source, waves)

@@ -1,0 +1,174 @@
+"""The passes of a run: ask for the records, analyse what has come, and hand a revision to the editor."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from scmodule import pipeline
+from scmodule.config.settings import Settings
+from scmodule.model import Event, InputError, Record, Result, Rupture
+from scmodule.service.analyst import Analyst
+from scmodule.service.cluster import Cluster
+from scmodule.service.editor import Editor
+from scmodule.service.job import Job, Run
+from scmodule.service.lanes import Lanes, RightOfWay
+from scmodule.service.notice import has_moved
+from scmodule.service.pace import LivePace, PlaybackPace, Progress
+from scmodule.service.stations import Stations
+from scmodule.waveforms import open_source
+
+# By now every P wave has come and gone.
+_RECORDS_READY_S = 1800.0
+_MAX_CLOCK_ERROR_S = 600.0
+
+logger = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(
+        self,
+        settings: Settings,
+        analyst: Analyst,
+        editor: Editor,
+        stations: Stations,
+        cluster: Cluster,
+        right_of_way: RightOfWay,
+        *,
+        playback: bool,
+    ) -> None:
+        self.latency_s: float | None = None
+        self._settings = settings
+        self._analyst = analyst
+        self._editor = editor
+        self._stations = stations
+        self._cluster = cluster
+        self._right_of_way = right_of_way
+        self._playback = playback
+        self._source = open_source(settings.inputs.record_urls, settings.inputs.record_timeout_s)
+        self._passes = Lanes("analysis", 3)
+
+    def holds(self, job: Job) -> bool:
+        return self._passes.holds(job.id)
+
+    def records_ready(self, event: Event) -> bool:
+        return bool(self._source.files) or (
+            not self._playback and time.time() > event.epoch_s + _RECORDS_READY_S
+        )
+
+    def lies_ahead(self, event: Event) -> bool:
+        """Whether the origin time is in the future, so that its records would be waited for without end."""
+        return not (self._playback or self._source.files) and event.epoch_s > time.time() + _MAX_CLOCK_ERROR_S
+
+    def start(self, job: Job, *, late: bool = False) -> None:
+        """Begin a run for the job's notice. Records gathered for the same hypocentre are kept."""
+        event, old = job.notice.event, job.run
+        if old and not old.over and not has_moved(old.event, event, self._settings.trigger):
+            job.run = Run(event, old.feed, old.pace, old.memory)
+        else:
+            revisions = self._settings.revisions
+            pace = PlaybackPace(revisions, event.epoch_s) if self._playback else LivePace(revisions)
+            job.run = Run(event, self._source.feed(), pace, late=late, samples=job.samples if late else 0)
+
+    def advance(self, job: Job) -> None:
+        """Start the job's next pass if it is due."""
+        run = job.run
+        if run and not run.over and time.time() >= run.due_epoch_s and not self.holds(job):
+            self._passes.submit(job.id, job.rank, partial(self._pass, job, run))
+
+    def _pass(self, job: Job, run: Run) -> None:
+        try:
+            if job.run is run:
+                self._gather_and_analyse(job, run)
+        except Exception as error:
+            run.over, job.late_epochs_s = True, ()
+            expected = isinstance(error, InputError)
+            logger.error("%s: %s", job.id, error, exc_info=not expected)
+            reason = str(error) if expected else f"internal error: {error}"
+            self._hand_in(job, run, Result(run.event, Rupture("unresolved", reason=reason)))
+
+    def _gather_and_analyse(self, job: Job, run: Run) -> None:
+        asked_at_s = time.time()
+        wanted = pipeline.wanted(run.event, self._stations.at(run.event.epoch_s), self._settings.analysis)
+        records = run.feed.poll(wanted) if wanted else []
+        progress = Progress.of(wanted, records)
+        if progress.latency_s is not None and not self._playback:
+            self.latency_s = round(progress.latency_s, 1)
+        final = self._is_over(run, progress, asked_at_s)
+        fresh = progress.samples > run.samples
+        if (final and not run.late) or (fresh and (final or run.pace.is_worth_analysing(_is_answered(job)))):
+            result = self._analyse(job, run, records) if wanted else self._without_stations(run.event)
+            if final or result.methods:
+                self._hand_in(job, run, replace(result, final=final))
+            run.samples = progress.samples
+        run.due_epoch_s = asked_at_s + run.pace.pause_s(_is_answered(job))
+        if final:
+            self._finish(job, run, progress)
+
+    def _is_over(self, run: Run, progress: Progress, asked_at_s: float) -> bool:
+        if run.late or self._source.files:
+            return True
+        # A server that is down just when an old event comes gets the same grace as late records do.
+        grace_s = (
+            self._settings.revisions.max_latency_s if run.feed.problems and not progress.samples else 0.0
+        )
+        return run.pace.is_over(progress, asked_at_s) and (
+            not grace_s or asked_at_s >= run.started_epoch_s + grace_s
+        )
+
+    def _analyse(self, job: Job, run: Run, records: Sequence[Record]) -> Result:
+        rank = job.rank
+
+        def map_arrays(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+            for result in self._cluster.map(function, items):
+                self._right_of_way.give_way(rank)
+                yield result
+
+        def on_first(result: Result) -> None:
+            if result.rupture.character != "unresolved" and not (run.late or _is_answered(job)):
+                self._hand_in(job, run, replace(result, final=False), figures=False)
+            self._right_of_way.give_way(rank)
+
+        with self._right_of_way.computing(rank):
+            return self._analyst.rupture(
+                run.event, records, on_first=on_first, memory=run.memory, map_arrays=map_arrays
+            )
+
+    def _without_stations(self, event: Event) -> Result:
+        limits = self._settings.analysis.stations
+        reason = (
+            f"no enabled vertical channel of the inventory was open at {limits.min_distance_deg:g}-"
+            f"{limits.max_distance_deg:g} deg from the epicentre"
+        )
+        return Result(event, Rupture("unresolved", reason=reason))
+
+    def _hand_in(self, job: Job, run: Run, result: Result, *, figures: bool = True) -> None:
+        with job.lock:
+            notice, previous = job.notice, job.result
+            if notice.withdrawn or has_moved(run.event, notice.event, self._settings.trigger):
+                return
+            final = result.final and job.run is run
+            if previous and previous.methods and not result.methods:
+                logger.warning("%s: keeping the last rupture, as now %s", job.id, result.rupture.reason)
+                if run.late:
+                    return
+                result = previous
+            self._editor.revise(job, replace(result, event=notice.event, final=final), figures=figures)
+
+    def _finish(self, job: Job, run: Run, progress: Progress) -> None:
+        now_s = time.time()
+        if job.run is run:
+            job.samples = max(run.samples, progress.samples)
+            later = (
+                job.late_epochs_s if run.late else (now_s + s for s in self._settings.revisions.late_data_s)
+            )
+            job.late_epochs_s = (
+                () if run.feed.complete else tuple(epoch_s for epoch_s in later if epoch_s > now_s)
+            )
+        run.over = True
+
+
+def _is_answered(job: Job) -> bool:
+    return job.result is not None and job.result.rupture.character != "unresolved"
