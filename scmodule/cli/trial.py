@@ -5,6 +5,8 @@ import re
 import sys
 from pathlib import Path
 
+from scmodule.cli.options import add_configuration_options, parse_with_settings
+
 MAX_EVENTS = 100_000
 
 
@@ -21,7 +23,7 @@ def _seeds(text: str) -> list[int]:
     return list(dict.fromkeys(seeds))
 
 
-def _parse(arguments: list[str]) -> argparse.Namespace:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="scrupture trial",
         description="Draw seeded synthetic earthquakes, analyse their records and score the answers.",
@@ -37,17 +39,17 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="also write each event's truth and answer")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="events at a time (default: 1)")
-    options = parser.parse_args(arguments)
-    if options.jobs < 1:
-        parser.error("--jobs must be at least 1")
-    return options
+    add_configuration_options(parser)
+    return parser
 
 
 def run(arguments: list[str]) -> int:
-    options = _parse(arguments)
+    parser = _parser()
+    options, settings = parse_with_settings(parser, arguments)
+    if options.jobs < 1:
+        parser.error("--jobs must be at least 1")
 
     from scmodule.config.atomic import write_atomically
-    from scmodule.config.settings import load_settings
     from scmodule.scenario import trial_report, trial_table1
     from scmodule.scenario.trial import run_cases
     from scmodule.scenario.trial_draws import draw_case
@@ -57,7 +59,7 @@ def run(arguments: list[str]) -> int:
     else:
         cases, report = map(draw_case, options.seeds), trial_report.trial_text
     scores = []
-    for score in run_cases(cases, load_settings().analysis, options.jobs):
+    for score in run_cases(cases, settings.analysis, options.jobs):
         scores.append(score)
         print(trial_report.event_line(score), file=sys.stderr)
         if options.csv:  # after each event, so that an interrupted trial keeps what it has

@@ -1,6 +1,7 @@
 """The analysis on synthetic earthquakes. The full trial is benchmarks/trial.py."""
 
 import csv
+from itertools import count, islice
 
 import pytest
 
@@ -9,7 +10,7 @@ from scmodule.config.settings import load_settings
 from scmodule.scenario.trial import run_case, run_cases
 from scmodule.scenario.trial_draws import draw_case
 from scmodule.scenario.trial_report import event_line
-from scmodule.scenario.trial_scores import MEDIAN_LIMITS, missed_table1_aims, summarise
+from scmodule.scenario.trial_scores import LARGE_MAGNITUDE, MEDIAN_LIMITS, missed_table1_aims, summarise
 from scmodule.scenario.trial_table1 import NAMES, table1_case
 
 
@@ -20,7 +21,10 @@ def test_synthetic_table1_event_comes_back(name):
 
 
 def test_a_handful_of_trial_events():
-    scores = list(run_cases(map(draw_case, range(8)), load_settings().analysis))
+    """The first eight, and the next three that count in the medians."""
+    later = map(draw_case, count(8))
+    large = (case for case in later if case.truth.length_km and case.truth.magnitude >= LARGE_MAGNITUDE)
+    scores = list(run_cases([*map(draw_case, range(8)), *islice(large, 3)], load_settings().analysis))
     summary, lines = summarise(scores), "\n".join(map(event_line, scores))
     assert summary.false_directions.total and not summary.false_directions.count, lines
     assert not summary.wrong_directions.count, lines
@@ -28,11 +32,11 @@ def test_a_handful_of_trial_events():
 
 
 def test_command_reports_events_of_several_processes_in_order(tmp_path, capsys):
-    assert main(["trial", "--seeds", "9,8-9", "--jobs", "2", "--csv", str(tmp_path / "trial.csv")]) == 0
+    assert main(["trial", "--seeds", "2,1-2", "--jobs", "2", "--csv", str(tmp_path / "trial.csv")]) == 0
     assert "Blind trial of 2 synthetic earthquakes" in capsys.readouterr().out
     rows = csv.DictReader((tmp_path / "trial.csv").read_text().splitlines())
     assert [(row["event"], row["true_character"]) for row in rows] == [
-        (str(seed), draw_case(seed).truth.character) for seed in (9, 8)
+        (str(seed), draw_case(seed).truth.character) for seed in (2, 1)
     ]
 
 
