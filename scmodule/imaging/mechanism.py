@@ -75,16 +75,32 @@ class MechanismFit:
 
 def moment_tensor(planes_deg: np.ndarray) -> np.ndarray:
     """Unit tensors (..., 3, 3) in north, east, down for strike, dip and rake (..., 3)."""
+    slip, normal = _slip_and_normal(planes_deg)
+    dyad = slip[..., :, None] * normal[..., None, :]
+    return dyad + np.swapaxes(dyad, -1, -2)
+
+
+def _slip_and_normal(planes_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     strike, dip, rake = np.radians(np.moveaxis(planes_deg, -1, 0))
     along = np.stack([np.cos(strike), np.sin(strike), 0 * strike], axis=-1)
     up_dip = np.stack([np.cos(dip) * np.sin(strike), -np.cos(dip) * np.cos(strike), -np.sin(dip)], axis=-1)
     slip = np.cos(rake)[..., None] * along + np.sin(rake)[..., None] * up_dip
-    dyad = slip[..., :, None] * np.cross(along, up_dip)[..., None, :]
-    return dyad + np.swapaxes(dyad, -1, -2)
+    return slip, np.cross(along, up_dip)
 
 
 def plane_of(mechanism: Mechanism) -> np.ndarray:
     return np.array([mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg])
+
+
+def auxiliary_plane(mechanism: Mechanism) -> Mechanism:
+    """The other nodal plane: its normal is the first one's slip."""
+    slip, normal = _slip_and_normal(plane_of(mechanism))
+    normal, slip = (slip, normal) if slip[2] <= 0 else (-slip, -normal)
+    strike_deg, dip_deg = np.degrees([np.arctan2(-normal[0], normal[1]), np.arccos(min(-normal[2], 1.0))])
+    along, up_dip = (_slip_and_normal(np.array([strike_deg, dip_deg, rake]))[0] for rake in (0.0, 90.0))
+    return _conventional(
+        float(strike_deg), float(dip_deg), float(np.degrees(np.arctan2(slip @ up_dip, slip @ along)))
+    )
 
 
 def style_of(mechanism: Mechanism) -> Style:

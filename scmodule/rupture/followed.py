@@ -90,7 +90,11 @@ def _measure(track: Track, rival: np.ndarray, end_s: float, echo_s: float) -> _V
 
 
 def _arm(places: np.ndarray, times_s: np.ndarray, heading: complex) -> _Arm:
+    """The arm that runs about along `heading`, aimed at the middle of its outermost radiators."""
     along_km = (places * np.conj(heading)).real
+    if along_km.max() > 0:
+        heading = np.exp(1j * np.angle(places[along_km >= 0.75 * along_km.max()].sum()))
+        along_km = (places * np.conj(heading)).real
     length_km = max(float(along_km.max()), 0.0)
     # What radiates after the front has stopped would slow it down.
     running = times_s <= times_s[along_km >= 0.9 * along_km.max()].min(initial=np.inf)

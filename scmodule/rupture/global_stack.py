@@ -60,6 +60,7 @@ def analyse_global_stack(
     details = {
         "mechanism": asdict(fit.mechanism)
         | {
+            "auxiliary_plane": asdict(mechanism.auxiliary_plane(fit.mechanism)),
             "style": mechanism.style_of(fit.mechanism),
             "source": "search" if event.mechanism is None else "event",
             "depth_km": fit.depth_km,
