@@ -1,0 +1,143 @@
+"""What `scrupture source` and `scrupture gnss` share: arguments in, a source folder out."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from scmodule.model import Event, Result
+    from scmodule.source.options import SourceOptions
+    from scmodule.source.slip import Source
+
+NO_TIME = datetime.fromtimestamp(0, UTC)
+
+
+def number(low: float, high: float) -> Callable[[str], float]:
+    """An argparse type for a number in a range."""
+
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(f"{text} is not a number between {low:g} and {high:g}")
+        return value
+
+    return parse
+
+
+def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
+    event = parser.add_argument_group("the earthquake (typed values override those of a file)")
+    event.add_argument("--latitude", type=number(-90, 90), metavar="LAT")
+    event.add_argument("--longitude", type=number(-180, 360), metavar="LON")
+    event.add_argument("--magnitude", type=number(5, 10), metavar="MW")
+    event.add_argument(
+        "--depth", type=number(-10, 800), metavar="KM", help="tells whether it is on the interface"
+    )
+    event.add_argument("--mechanism", type=number(-360, 360), nargs=3, metavar=("STRIKE", "DIP", "RAKE"))
+    event.add_argument("--event", type=Path, metavar="FILE", help="QuakeML, SCML, GeoJSON or CMTSOLUTION")
+    event.add_argument(
+        "--rupture", type=Path, metavar="FILE", help="result.json, whose rupture guides the source"
+    )
+    model = parser.add_argument_group("the model")
+    model.add_argument(
+        "--slab", type=Path, action="append", metavar="PATH", help="a Slab2 depth grid, or a folder"
+    )
+    model.add_argument(
+        "--law", default="strasser", help="strasser (default), blaser, wells-coppersmith or okal"
+    )
+    model.add_argument(
+        "--rigidity",
+        type=number(1, 200),
+        metavar="GPA",
+        help="default 35, and 44 for an inversion on the interface",
+    )
+    model.add_argument(
+        "--layered", action="store_true", help="iasp91 through EDGRN, in place of a half-space"
+    )
+    output = parser.add_argument_group("the output")
+    output.add_argument("--output", type=Path, required=True, metavar="DIR")
+    output.add_argument("--spacing", type=number(0.01, 30), metavar="ARCMIN", help="of the displacement grid")
+    output.add_argument("--points", type=Path, metavar="FILE", help="sites or mesh nodes, for points.csv")
+
+
+def read_earthquake(given: argparse.Namespace) -> tuple[Event, Result | None]:
+    from scmodule.earth.geodesy import wrap_deg
+    from scmodule.model import Event, InputError, Mechanism
+
+    result = event = None
+    if given.rupture:
+        from scmodule.formats.result_folder import read_result
+
+        result = read_result(given.rupture)
+        event = result.event
+    if given.event:
+        from scmodule.formats.events import read_event
+
+        event = read_event(given.event)
+    if event is None:
+        if given.latitude is None or given.longitude is None:
+            raise InputError("the epicentre is needed: give --latitude and --longitude, --event or --rupture")
+        event = Event("typed", NO_TIME, given.latitude, given.longitude)
+    if given.mechanism and not 0 < given.mechanism[1] <= 90:
+        raise InputError(f"--mechanism: a dip of {given.mechanism[1]:g} is not between 0 and 90")
+    typed = {
+        "latitude": given.latitude,
+        "longitude": given.longitude and float(wrap_deg(given.longitude)),
+        "magnitude": given.magnitude,
+        "depth_km": given.depth,
+        "mechanism": given.mechanism and Mechanism(*given.mechanism),
+    }
+    return replace(event, **{name: value for name, value in typed.items() if value is not None}), result
+
+
+def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: float = 90.0) -> SourceOptions:
+    from scmodule.formats.source_edgrn import edgrn_table
+    from scmodule.formats.source_slabs import load_interfaces
+    from scmodule.source.options import SourceOptions
+
+    options = SourceOptions(load_interfaces(given.slab or ()), given.law, shape, rake_deg=rake_deg)
+    if given.rigidity:
+        options = replace(
+            options, rigidity_pa=given.rigidity * 1e9, inversion_rigidity_pa=given.rigidity * 1e9
+        )
+    return replace(options, greens=edgrn_table()) if given.layered else options
+
+
+def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -> None:
+    """Write the folder and say what is in it."""
+    from scmodule.formats.offsets import write_offsets
+    from scmodule.formats.source_exports import read_points
+    from scmodule.formats.source_folder import write_source
+    from scmodule.source.displacement import displacement_m
+    from scmodule.source.offsets import Offsets
+
+    if given.points:
+        names, latitude, longitude = read_points(given.points)
+        moved_m = displacement_m(source.model, latitude, longitude, greens=options.greens)
+        write_offsets(given.output / "points.csv", Offsets(tuple(names), latitude, longitude, moved_m))
+    source = source.noting(earth_model="iasp91" if given.layered else "half-space")
+    summary = write_source(given.output, source, spacing_arcmin=given.spacing, greens=options.greens)
+    print(
+        "Mw {magnitude:.2f}, {length_km:.0f} x {width_km:.0f} km, slip up to {max_slip_m:.1f} m, "
+        "uplift up to {max_uplift_m:.2f} m".format_map(summary)
+    )
+    print(
+        "Centroid at {latitude:.2f}, {longitude:.2f}, {depth_km:.0f} km deep".format_map(summary["centroid"])
+    )
+    if summary.get("variance_reduction") is not None:
+        print(
+            f"Variance reduction {summary['variance_reduction']:.3f} at {summary['gnss']['station_count']} stations"
+        )
+    if summary["may_reach_trench"]:
+        print("The rupture may reach the trench.")
+    if summary["assumed"]:
+        print(f"Assumed: {', '.join(summary['assumed'])}.")
+    print(*summary["notes"], f"Written to {given.output}", sep="\n")
