@@ -22,7 +22,7 @@ MAX_CHANNELS = 500_000
 
 
 def read_inventory(*paths: str | Path) -> list[Channel]:
-    """All channel epochs in files, folders, archives or wildcards. Stray files in a folder are passed over."""
+    """All channel epochs in files, folders, archives or wildcards. Stray files are passed over."""
     channels: list[Channel] = []
     for path in paths:
         before, faults = len(channels), []

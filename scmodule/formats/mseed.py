@@ -2,6 +2,7 @@
 
 import logging
 import re
+import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -32,6 +33,23 @@ def looks_like_mseed(content: bytes) -> bool:
     return bool(_RECORD_START.match(content) or _VOLUME_START.match(content))
 
 
+def record_length(head: bytes) -> int | None:
+    """The length of the record that begins with these bytes, if they tell it."""
+    try:
+        if head.startswith(b"MS\x03"):
+            return 40 + sum(struct.unpack_from("<BHI", head, 33))
+        order = ">" if 1900 <= int.from_bytes(head[20:22]) <= 2100 and head[22] < 2 else "<"
+        (offset,) = struct.unpack_from(f"{order}H", head, 46)
+        while offset >= 48:
+            kind, following, exponent = struct.unpack_from(f"{order}HHxxB", head, offset)
+            if kind == 1000:
+                return 1 << exponent if exponent >= 7 else None
+            offset = following if following > offset else 0
+    except (struct.error, IndexError):
+        pass
+    return None
+
+
 def channel_id(network: str, station: str, location: str, code: str) -> str:
     """NET.STA.LOC.CHA, with the usual spellings of an empty location made empty."""
     location = location.strip() if location.strip("-_ ") else ""
@@ -52,7 +70,7 @@ def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, .
     if not _VOLUME_START.match(content):
         logger.warning("%s: skipped %d damaged bytes", name, len(content) - len(sound))
     # One by one, since libmseed cannot join the records of a channel whose sample type changes.
-    pieces = defaultdict(list)
+    pieces: dict[str, list[Segment]] = defaultdict(list)
     for packet in packets(sound):
         for identifier, segments in _decode(packet.content).items():
             pieces[identifier].extend(segments)

@@ -1,6 +1,7 @@
 """Writing an event as QuakeML 1.2."""
 
 import re
+from typing import Any
 from urllib.parse import unquote
 
 from lxml import etree
@@ -43,8 +44,8 @@ def event_xml(event: Event) -> bytes:
 
 def event_document(event: Event, namespaces: dict[str, str] | None = None) -> tuple[Element, Element]:
     """The root of a document, and its event element, to which extensions may be appended."""
-    prefixes = {None: _BED, "q": _QUAKEML, **(namespaces or {})}
-    root = etree.Element(f"{{{_QUAKEML}}}quakeml", nsmap=prefixes)  # type: ignore[arg-type]
+    prefixes: Any = {None: _BED, "q": _QUAKEML, **(namespaces or {})}
+    root = etree.Element(f"{{{_QUAKEML}}}quakeml", nsmap=prefixes)
     own = _escaped(event.id)
     catalogue = etree.SubElement(
         root, f"{{{_BED}}}eventParameters", publicID=f"smi:scrupture/catalogue/{own}"

@@ -30,7 +30,7 @@ class StatedResponse:
 
 
 def with_response(channel: Channel, stated: StatedResponse) -> Channel:
-    """The channel with gain and shape, or unchanged if they make no sense. A negative gain reverses the dip."""
+    """The channel with gain and shape, if they make sense. A negative gain reverses the dip."""
     unit = _UNIT.fullmatch(re.sub(r"[\s()]", "", (stated.unit or "M/S").upper()))
     if unit is None:
         return channel

@@ -23,7 +23,7 @@ _ASCII_NUMBER = re.compile(rb"[-+]?\d*\.?\d+\.?(?:[eE][-+]?\d+)?")
 
 @dataclass(frozen=True)
 class SacTrace:
-    """The channel's coordinates are NaN where the header has none. `event` needs a place and an origin time."""
+    """Coordinates that the header lacks are NaN. `event` needs a place and an origin time."""
 
     channel: Channel
     segment: Segment

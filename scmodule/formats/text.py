@@ -68,7 +68,7 @@ def matching_paths(pattern: str | Path) -> list[Path]:
 
 
 def parse_time(text: str) -> datetime:
-    """A time that starts with its year, by month and day or by day of the year; UTC unless it has an offset."""
+    """Year first, then month and day or the day of the year; UTC unless it has an offset."""
     try:
         if (match := _TIME.fullmatch(text.strip())) is None:
             return _as_utc(datetime.fromisoformat(text.strip()))

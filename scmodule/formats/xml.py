@@ -1,4 +1,4 @@
-"""The one XML parser, which expands no entity and opens no connection, and look-ups that ignore namespaces."""
+"""The one XML parser, which expands no entity and opens no connection; look-ups that ignore namespaces."""
 
 import math
 import re
@@ -40,8 +40,8 @@ def parse_xml(content: bytes, name: str = "the message") -> Element:
             if "excessive depth" in str(error).lower():
                 raise InputError(f"{name}: XML nested deeper than the limit of {MAX_DEPTH}") from error
             raise InputError(f"{name}: is not XML: {error.msg}") from error
-    dtd = root.getroottree().docinfo.internalDTD  # type: ignore[attr-defined]
-    if dtd is not None and dtd.entities():
+    dtd = root.getroottree().docinfo.internalDTD
+    if dtd is not None and dtd.entities():  # type: ignore[attr-defined]
         raise InputError(f"{name}: declares XML entities, which are never expanded")
     return root
 
@@ -99,7 +99,7 @@ def xml_safe(text: str) -> str:
     return _ILLEGAL.sub("", text)
 
 
-def add(parent: Element, path: str, value: object = None, **attributes: str) -> Element:
+def add(parent: Element, path: str, /, value: object = None, **attributes: str) -> Element:
     """Append the nested elements of a path, in the parent's namespace, and return the innermost."""
     namespace = str(parent.tag).rpartition("}")[0]
     for name in path.split("/"):

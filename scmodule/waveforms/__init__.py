@@ -1,1 +1,5 @@
-"""Record streams: files, archives and servers."""
+"""Recordings from files, archives and servers, behind one interface."""
+
+from scmodule.waveforms.source import Source, open_source
+
+__all__ = ["Source", "open_source"]

@@ -1,0 +1,169 @@
+"""One event's recordings, gathered bit by bit from every server."""
+
+import logging
+import math
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from scmodule.formats.segments import joined, within
+from scmodule.formats.text import without_password
+from scmodule.model import Channel, InputError, Record, Segment
+from scmodule.waveforms.server import GLANCE_S, Deadline, Pieces, Server, Window
+
+logger = logging.getLogger(__name__)
+
+Wanted = Sequence[tuple[Channel, float, float]]
+
+_MOST_HOLES = 4
+# Holes are seldom filled and SeedLink resends all that follows one, so they get this share of the time.
+_BACKFILL_SHARE = 0.05
+_LONGEST_BACKFILL_PAUSE_S = 30.0
+
+
+@dataclass(eq=False)
+class Route:
+    """A server, with the span of epoch seconds that it is asked for. `hangs` is shared by all events."""
+
+    server: Server
+    span: Callable[[], tuple[float, float]] = lambda: (-math.inf, math.inf)
+    hangs: bool = field(default=False, init=False)
+
+    def batches(self, windows: list[Window]) -> list[list[Window]]:
+        first_s, last_s = self.span()
+        cut = [w._replace(start_s=max(w.start_s, first_s), end_s=min(w.end_s, last_s)) for w in windows]
+        asked = [window for window in cut if window.start_s < window.end_s]
+        return self.server.batches(asked) if asked else []
+
+
+class Feed:
+    """Poll it from one thread at a time. It holds no connection between polls, so there is nothing to close.
+
+    `problems` are the servers' faults at their latest request. `complete` says that no window has a hole.
+    """
+
+    def __init__(self, routes: Sequence[Route], timeout_s: float) -> None:
+        self.problems: list[str] = []
+        self.complete = False
+        self._routes, self._timeout_s = routes, timeout_s
+        self._lock = threading.Lock()
+        self._spans: dict[str, tuple[float, float]] = {}
+        self._arrived: dict[str, list[Segment]] = defaultdict(list)
+        self._records: dict[str, Record] = {}
+        self._requests: dict[Route, list[threading.Thread]] = defaultdict(list)
+        self._faults: dict[Route, str] = {}
+        self._backfill_at = -math.inf
+
+    @property
+    def newest_epoch_s(self) -> float | None:
+        return max((r.segments[-1].end_epoch_s for r in self._records.values() if r.segments), default=None)
+
+    def poll(
+        self,
+        wanted: Wanted,
+        stop: threading.Event | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> list[Record]:
+        """One record per wanted channel with all that has come; an unchanged one is the same object again.
+
+        Returns when the servers are drained, at the deadline, or when `stop` is set. A server that hung last
+        time is asked without being waited for, as long as another one works.
+        """
+        began = time.monotonic()
+        spans = {channel.id: (start_s, end_s) for channel, start_s, end_s in wanted}
+        backfill = began >= self._backfill_at or spans != self._spans
+        with self._lock:
+            earlier, self._spans = self._spans, spans
+        self._gather(wanted, earlier)
+        windows = [window for record in self._records.values() for window in self._missing(record, backfill)]
+        self._ask(windows, Deadline(self._timeout_s, stop), progress)
+        self._gather(wanted, spans)
+        self.complete = not any(any(self._missing(record, True)) for record in self._records.values())
+        if backfill:
+            pause_s = min((time.monotonic() - began) / _BACKFILL_SHARE, _LONGEST_BACKFILL_PAUSE_S)
+            self._backfill_at = time.monotonic() + pause_s
+        return list(self._records.values())
+
+    def _missing(self, record: Record, holes: bool) -> Iterator[Window]:
+        start_s, end_s = self._spans[record.id]
+        if not record.segments:
+            yield Window(record.id, start_s, end_s)
+            return
+        step_s = 1.001 / record.segments[-1].rate_hz
+        ends = [start_s, *(segment.end_epoch_s for segment in record.segments)]
+        if holes:
+            for after_s, segment in list(zip(ends, record.segments, strict=False))[:_MOST_HOLES]:
+                if segment.start_epoch_s - after_s > step_s:
+                    yield Window(record.id, after_s, segment.start_epoch_s)
+        if end_s - ends[-1] > step_s:
+            yield Window(record.id, ends[-1] + step_s / 2, end_s, resumes=True)
+
+    def _ask(
+        self, windows: list[Window], deadline: Deadline, progress: Callable[[float], None] | None
+    ) -> None:
+        for route in self._routes:
+            if not any(thread.is_alive() for thread in self._requests[route]):
+                self._start(route, windows, deadline)
+        asked = [route for route in self._routes if self._requests[route]]
+        awaited = [route for route in asked if not route.hangs] or asked
+        threads = [thread for route in awaited for thread in self._requests[route]]
+        while (running := [thread for thread in threads if thread.is_alive()]) and not deadline.passed:
+            running[0].join(GLANCE_S)
+            if progress:
+                progress(1 - len(running) / len(threads))
+        problems = []
+        for route in asked:
+            if route in awaited and any(thread.is_alive() for thread in self._requests[route]):
+                route.hangs = True
+            fault = self._faults.get(route) or (
+                f"no complete answer within {self._timeout_s:g} s" * route.hangs
+            )
+            problems += [without_password(f"{route.server.name}: {fault}")] if fault else []
+        for problem in set(problems) - set(self.problems):
+            logger.warning("%s", problem)
+        self.problems = problems
+
+    def _start(self, route: Route, windows: list[Window], deadline: Deadline) -> None:
+        self._faults.pop(route, None)
+        self._requests[route] = [
+            threading.Thread(target=self._request, args=(route, batch, deadline), daemon=True)
+            for batch in route.batches(windows)
+        ]
+        for thread in self._requests[route]:
+            thread.start()
+
+    def _request(self, route: Route, windows: list[Window], deadline: Deadline) -> None:
+        try:
+            for pieces in route.server.fetch(windows, deadline):
+                self._take(pieces)
+            route.hangs = False
+        except (OSError, InputError) as error:
+            route.hangs = isinstance(error, TimeoutError)
+            self._faults[route] = str(error) or type(error).__name__
+        except Exception as error:
+            logger.exception("Reading from %s failed", route.server.name)
+            self._faults[route] = repr(error)
+
+    def _take(self, pieces: Pieces) -> None:
+        with self._lock:
+            for identifier in pieces.keys() & self._spans.keys():
+                self._arrived[identifier] += within(pieces[identifier], *self._spans[identifier])
+
+    def _gather(self, wanted: Wanted, earlier_spans: dict[str, tuple[float, float]]) -> None:
+        with self._lock:
+            arrived, self._arrived = self._arrived, defaultdict(list)
+        records = {}
+        for channel, start_s, end_s in wanted:
+            record = self._records.get(channel.id) or Record(channel.id, channel, ())
+            segments = record.segments
+            if arrived.get(channel.id) or earlier_spans.get(channel.id) != (start_s, end_s):
+                segments = within(joined([*segments, *arrived.get(channel.id, ())]), start_s, end_s)
+            same = _extent(segments) == _extent(record.segments) and record.channel == channel
+            records[channel.id] = record if same else Record(channel.id, channel, segments)
+        self._records = records
+
+
+def _extent(segments: Sequence[Segment]) -> list[tuple[int, int]]:
+    return [(round(segment.start_epoch_s * 1000), len(segment.samples)) for segment in segments]
