@@ -1,4 +1,4 @@
-"""Speed of the long-wave kernel beside plain NumPy and the machine's memory bandwidth, and of a whole forecast.
+"""Speed of the long-wave kernel beside plain NumPy and the memory bandwidth, and of a whole forecast.
 
 python benchmarks/tsunami.py [--bathymetry FILE]
 """
@@ -63,9 +63,7 @@ def main():
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
     )
     print(f"{sea.name}: {len(sea.longitude)} x {len(sea.latitude)} cells of 2 arc-minutes")
-    print(
-        f"3 hours, from grid and slip model to mareograms and maps: {elapsed_s:.2f} s, {peak_gb:.2f} GB (aim: 10 s, 1 GB)"
-    )
+    print(f"3 hours, slip model to maps: {elapsed_s:.2f} s, {peak_gb:.2f} GB (aim: 10 s, 1 GB)")
 
     step_s = stable_step_s(sea.values, sea.latitude, sea.spacing_deg)
     basin = (sea.values, initial_level_m(model, sea), sea.latitude, sea.spacing_deg, step_s)

@@ -25,6 +25,8 @@ INLINE void restore_denormals(unsigned before) { (void)before; }
 
 /* Time steps taken per pass over memory. The rows in flight then stay in the level-2 cache. */
 enum { STEPS_PER_PASS = 8 };
+/* Width of the absorbing layer: one cache line, so that every span starts on one. */
+enum { RIM = 16 };
 
 /* Time step over the cell's width and height, the same for its two faces with their lengths,
    a quarter of the Coriolis turn, and half the damping per step at the centre and the southern face. */
@@ -33,7 +35,7 @@ typedef struct {
 } Row;
 
 typedef struct {
-    ptrdiff_t ny, nx, rim, n_probes;
+    ptrdiff_t ny, nx, n_probes;
     float *level, *east, *north, *level_x, *peak, *arrival, *samples;
     const float *speed_east, *speed_north, *damp, *damp_face;
     const Row *rows;
@@ -96,14 +98,15 @@ INLINE void north_span(const Sea *sea, ptrdiff_t j, ptrdiff_t from, ptrdiff_t to
     }
 }
 
-/* Apply a span function to row j: with damping in the rim, without it inside. */
-#define ACROSS_ROW(span, sea, j)                                           \
-    if (j < sea->rim || j >= sea->ny - sea->rim) {                         \
-        span(sea, j, 1, sea->nx - 1, 1);                                   \
-    } else {                                                               \
-        span(sea, j, 1, sea->rim, 1);                                      \
-        span(sea, j, sea->rim, sea->nx - sea->rim, 0);                     \
-        span(sea, j, sea->nx - sea->rim, sea->nx - 1, 1);                  \
+/* Apply a span function to row j: with damping in the rim, without it inside. The outermost cells are land,
+   so what the first and last column read from the neighbouring rows is multiplied by zero. */
+#define ACROSS_ROW(span, sea, j)                 \
+    if (j < RIM || j >= sea->ny - RIM) {         \
+        span(sea, j, 0, sea->nx, 1);             \
+    } else {                                     \
+        span(sea, j, 0, RIM, 1);                 \
+        span(sea, j, RIM, sea->nx - RIM, 0);     \
+        span(sea, j, sea->nx - RIM, sea->nx, 1); \
     }
 
 INLINE void observe(const Sea *sea, ptrdiff_t j, int step, float steps_done) {
@@ -154,13 +157,12 @@ static void advance_seam(const Sea *sea, ptrdiff_t seam, int step, int count, in
 
 static void longwave_advance(const Sea *sea, int first_step, int steps, int threads) {
     const ptrdiff_t most = sea->ny / (2 * STEPS_PER_PASS + 1);
-    const int bands = most < 1 ? 1 : most < threads ? (int)most : threads;
-    const int stride = most < 1 ? 1 : STEPS_PER_PASS;
+    const int bands = most < threads ? (int)most : threads;
 #pragma omp parallel num_threads(bands)
     {
         const unsigned before = flush_denormals();
-        for (int step = 0; step < steps; step += stride) {
-            const int count = steps - step < stride ? steps - step : stride;
+        for (int step = 0; step < steps; step += STEPS_PER_PASS) {
+            const int count = steps - step < STEPS_PER_PASS ? steps - step : STEPS_PER_PASS;
 #pragma omp for schedule(static)
             for (int band = 0; band < bands; band++)
                 advance_band(sea, sea->ny * band / bands, sea->ny * (band + 1) / bands, step, count, first_step);

@@ -6,7 +6,7 @@ cdef extern from "longwave.h" nogil:
         pass
 
     ctypedef struct Sea:
-        Py_ssize_t ny, nx, rim, n_probes
+        Py_ssize_t ny, nx, n_probes
         float *level
         float *east
         float *north
@@ -23,7 +23,13 @@ cdef extern from "longwave.h" nogil:
         const int *probe_column
         float threshold
 
+    enum:
+        RIM
+
     void longwave_advance(const Sea *sea, int first_step, int steps, int threads)
+
+
+RIM_CELLS = RIM
 
 
 def advance(
@@ -31,7 +37,6 @@ def advance(
     const float[:, :, ::1] speeds,
     const float[:, ::1] rows,
     const float[:, ::1] columns,
-    Py_ssize_t rim,
     float[:, :, ::1] maps,
     float threshold,
     const int[::1] probe_start,
@@ -42,7 +47,7 @@ def advance(
 ):
     cdef Sea sea
     cdef int steps = samples.shape[0]
-    sea.ny, sea.nx, sea.rim, sea.n_probes = state.shape[1], state.shape[2], rim, samples.shape[1]
+    sea.ny, sea.nx, sea.n_probes = state.shape[1], state.shape[2], samples.shape[1]
     sea.level, sea.east, sea.north = &state[0, 0, 0], &state[1, 0, 0], &state[2, 0, 0]
     sea.level_x = &state[3, 0, 0]
     sea.speed_east, sea.speed_north = &speeds[0, 0, 0], &speeds[1, 0, 0]

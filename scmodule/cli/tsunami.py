@@ -52,9 +52,7 @@ def run(arguments: list[str]) -> int:
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    print(
-        f"Mw {summary['source_magnitude']:.2f} on {summary['bathymetry']}, {summary['spacing_arcmin']:g} arc-minutes"
-    )
+    print("Mw {source_magnitude:.2f} on {bathymetry}, {spacing_arcmin:g} arc-minutes".format(**summary))
     if summary["note"]:
         print(summary["note"])
     rows = [["point", "arrival (min)", "offshore (m)", "coast (m)", ""]]

@@ -21,6 +21,7 @@ from scmodule.tsunami.sea import (
 
 IDEALISED = "idealised"
 _DEEPEST_M = 11_500.0
+_MOUNTAIN_M = 1500.0
 _OVERVIEW_DEG = 0.25
 
 
@@ -53,9 +54,14 @@ def read_sea(where: str | Path, source: Source, minutes: float, spacing_arcmin: 
 
 
 def _check_elevations(where: str | Path, relief: Raster) -> None:
+    """Depths in km, in feet or positive downwards would give a wrong forecast, often a harmless-looking one."""
+    rule = "elevations must be in metres and negative at sea"
     lowest = np.nan_to_num(relief.values).min()
-    # Depths in km, in feet or positive downwards all fail this.
     if not -_DEEPEST_M <= lowest < -_DEEPEST_M / 1000:
-        raise InputError(
-            f"{where}: its lowest value is {lowest:g}; elevations must be in metres and negative at sea"
-        )
+        raise InputError(f"{where}: its lowest value is {lowest:g}; {rule}")
+    rows, columns = np.nonzero(relief.values > _MOUNTAIN_M)
+    if (
+        len(rows) > relief.values.size / 4
+        and margin.is_ocean(relief.latitude[rows], relief.longitude[columns]).mean() > 0.9
+    ):
+        raise InputError(f"{where}: it has mountains where the ocean is; {rule}")

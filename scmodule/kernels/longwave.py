@@ -9,6 +9,8 @@ over uneven depths (Espelid et al. 2000). Coasts reflect. Open edges lead into a
 (Berenger 1994), which lies outside the caller's grid.
 """
 
+import math
+
 import numpy as np
 
 from scmodule.earth.geodesy import KM_PER_DEG
@@ -17,7 +19,8 @@ from scmodule.kernels import _longwave
 GRAVITY_M_S2 = 9.81
 EARTH_ROTATION_RAD_S = 7.2921e-5
 COURANT = 0.9
-_OPEN_RIM = 17
+_RIM = _longwave.RIM_CELLS
+_CACHE_LINE_FLOATS = 16
 _RIM_DAMPING = 0.7
 
 
@@ -56,20 +59,22 @@ class LongWaves:
         if not 0 < step_s <= (limit_s := stable_step_s(depth_m, latitudes, longitude_step_deg)):
             raise ValueError(f"a time step of {step_s} s is not within the stable {limit_s:.3f} s")
         self.step_s, self.steps_done = step_s, 0
-        self._rim = rim = _OPEN_RIM if open_edges else 1
-        self._inside = np.s_[rim:-rim, rim:-rim]
-        self._speeds = _face_speeds(np.pad(np.pad(depth_m.astype(np.float32), rim - 1, "edge"), 1))
-        self._rows = _row_factors(latitudes, longitude_step_deg, step_s, rim, rotation_rad_s)
-        self._columns = np.array([_damping(depth_m.shape[1], rim, shift) for shift in (0, 0.5)], np.float32)
-        self._state = np.zeros((4, *self._speeds.shape[1:]), np.float32)
+        ny, nx = depth_m.shape
+        self._inside = np.s_[_RIM : _RIM + ny, _RIM : _RIM + nx]
+        filler = -nx % _CACHE_LINE_FLOATS
+        padding = ((_RIM - 1, _RIM - 1), (_RIM - 1, _RIM - 1 + filler))
+        padded_m = np.pad(depth_m.astype(np.float32), padding, "edge" if open_edges else "constant")
+        self._speeds = _face_speeds(np.pad(padded_m, 1))
+        self._rows = _row_factors(latitudes, longitude_step_deg, step_s, rotation_rad_s)
+        self._columns = np.array([_damping(nx + filler, shift) for shift in (0, 0.5)], np.float32)
+        self._state = _aligned_zeros(4, *self._speeds.shape[1:])
         self.level_m[:] = np.where(depth_m > 0, level_m, 0.0)
         self._start_flow()
         self._threshold_m, self._maps = arrival_threshold_m or 0.0, None
         if arrival_threshold_m is not None:
-            level = self._state[0]
-            self._maps = np.array(
-                [level, np.where(np.abs(level) >= arrival_threshold_m, 0, np.inf)], np.float32
-            )
+            self._maps = _aligned_zeros(*self._speeds.shape)
+            self._maps[0] = self._state[0]
+            self._maps[1, np.abs(self._state[0]) < arrival_threshold_m] = np.inf
 
     def _start_flow(self) -> None:
         """The flow runs half a step ahead of the level."""
@@ -92,7 +97,7 @@ class LongWaves:
         if threads < 1:
             raise ValueError(f"threads must be at least 1, not {threads}")
         order = np.argsort(probes)
-        row, column = np.add(np.unravel_index(probes[order], self.level_m.shape), self._rim)
+        row, column = np.add(np.unravel_index(probes[order], self.level_m.shape), _RIM)
         start = np.searchsorted(row, np.arange(len(self._rows) + 1))
         samples = np.zeros((steps, len(probes)), np.float32)
         _longwave.advance(
@@ -100,7 +105,6 @@ class LongWaves:
             self._speeds,
             self._rows,
             self._columns,
-            self._rim,
             self._maps,
             self._threshold_m,
             start.astype(np.intc),
@@ -113,9 +117,16 @@ class LongWaves:
         return samples[:, np.argsort(order)]
 
 
+def _aligned_zeros(*shape: int) -> np.ndarray:
+    """float32 that starts on a cache line: vectors that straddle two lines cost twice as much to load."""
+    size = math.prod(shape)
+    spare = np.zeros(size + _CACHE_LINE_FLOATS, np.float32)
+    return spare[-spare.ctypes.data // 4 % _CACHE_LINE_FLOATS :][:size].reshape(shape)
+
+
 def _face_speeds(depth_m: np.ndarray) -> np.ndarray:
     """sqrt(g h) on each cell's eastern and southern face; zero where either side is land."""
-    speeds = np.zeros((2, *depth_m.shape), np.float32)
+    speeds = _aligned_zeros(2, *depth_m.shape)
     for face, one, other in (
         (speeds[0, :, :-1], depth_m[:, :-1], depth_m[:, 1:]),
         (speeds[1, 1:], depth_m[1:], depth_m[:-1]),
@@ -124,19 +135,19 @@ def _face_speeds(depth_m: np.ndarray) -> np.ndarray:
     return speeds
 
 
-def _damping(cells: int, rim: int, shift: float) -> np.ndarray:
+def _damping(cells: int, shift: float) -> np.ndarray:
     """Half the damping per step along one padded axis, `shift` cells from the centres."""
-    position = np.arange(-rim, cells + rim) + shift
+    position = np.arange(-_RIM, cells + _RIM) + shift
     outside = np.maximum(np.maximum(-0.5 - position, position - (cells - 0.5)), 0.0)
-    return _RIM_DAMPING * (outside / rim) ** 3
+    return _RIM_DAMPING * (outside / _RIM) ** 3
 
 
 def _row_factors(
-    latitudes: np.ndarray, longitude_step_deg: float, step_s: float, rim: int, rotation_rad_s: float
+    latitudes: np.ndarray, longitude_step_deg: float, step_s: float, rotation_rad_s: float
 ) -> np.ndarray:
     """The `Row` structures of longwave.h. The rim keeps the edge's latitude, and with it the time step."""
     latitude_step_deg = latitudes[1] - latitudes[0]
-    phi = np.radians(np.pad(latitudes, rim, "edge"))
+    phi = np.radians(np.pad(latitudes, _RIM, "edge"))
     faces = np.cos(np.convolve(np.pad(phi, 1, "edge"), [0.5, 0.5], "valid"))
     over_dy = np.full(len(phi), step_s / (1e3 * KM_PER_DEG * latitude_step_deg))
     factors = [
@@ -145,7 +156,7 @@ def _row_factors(
         over_dy * faces[:-1] / np.cos(phi),
         over_dy * faces[1:] / np.cos(phi),
         0.5 * rotation_rad_s * np.sin(phi) * step_s,
-        _damping(len(latitudes), rim, 0.0),
-        _damping(len(latitudes), rim, -0.5),
+        _damping(len(latitudes), 0.0),
+        _damping(len(latitudes), -0.5),
     ]
     return np.stack(factors, axis=1).astype(np.float32)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,16 +23,21 @@ _WAVE = "#0072b2"
 def draw_forecast(forecast: Forecast, path: Path) -> None:
     summary = forecast.summary
     figure = Figure(figsize=(13, 7), layout="constrained")
-    left, right = figure.subfigures(1, 2, width_ratios=(3, 2))
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(3, 2))[0]
     heights = [(point["coastal_height_m"] or {"high": -1.0})["high"] for point in summary["points"]]
     shown = [index for index in np.argsort(heights)[::-1] if forecast.sites[index]][:MOST_MAREOGRAMS]
     basemap = _draw_map(left, forecast)
     for index, site in enumerate(forecast.sites):
         if site:
-            place = tuple(map(float, basemap.xy(site.latitude, site.longitude)))
+            place = basemap.xy(site.latitude, site.longitude)
             basemap.axes.plot(*place, "^", ms=7, mfc="white", mec="black", zorder=6)
             if index in shown:
-                label = {"xytext": (6, 4), "textcoords": "offset points", "fontsize": 9, "zorder": 7}
+                label: dict[str, Any] = {
+                    "xytext": (6, 4),
+                    "textcoords": "offset points",
+                    "fontsize": 9,
+                    "zorder": 7,
+                }
                 basemap.axes.annotate(forecast.gauges[index].name, place, parse_math=False, **label)
     if shown:
         panels = right.subplots(max(len(shown), 3), squeeze=False)[:, 0]

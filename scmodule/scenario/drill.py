@@ -1,4 +1,4 @@
-"""Build a drill from a scenario: an event folder with timed messages, every sensor's records, and the truth."""
+"""Build a drill: an event folder with timed messages, every sensor's records, and the truth."""
 
 import json
 import shutil

@@ -66,7 +66,7 @@ def regional_arrays(
 def global_network(latitude: float, longitude: float, seed: int, stations: int = 40) -> list[Channel]:
     """Stations scattered evenly over the Earth between 31 and 95 degrees from an epicentre."""
     rng = np.random.default_rng([seed, 2])
-    arc_deg = np.degrees(np.arccos(rng.uniform(*np.cos(np.radians([95.0, 31.0])), stations)))
+    arc_deg = np.degrees(np.arccos(rng.uniform(np.cos(np.radians(95.0)), np.cos(np.radians(31.0)), stations)))
     places = destination(latitude, longitude, rng.uniform(0, 360, stations), arc_deg * KM_PER_DEG)
     return _channels("G", *places, rng)
 

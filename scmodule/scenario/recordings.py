@@ -40,7 +40,7 @@ class Recordings:
 
 
 def read_recordings(folder: Path, time: datetime) -> Recordings:
-    """Whatever a folder holds under a drill's file names. Records must fit its event's time, or else `time`."""
+    """What a folder holds under a drill's file names. Records must fit its event, or else `time`."""
     event = read_event(folder / EVENT_FILE) if (folder / EVENT_FILE).is_file() else None
     time = event.time if event else time
     has_seismic, has_gnss = (folder / WAVEFORMS_FILE).is_file(), (folder / _GNSS_FILE).is_file()
@@ -58,7 +58,7 @@ def read_recordings(folder: Path, time: datetime) -> Recordings:
     )
     if not recordings.kinds:
         raise InputError(
-            f"{folder}: holds none of {EVENT_FILE}, {WAVEFORMS_FILE}, {_GNSS_FILE}, {_OFFSETS_FILE}, sea_level"
+            f"{folder}: has no {EVENT_FILE}, {WAVEFORMS_FILE}, {_GNSS_FILE}, {_OFFSETS_FILE} or sea_level"
         )
     return recordings
 

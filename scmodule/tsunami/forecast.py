@@ -35,7 +35,7 @@ class WaveMaps:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """`levels_m` is (members, times, gauges), above the undisturbed sea; NaN where a gauge is off the grid."""
+    """`levels_m` is (members, times, gauges), above the undisturbed sea; NaN off the grid."""
 
     source: Source
     sea: Sea
@@ -75,7 +75,7 @@ def check_minutes(minutes: float) -> None:
 
 
 def centroid_time_s(moment_nm: float) -> float:
-    """When the sea floor is taken to move: the half duration of the Global CMT project (Ekstrom et al. 2012)."""
+    """When the sea floor is taken to move: a typical half duration (Ekstrom et al. 2012)."""
     return float(1.05e-8 * (1e7 * moment_nm) ** (1 / 3))
 
 
