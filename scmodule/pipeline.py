@@ -7,14 +7,17 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings, StationSettings
 from scmodule.earth import ray_tables
 from scmodule.imaging import outlook, selection
+from scmodule.imaging.calibration import Calibration
+from scmodule.imaging.discriminants import measure_discriminants
 from scmodule.imaging.stack import Memory, Workers
+from scmodule.imaging.termination import locate_termination
 from scmodule.imaging.track import DEEP_KM
 from scmodule.model import (
     Channel,
@@ -29,9 +32,8 @@ from scmodule.model import (
 )
 from scmodule.rupture import multi_array, roessler2010
 from scmodule.rupture.combine import one_answer
-
-if TYPE_CHECKING:
-    from scmodule.imaging.calibration import Calibration
+from scmodule.rupture.global_stack import analyse_global_stack
+from scmodule.rupture.slowness_beam import analyse_slowness_beam
 
 __all__ = ["Memory", "analyse", "preview", "wanted", "warm_up"]
 
@@ -46,7 +48,7 @@ def analyse(
     records: Sequence[Record],
     settings: AnalysisSettings,
     *,
-    calibration: "Calibration | None" = None,
+    calibration: Calibration | None = None,
     on_first: Callable[[Result], None] | None = None,
     memory: Memory | None = None,
     map_arrays: Callable[..., Iterable[Any]] = map,
@@ -137,14 +139,15 @@ def _other_methods(
     records: Sequence[Record],
     observations: list[Observation],
     settings: AnalysisSettings,
-    calibration: "Calibration | None",
+    calibration: Calibration | None,
 ) -> Iterator[tuple[str, Callable[[], MethodResult]]]:
-    from scmodule.imaging.discriminants import measure_discriminants
-    from scmodule.imaging.termination import locate_termination
-
     chosen = settings.methods
     if observations and chosen.termination:
         yield "termination", lambda: locate_termination(event, observations, settings)
+    if observations and chosen.global_stack:
+        yield "global_stack", lambda: analyse_global_stack(event, observations, settings)
+    if observations and chosen.slowness_beam:
+        yield "slowness_beam", lambda: analyse_slowness_beam(event, observations, settings, calibration)
     if chosen.discriminants:
         near = replace(
             settings.stations,

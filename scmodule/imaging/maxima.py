@@ -8,7 +8,7 @@ import numpy as np
 from scmodule.imaging.bands import BandTraces
 from scmodule.imaging.grid import moveouts_s, slowness_s_km
 from scmodule.imaging.stack import Stack, array_weight, common_moveout_s
-from scmodule.imaging.track import FASTEST_KM_S, Track
+from scmodule.imaging.track import Track
 from scmodule.kernels.resampled import resampled_semblance
 from scmodule.model import Channel, Event
 
@@ -31,28 +31,21 @@ def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: flo
 def pick_maxima(stack: Stack, blur: np.ndarray, *, to_data_end: bool, causal: bool = True) -> Track:
     """The node of highest semblance in each window; if `causal`, among those that a front can have reached."""
     nodes_km, band, windows = stack.grid.nodes_km, stack.band, np.arange(len(stack.times_s))
-    searched = stack.log_semblance
-    if causal:
-        beyond_km = np.hypot(*nodes_km.T) - 30.0
-        earliest_s = np.where(
-            beyond_km > 0, beyond_km / FASTEST_KM_S + stack.lags_s - band.window_s / 2, -np.inf
-        )
-        searched = np.where(stack.times_s >= earliest_s[:, None], searched, np.float32(-np.inf))
-    nodes = searched.argmax(axis=0)
-    peak = stack.log_semblance[nodes, windows]
-    # What chance alone would put into the strongest of many beams is not radiation.
-    coherent = np.clip(1.0 - np.exp(stack.chance + 2.0 * stack.chance_spread - peak), 0.0, 1.0)
+    nodes = (stack.reachable() if causal else stack.log_semblance).argmax(axis=0)
+    significance, coherence, amplitude = stack.at(nodes, windows)
     return Track(
         times_s=stack.times_s,
         lags_s=stack.lags_s[nodes],
         points_km=nodes_km[nodes],
-        semblance=np.minimum(np.exp(peak), 1.0) * (stack.weights.sum(axis=0) > 0),
-        amplitude=np.sqrt(stack.beampower(nodes, windows) * coherent),
-        significance=(peak - stack.chance) / np.maximum(stack.chance_spread, 1e-3),
+        semblance=np.minimum(np.exp(stack.log_semblance[nodes, windows]), 1.0)
+        * (stack.weights.sum(axis=0) > 0),
+        amplitude=amplitude,
+        significance=significance,
         window_s=band.window_s,
         step_s=band.step_s,
         blur_km=blur,
         to_data_end=to_data_end,
+        coherence=coherence,
     )
 
 

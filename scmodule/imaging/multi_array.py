@@ -1,7 +1,7 @@
 """Multi-array semblance (Roessler et al., 2010), with band, grid and length chosen from the data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from scmodule.imaging.bands import LADDER, Band, BandTraces, band_traces
 from scmodule.imaging.envelope import Envelope, measure_envelope
 from scmodule.imaging.grid import Grid
 from scmodule.imaging.maxima import blur_km, pick_maxima
+from scmodule.imaging.second_front import rivals
 from scmodule.imaging.stack import Stack, Workers, stack
-from scmodule.imaging.track import END_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s, radiating
+from scmodule.imaging.track import END_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s
 from scmodule.model import Event
 
 LEAD_S = 20.0  # maps begin this long before the origin
@@ -58,12 +59,15 @@ def image_rupture(
             best = image
         if best.coverage >= _GOOD_COVERAGE:
             break
-    return best
+    if best is None:
+        return None
+    others = rivals(event, best.stack, best.track, faintly_radiating(event, best.track), workers)
+    return replace(best, track=replace(best.track, rivals=others))
 
 
 def faintly_radiating(event: Event, track: Track) -> np.ndarray:
     """Mask of every window that some reasonable end level would count."""
-    return radiating(event, track.times_s, track.amplitude * linked(track), track.window_s, _FAINT_LEVEL)
+    return track.radiating(event, linked(track), _FAINT_LEVEL)
 
 
 def _bands(settings: ImagingSettings) -> list[Band]:

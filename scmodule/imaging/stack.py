@@ -10,6 +10,7 @@ import numpy as np
 from scmodule.imaging.arrays import MIN_STATIONS
 from scmodule.imaging.bands import Band, BandTraces
 from scmodule.imaging.grid import Grid, moveouts_s
+from scmodule.imaging.track import FASTEST_KM_S
 from scmodule.kernels import semblance
 from scmodule.model import Event
 
@@ -99,6 +100,26 @@ class Stack:
     chance: np.ndarray
     chance_spread: np.ndarray
     completeness: np.ndarray
+
+    def reachable(self) -> np.ndarray:
+        """`log_semblance`, with -inf wherever no front from the hypocentre can have arrived yet."""
+        beyond_km = np.hypot(*self.grid.nodes_km.T) - 30.0
+        earliest_s = np.where(
+            beyond_km > 0, beyond_km / FASTEST_KM_S + self.lags_s - self.band.window_s / 2, -np.inf
+        )
+        return np.where(self.times_s >= earliest_s[:, None], self.log_semblance, np.float32(-np.inf))
+
+    def at(self, nodes: np.ndarray, windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Standard deviations above chance, semblance above chance, and the beam's coherent amplitude."""
+        peak, chance, spread = (
+            self.log_semblance[nodes, windows],
+            self.chance[windows],
+            self.chance_spread[windows],
+        )
+        # What chance alone would put into the strongest of many beams is not radiation.
+        share = np.clip(1.0 - np.exp(chance + 2.0 * spread - peak), 0.0, 1.0)
+        significance = (peak - chance) / np.maximum(spread, 1e-3)
+        return significance, np.exp(peak) * share, np.sqrt(self.beampower(nodes, windows) * share)
 
     def beampower(self, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
         """The arrays' weighted geometric mean at the given (broadcast) indices."""

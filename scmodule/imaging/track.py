@@ -1,6 +1,7 @@
 """The strongest radiator of each window, and which of them belong to the rupture."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,12 +9,31 @@ from scmodule.earth.scaling import typical_duration_s
 from scmodule.earth.traveltimes import p_time_s, phase_time_s
 from scmodule.model import Event
 
+AS_COMPLEX = np.array([1j, 1.0])  # (east, north) to a number whose argument is the azimuth
 FASTEST_KM_S = 5.5  # supershear ruptures stay under the P speed of the crust
 DEEP_KM = 70.0
 END_LEVEL = 0.45
 _LATE_END_FACTOR = 1.4
+_AS_COHERENT = 0.75
+_ADVANCING_LEVEL, _ADVANCING_SHARE = 0.25, 0.6
+_PACE_CHANGES = np.outer([0.85, 1.0, 1.15, 1.3], np.exp(1j * np.radians([-8.0, 0.0, 8.0]))).reshape(-1, 1)
+_SMALL_SOURCE_S = 50.0
 _STRONG_Z, _WEAK_Z = 4.5, 3.4
 _TYPICAL_DISTANCE_DEG = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Rivals:
+    """Lesser peaks that stand above chance: a second front, or a scatterer.
+
+    `windows` index the track. `strength` is a peak's amplitude relative to its window's best.
+    """
+
+    windows: np.ndarray
+    lags_s: np.ndarray
+    points_km: np.ndarray
+    strength: np.ndarray
+    significance: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +56,49 @@ class Track:
     step_s: float
     blur_km: np.ndarray
     to_data_end: bool
+    coherence: np.ndarray | None = None
+    rivals: Rivals | None = None
 
     @property
     def source_times_s(self) -> np.ndarray:
         return self.times_s - self.lags_s
+
+    def radiating(self, event: Event, usable: np.ndarray, level: float) -> np.ndarray:
+        """Mask of the `usable` windows in which the source radiates; see `radiating`."""
+        active = radiating(event, self.times_s, self.amplitude * usable, self.window_s, level, self.coherence)
+        return active | self._advancing(active, usable, level)
+
+    def _advancing(self, active: np.ndarray, usable: np.ndarray, level: float) -> np.ndarray:
+        """Later, weaker windows in which the front runs on at its pace. Coda wanders or stays behind."""
+        places, times_s = self.points_km @ AS_COMPLEX, self.source_times_s
+        found = np.zeros(len(active), bool)
+        outer = (
+            active
+            & (np.abs(places) > max(0.5 * np.abs(places[active]).max(initial=0.0), 30.0))
+            & (times_s > self.window_s)
+        )
+        if outer.sum() * self.step_s < self.window_s:
+            return found
+        pace = places[outer] / times_s[outer]
+        velocities = complex(np.median(pace.real), np.median(pace.imag)) * _PACE_CHANGES
+        first = np.flatnonzero(active)[-1] + 1
+        slack_km = 10.0 + np.abs(velocities) * (0.1 * times_s[first:] + 0.25 * self.window_s)
+        least = _ADVANCING_LEVEL * level * np.sqrt(np.mean(self.amplitude[active] ** 2))
+        hits = (np.abs(places[first:] - velocities * times_s[first:]) <= slack_km) & (
+            usable & (self.amplitude >= least)
+        )[first:]
+        score = np.cumsum(np.pad(hits - _ADVANCING_SHARE, ((0, 0), (1, 0))), axis=1)
+        best, count = np.unravel_index(score.argmax(), score.shape)
+        found[first : first + count] = hits[best, :count]
+        if found.sum() * self.step_s < max(3.0 * self.window_s, 0.2 * self.times_s[first - 1]):
+            return np.zeros_like(found)
+        arrival_s = times_s[found & (np.abs(places) >= 0.95 * np.abs(places[found]).max())].min()
+        return found & (times_s <= arrival_s + self.window_s)
+
+    def moved(self, correct_km: Callable[[np.ndarray], np.ndarray]) -> "Track":
+        """The track with a correction applied to all its points."""
+        rivals = self.rivals and replace(self.rivals, points_km=correct_km(self.rivals.points_km))
+        return replace(self, points_km=correct_km(self.points_km), rivals=rivals)
 
     def half_width_km(self, direction: np.ndarray) -> float:
         """Extent of the beam's half-power ellipse along a unit vector (east, north)."""
@@ -81,20 +140,28 @@ def linked(track: Track) -> np.ndarray:
 
 
 def radiating(
-    event: Event, times_s: np.ndarray, amplitude: np.ndarray, window_s: float, level: float = END_LEVEL
+    event: Event,
+    times_s: np.ndarray,
+    amplitude: np.ndarray,
+    window_s: float,
+    level: float = END_LEVEL,
+    coherence: np.ndarray | None = None,
 ) -> np.ndarray:
     """Mask of the windows in which the source radiates, as opposed to coda and depth phases.
 
     A window counts while its amplitude reaches `level` times the rms of those that count so far, and until
     a long pause. Past the duration that the magnitude suggests, coda is the likelier cause and the level
-    rises. A deep source that pauses before pP has ended.
+    rises, unless the source has already lasted too long to be small. Coda is less coherent than its source, so half the level will do for a window whose `coherence`
+    keeps up with those that count. A deep source that pauses before pP has ended.
     """
     assert event.depth_km is not None
     pp_s, sp_s = depth_phase_delays_s(event.depth_km)
     expected_s = 1.5 * typical_duration_s(event.magnitude) + sp_s
     levels = level * np.interp(times_s, [expected_s, 1.3 * expected_s], [1.0, _LATE_END_FACTOR])
+    levels[times_s > _SMALL_SOURCE_S] = level
     active = np.zeros(len(times_s), bool)
-    energy, count, last_s = 0.0, 0, 0.0
+    energy, count, last_s, usual = 0.0, 0, 0.0, 0.0
+    clarities = (np.zeros(len(times_s)) if coherence is None else coherence).tolist()
     for index, (time_s, size, least) in enumerate(
         zip(times_s.tolist(), amplitude.tolist(), levels.tolist(), strict=True)
     ):
@@ -102,9 +169,10 @@ def radiating(
             break
         if event.depth_km >= DEEP_KM and count and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
             break
+        least *= 0.5 if clarities[index] * count > _AS_COHERENT * usual else 1.0
         if size > 0 and size * size * count >= least * least * energy:
             active[index], last_s = True, time_s
-            energy, count = energy + size * size, count + 1
+            energy, count, usual = energy + size * size, count + 1, usual + clarities[index]
     return active
 
 

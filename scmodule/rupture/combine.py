@@ -10,7 +10,7 @@ from scmodule.model import MethodResult, Quantity, Rupture
 
 # In order of trust. The first reliable one leads; the shares scale the others' inverse variances, because
 # all read the same records and the later ones use fewer of them, or less of each.
-_SHARES = {"multi_array": 1.0, "global_stack": 0.25, "slowness_beam": 0.15, "termination": 0.15}
+_SHARES = {"multi_array": 1.0, "global_stack": 0.2, "slowness_beam": 0.15, "termination": 0.1}
 _CONFLICT_DEG = 60.0
 _EXTENDED = ("unilateral", "bilateral")
 
@@ -90,7 +90,13 @@ def _weighted(estimates: list[tuple[Quantity, float]], *, circular: bool) -> tup
     if circular:
         turn = lead.value + wrap_deg(value - lead.value) - value
         value, low, high = value + turn, low + turn, high + turn
-    mean = float(np.average(value, weights=share / np.maximum(high - low, 1e-6) ** 2))
+    mean = float(
+        np.average(
+            value,
+            weights=share
+            / (np.maximum(high - low, 1e-6) / (1.0 if circular else np.maximum(value, 1e-6))) ** 2,
+        )
+    )
     apart = (low > lead.high) | (high < lead.low)
     shift = mean - lead.value
     bounds = np.r_[max(lead.low + shift, -np.inf if circular else 0.0), lead.high + shift, value[apart]]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
-from scmodule.earth.geodesy import from_local_km, to_local_km
 from scmodule.imaging.aligned import AlignedArray, aligned_arrays
 from scmodule.imaging.arrays import LEAST_STATIONS
+from scmodule.imaging.calibration import Calibration
 from scmodule.imaging.maxima import resampled_tracks
 from scmodule.imaging.multi_array import faintly_radiating, image_rupture
 from scmodule.imaging.outlook import BEFORE_P_S, MOVEOUT_MARGIN_S
@@ -32,7 +32,7 @@ def analyse_arrays(
     observations: Sequence[Observation],
     settings: AnalysisSettings,
     workers: Workers,
-    calibration: "Calibration | None" = None,
+    calibration: Calibration | None = None,
 ) -> ArrayAnalysis:
     """The adaptive profile."""
     imaging = settings.imaging
@@ -53,11 +53,16 @@ def analyse_arrays(
         return unresolved("the records are too short or too slowly sampled for any band", arrays, left_out)
     windows = np.flatnonzero(faintly_radiating(event, image.track))
     tracks = resampled_tracks(event, image.stack, image.track, windows, imaging.resamples, workers.threads)
-    if calibration is not None:
-        tracks = [_calibrated(event, track, calibration) for track in tracks]
+    channels = [channel for array in image.stack.arrays for channel in array.channels]
+    if calibration and (correction := calibration.correction("multi_array", event, channels)):
+        tracks = [track.moved(correction.correct_km) for track in tracks]
     strong_until_s = image.envelope.strong_until_s
     rupture, points = fit_rupture(
-        event, tracks, coverage=image.coverage, strong_until_s=strong_until_s * image.envelope.high_frequency
+        event,
+        tracks,
+        stations=len(channels),
+        coverage=image.coverage,
+        strong_until_s=strong_until_s * image.envelope.high_frequency,
     )
     details = stack_details(image.stack, image.track) | {
         "coverage": round(image.coverage, 3),
@@ -102,10 +107,3 @@ def _start_s(arrays: Sequence[AlignedArray]) -> Quantity | None:
     """P's onset after its prediction. An error of a second in the Earth model looks the same."""
     onsets_s = [array.onset_s for array in arrays if array.onset_s is not None]
     return interval(float(np.median(onsets_s)), onsets_s, 1.0, floor=-np.inf) if onsets_s else None
-
-
-def _calibrated(event: Event, track: Track, calibration: "Calibration") -> Track:
-    corrected = calibration.correct(*from_local_km(event.latitude, event.longitude, *track.points_km.T))
-    return replace(
-        track, points_km=np.stack(to_local_km(event.latitude, event.longitude, *corrected), axis=1)
-    )
