@@ -14,7 +14,7 @@ from scmodule.imaging.grid import Grid
 from scmodule.imaging.maxima import blur_km, pick_maxima
 from scmodule.imaging.second_front import rivals
 from scmodule.imaging.stack import Stack, Workers, stack
-from scmodule.imaging.track import END_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s
+from scmodule.imaging.track import FAINT_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s
 from scmodule.model import Event
 
 LEAD_S = 20.0  # maps begin this long before the origin
@@ -22,7 +22,6 @@ _GOOD_COVERAGE = 0.8
 _WORTH_A_LOWER_BAND = 0.1
 _MOST_NODES = 12_000
 _FARTHEST_KM = 2000.0
-_FAINT_LEVEL = 0.7 * END_LEVEL
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,7 @@ def image_rupture(
 
 def faintly_radiating(event: Event, track: Track) -> np.ndarray:
     """Mask of every window that some reasonable end level would count."""
-    return track.radiating(event, linked(track), _FAINT_LEVEL)
+    return track.radiating(event, linked(track), FAINT_LEVEL)
 
 
 def _bands(settings: ImagingSettings) -> list[Band]:

@@ -12,9 +12,11 @@ from scmodule.model import Event
 AS_COMPLEX = np.array([1j, 1.0])  # (east, north) to a number whose argument is the azimuth
 FASTEST_KM_S = 5.5  # supershear ruptures stay under the P speed of the crust
 DEEP_KM = 70.0
-END_LEVEL = 0.45
+END_LEVEL = 0.43
+FAINT_LEVEL = 0.28  # below it, nothing can be told from coda
 _LATE_END_FACTOR = 1.4
 _AS_COHERENT = 0.75
+_DEEPEST_SHORTFALL = 0.2
 _ADVANCING_LEVEL, _ADVANCING_SHARE = 0.25, 0.6
 _PACE_CHANGES = np.outer([0.85, 1.0, 1.15, 1.3], np.exp(1j * np.radians([-8.0, 0.0, 8.0]))).reshape(-1, 1)
 _SMALL_SOURCE_S = 50.0
@@ -149,30 +151,45 @@ def radiating(
 ) -> np.ndarray:
     """Mask of the windows in which the source radiates, as opposed to coda and depth phases.
 
-    A window counts while its amplitude reaches `level` times the rms of those that count so far, and until
-    a long pause. Past the duration that the magnitude suggests, coda is the likelier cause and the level
-    rises, unless the source has already lasted too long to be small. Coda is less coherent than its source, so half the level will do for a window whose `coherence`
-    keeps up with those that count. A deep source that pauses before pP has ended.
+    A window counts if its amplitude reaches `level` times that of those that count so far, whose mean
+    is weighted by power so that weak ones cannot lower it. After a lull,
+    what follows must first make up the shortfall, so that single bursts in the coda do not revive a rupture.
+    Coda is less coherent than its source, so half the level will do while `coherence` keeps up.
+    Past the duration that the magnitude suggests the level rises, unless the source has already lasted too
+    long to be small. A deep source that pauses before pP has ended.
     """
     assert event.depth_km is not None
     pp_s, sp_s = depth_phase_delays_s(event.depth_km)
     expected_s = 1.5 * typical_duration_s(event.magnitude) + sp_s
     levels = level * np.interp(times_s, [expected_s, 1.3 * expected_s], [1.0, _LATE_END_FACTOR])
     levels[times_s > _SMALL_SOURCE_S] = level
+    clarities = np.zeros(len(times_s)) if coherence is None else coherence
+    columns = np.stack(
+        [times_s, amplitude / max(amplitude.max(initial=0.0), 1e-300), levels, clarities], axis=1
+    ).tolist()
+    counted: list[int] = []
+    pending: list[int] = []
+    energy = loudness = clarity = balance = last_s = heard_s = 0.0
+    for index, (time_s, size, least, coherent) in enumerate(columns):
+        pause_s = quiet_span_s(last_s, window_s)
+        if time_s > min(heard_s + pause_s, last_s + 2.5 * pause_s):
+            break
+        if event.depth_km >= DEEP_KM and counted and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
+            break
+        least *= 0.5 if coherent * len(counted) > _AS_COHERENT * clarity else 1.0
+        surplus = size / (loudness / energy) ** 0.5 - least if counted else float(size > 1e-6)
+        balance += max(surplus, -_DEEPEST_SHORTFALL)
+        if surplus > 0:
+            pending.append(index)
+            heard_s = time_s
+        if balance > 0:
+            energy += sum(columns[row][1] ** 2 for row in pending)
+            loudness += sum(columns[row][1] ** 4 for row in pending)
+            clarity += sum(columns[row][3] for row in pending)
+            counted += pending
+            pending, balance, last_s = [], 0.0, time_s
     active = np.zeros(len(times_s), bool)
-    energy, count, last_s, usual = 0.0, 0, 0.0, 0.0
-    clarities = (np.zeros(len(times_s)) if coherence is None else coherence).tolist()
-    for index, (time_s, size, least) in enumerate(
-        zip(times_s.tolist(), amplitude.tolist(), levels.tolist(), strict=True)
-    ):
-        if time_s - last_s > quiet_span_s(last_s, window_s):
-            break
-        if event.depth_km >= DEEP_KM and count and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
-            break
-        least *= 0.5 if clarities[index] * count > _AS_COHERENT * usual else 1.0
-        if size > 0 and size * size * count >= least * least * energy:
-            active[index], last_s = True, time_s
-            energy, count, usual = energy + size * size, count + 1, usual + clarities[index]
+    active[counted] = True
     return active
 
 

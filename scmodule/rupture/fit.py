@@ -7,15 +7,16 @@ import numpy as np
 
 from scmodule.earth.geodesy import from_local_km, wrap_deg
 from scmodule.earth.scaling import typical_length_km
-from scmodule.imaging.track import DEEP_KM, Track, linked, quiet_span_s
+from scmodule.imaging.track import DEEP_KM, FAINT_LEVEL, Track, linked, quiet_span_s
 from scmodule.model import Branch, Event, Quantity, Rupture, TrackPoint
 from scmodule.rupture.arms import Arm
 from scmodule.rupture.intervals import azimuth_interval, interval
 from scmodule.rupture.outline import Outline, Reading, outline
 
 _AGREEMENT = 0.8
-_LEAST_COVERAGE = 0.5
+_LEAST_COVERAGE, _FULL_COVERAGE = 0.5, 0.8
 _FEW_STATIONS = 16
+_SHORT_S, _STRONG_LEVEL = 60.0, 0.6
 _LONGEST_STATIONARY_S = 45.0
 _TOP_SPEED_KM_S = 6.5
 _CLEAR = 1.3  # times the least extent, for a direction
@@ -51,6 +52,10 @@ def fit_rupture(
         rupture = replace(rupture, duration_s=None, reason=reason)
     elif best.main.resolved:
         rupture = _extended(event, rupture, track, best, samples, stations)
+        if rupture.branches:
+            rupture = _with_room_to_run(
+                event, rupture, track, best, strong_until_s if coverage < _FULL_COVERAGE else 0.0
+            )
     else:
         rupture = _compact(event, rupture, best, samples)
     return rupture, track_points(event, track, best.active)
@@ -106,6 +111,8 @@ def _extended(
         doubt = "that is too close to what these arrays resolve"
     elif stations < _FEW_STATIONS and best.main.reach_km < 3.0 * track.half_width_km(best.main.direction):
         doubt = f"the beam of only {stations} stations is nearly as wide"
+    elif best.duration_s < _SHORT_S and not _moves_while_strong(event, track):
+        doubt = "only in the weak, late part of a short source, as echoes do"
     if objection := doubt or _implausible(event, best):
         return replace(
             rupture,
@@ -118,7 +125,7 @@ def _extended(
     areas_km2 = lengths_km * [max(s.width_km, _LEAST_WIDTH_KM) for s in (best, *samples)]
     length = interval(lengths_km[0], lengths_km, _length_sigma_km(track, best.main))
     # A branch or a tip that radiates little goes unseen, so errors are mostly on the short side.
-    unseen_km = float(np.hypot(0.25 * length.value, 2.0 * best.main.least_km))
+    unseen_km = float(np.hypot(0.3 * length.value, 2.2 * best.main.least_km))
     if best.masked:
         unseen_km = max(unseen_km, best.main.speed_km_s * best.duration_s * len(branches))
     notes = ["depth phases hide the later part, so the length is a lower bound"] * best.masked
@@ -136,12 +143,39 @@ def _extended(
     )
 
 
+def _with_room_to_run(
+    event: Event, rupture: Rupture, track: Track, best: Outline, shaking_s: float
+) -> Rupture:
+    """Raise the upper bounds to cover a front that ran on faintly, or unseen while the shaking lasted."""
+    assert rupture.length_km and rupture.duration_s
+    faint = outline(event, track, linked(track), Reading(level=FAINT_LEVEL)) or best
+    length_km, duration_s, reason = _length_km(track, faint), faint.duration_s, rupture.reason
+    if shaking_s > 1.2 * best.seen_until_s + _SHORT_S:
+        length_km, duration_s = (
+            max(length_km, rupture.length_km.high * shaking_s / best.seen_until_s),
+            max(duration_s, shaking_s),
+        )
+        lost = f"the track is lost after {best.duration_s:.0f} s while strong shaking goes on, so length and duration are lower bounds"
+        reason = "; ".join(filter(None, [reason, lost]))
+    return replace(
+        rupture,
+        length_km=replace(rupture.length_km, high=max(rupture.length_km.high, length_km)),
+        duration_s=replace(rupture.duration_s, high=max(rupture.duration_s.high, duration_s)),
+        reason=reason,
+    )
+
+
+def _moves_while_strong(event: Event, track: Track) -> bool:
+    strong = outline(event, track, linked(track), Reading(level=_STRONG_LEVEL))
+    return strong is not None and strong.main.resolved
+
+
 def _implausible(event: Event, measured: Outline) -> str | None:
     """Why an apparent extent is not to be believed."""
     if measured.main.speed_km_s > _TOP_SPEED_KM_S:
         return "no rupture gets there that fast"
     # A first magnitude can be far too low, but then the source also lasts long.
-    if measured.duration_s < _LONGEST_STATIONARY_S and measured.main.reach_km > 2.5 * typical_length_km(
+    if measured.duration_s < _LONGEST_STATIONARY_S and measured.main.reach_km > 3.0 * typical_length_km(
         event.magnitude
     ):
         return f"that is too far for magnitude {event.magnitude}: scattered waves are likelier"

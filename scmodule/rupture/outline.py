@@ -8,7 +8,7 @@ from scmodule.imaging.track import DEEP_KM, END_LEVEL, Track, depth_phase_delays
 from scmodule.model import Event
 from scmodule.rupture.arms import Arm, find_arms
 
-_BRANCH_SHARE = 0.3
+_BRANCH_SHARE, _BRANCH_PACE = 0.3, 0.6
 _MIRAGE_PER_DEPTH = 0.8  # depth phases leave as if from a point about this many depths away
 
 
@@ -50,8 +50,11 @@ class Outline:
 
     @property
     def bilateral(self) -> bool:
-        """A much shorter second arm is as likely the fault's width, or an echo."""
-        return self.other.resolved and self.other.reach_km >= _BRANCH_SHARE * self.main.reach_km
+        """A much shorter or slower second arm is as likely the fault's width, or an echo."""
+        return (
+            self.other.reach_km >= max(1.2 * self.other.least_km, _BRANCH_SHARE * self.main.reach_km)
+            and self.other.speed_km_s >= _BRANCH_PACE * self.main.speed_km_s
+        )
 
 
 def outline(event: Event, track: Track, usable: np.ndarray, reading: Reading) -> Outline | None:
