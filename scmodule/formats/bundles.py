@@ -69,9 +69,8 @@ def _opened(file: File) -> Iterator[File]:
         return
     try:
         for member, content in (_zip_members if is_zip else _tar_members)(file):
-            name = f"{file.name}/{member}"
             if not _hidden(PurePosixPath(member).parts):
-                yield File(name, unzipped(content, name), False)
+                yield _member(f"{file.name}/{PurePosixPath(member)}", content)
     except (
         zipfile.BadZipFile,
         tarfile.TarError,
@@ -82,6 +81,13 @@ def _opened(file: File) -> Iterator[File]:
         RuntimeError,
     ) as error:
         raise InputError(f"{file.name}: damaged or encrypted archive: {error}") from error
+
+
+def _member(name: str, content: bytes) -> File:
+    try:
+        return File(name, unzipped(content, name), False)
+    except InputError as error:
+        return File(name, b"", False, str(error))
 
 
 def _zip_members(file: File) -> Iterator[tuple[str, bytes]]:

@@ -47,6 +47,7 @@ def parse_xml(content: bytes, name: str = "the message") -> Element:
 
 
 def _parse(content: bytes) -> Element:
+    # Not collect_ids=False: with it, libxml2 loads an external DTD whatever load_dtd says.
     parser = etree.XMLParser(
         resolve_entities=False,
         no_network=True,
@@ -54,7 +55,6 @@ def _parse(content: bytes) -> Element:
         remove_comments=True,
         remove_pis=True,
         remove_blank_text=True,
-        collect_ids=False,
     )
     return etree.fromstring(content, parser)
 

@@ -14,7 +14,7 @@ from scmodule.formats.xml import finite, parse_xml
 from scmodule.messaging.curve import ClientKeys
 from scmodule.messaging.message import HEARTBEAT
 from scmodule.messaging.scmaster import ScmasterLink, websocket_url
-from scmodule.messaging.scml import _notifier_message as notifier_message
+from scmodule.messaging.scml import notifier_message
 from scmodule.messaging.zmq_bus import Publisher, Subscriber, bus_address
 from scmodule.model import Event, InputError
 
