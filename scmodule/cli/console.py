@@ -41,7 +41,9 @@ def run(arguments: list[str]) -> int:
     from scmodule.console.server import serve
 
     def announce(url: str) -> None:
-        print(f"console at {url}{'?token=TOKEN' if options.token_file else ''}", flush=True)
+        print(
+            f"console at {url}{'; log in by adding ?token=TOKEN' if options.token_file else ''}", flush=True
+        )
 
     token = _read_token(options.token_file) if options.token_file else None
     with contextlib.suppress(KeyboardInterrupt):

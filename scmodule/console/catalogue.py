@@ -1,5 +1,6 @@
 """The events below a result folder, kept in step with the disk."""
 
+import contextlib
 import hashlib
 import json
 import logging
@@ -123,9 +124,18 @@ class Catalogue:
         summaries = [entry for _, entry in entries.values() if isinstance(entry, Summary)]
         self._listing = Listing(
             hashlib.sha256(repr(stamps).encode()).hexdigest()[:16],
-            sorted(summaries, key=lambda summary: (summary.time, summary.key), reverse=True),
+            sorted(summaries, key=self._newness, reverse=True),
             {key: entry for key, (_, entry) in entries.items() if isinstance(entry, str)},
         )
+
+    def _newness(self, summary: Summary) -> tuple[float, str]:
+        """A drill dated in the future counts from when it ran, or it would hide real events for years."""
+        epoch_s = summary.time.timestamp()
+        if epoch_s > time.time():
+            with contextlib.suppress(OSError):
+                folder = self.root if summary.key == ROOT_KEY else self.root / summary.key
+                epoch_s = (folder / "result.json").stat().st_mtime
+        return epoch_s, summary.key
 
 
 def _read(key: str, folder: Path) -> Summary | str:

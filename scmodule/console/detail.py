@@ -69,6 +69,7 @@ class Detail:
     version: str | None
     summary: Summary
     result: dict[str, Any]
+    cautions: list[str]
     quantities: dict[str, briefing.Cell]
     tables: dict[str, briefing.Table]
     drawing: Drawing
@@ -90,6 +91,7 @@ def read_detail(key: str, folder: Path) -> Detail:
         version,
         summarise(key, result),
         result_json.to_dict(result),
+        briefing.cautions(result),
         briefing.quantity_cells(result.rupture),
         briefing.briefing_tables(result, revisions_within(folder)),
         drawing,
@@ -129,12 +131,12 @@ def _offsets(source: dict[str, Any]) -> list[Offset]:
 
 
 def _forecast_points(result: Result) -> list[ForecastPoint]:
-    return [
-        ForecastPoint(
-            point["latitude"],
-            point["longitude"],
-            (point["coastal_height_m"] or {"value": 0.0})["value"],
-            f"{point['name']} {briefing.height_cell(point['coastal_height_m']).text}".strip(),
+    points = []
+    for point in briefing.points_by_height(result):
+        coastal = point.get("coastal_height_m")
+        height = briefing.height_cell(coastal or point.get("offshore_height_m")).text
+        words = f"{point['name']}: {height}{'' if coastal else ' offshore'}" if height else point["name"]
+        points.append(
+            ForecastPoint(point["latitude"], point["longitude"], coastal["value"] if coastal else 0.0, words)
         )
-        for point in briefing.points_by_height(result)
-    ]
+    return points

@@ -53,6 +53,8 @@ def _judge(beat: dict[str, Any], now: datetime) -> tuple[list[Sign], str | None]
     time = datetime.fromisoformat(beat["time"])
     age_s = max((now - time).total_seconds(), 0.0)
     ago = f"{_duration(age_s)} ago"
+    if beat["state"] == "stopped" and beat["playback"]:
+        return [Sign("Module", "unknown", f"playback ended {ago}")], None
     if beat["state"] == "stopped" or age_s > _MISSED_BEATS * beat["interval_s"] + 1:
         state = "stopped" if beat["state"] == "stopped" else "silent"
         since = f"{time.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"

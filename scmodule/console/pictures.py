@@ -66,7 +66,9 @@ class Mareograms:
 
 
 def images_in(folder: Path) -> Images | None:
-    return _result_with_images(folder, stamp(folder)).images
+    """None for a revision that used no station: the file may be left from an earlier hypocentre."""
+    result = _result_with_images(folder, stamp(folder))
+    return result.images if any(station.used for station in result.stations) else None
 
 
 @lru_cache(maxsize=2)

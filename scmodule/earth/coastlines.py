@@ -44,6 +44,7 @@ def land_rings_km(latitude: float, longitude: float, radius_km: float) -> list[n
     The projection is that of `geodesy.to_local_km`. Land runs anticlockwise and lakes clockwise: fill
     all rings as one path by the non-zero rule. What lies beyond the radius is pressed onto its rim.
     """
+    latitude = min(latitude, 89.999)  # The South Pole lies on Antarctica's cut, and may not be the antipode.
     shores = _shores("i" if radius_km < 2600 else "l" if radius_km < 8000 else "c")
     visible = _near(shores, latitude, longitude, radius_km / KM_PER_DEG)
     visible &= shores.area_km2 > (radius_km / 600.0) ** 2

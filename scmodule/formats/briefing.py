@@ -50,6 +50,19 @@ def quantity_cells(rupture: Rupture) -> dict[str, Cell]:
     return {label: Cell(*words) for label, words in wording.quantities_in_words(rupture).items()}
 
 
+def cautions(result: Result) -> list[str]:
+    """What the reader of the plain sentence must also know."""
+    sentences = []
+    discriminants = result.methods.get("discriminants")
+    if discriminants and discriminants.reliable and discriminants.details.get("tsunami_earthquake"):
+        sentences.append(
+            "Possible tsunami earthquake: slow for its size, so the wave may be larger than forecast"
+        )
+    if (reason := result.rupture.reason) and result.rupture.character in ("unilateral", "bilateral"):
+        sentences.append(reason[0].upper() + reason[1:])
+    return sentences
+
+
 def briefing_tables(result: Result, revisions: Sequence[tuple[datetime, Result]]) -> dict[str, Table]:
     """The tables for which the result has something to say."""
     tables = {
@@ -67,7 +80,7 @@ def briefing_tables(result: Result, revisions: Sequence[tuple[datetime, Result]]
 def points_by_height(result: Result) -> list[Mapping[str, Any]]:
     """The forecast points, the highest wave at the coast first."""
     points = (result.tsunami or {}).get("points", [])
-    return sorted(points, key=lambda point: -(point["coastal_height_m"] or {"value": -1.0})["value"])
+    return sorted(points, key=lambda point: -(point.get("coastal_height_m") or {"value": -1.0})["value"])
 
 
 def height_cell(quantity: Mapping[str, float] | None) -> Cell:
@@ -107,11 +120,15 @@ def _forecast_warnings(forecast: Mapping[str, Any]) -> list[str]:
 
 
 def _coasts(result: Result) -> Table | None:
-    reached = [point for point in points_by_height(result) if point["coastal_height_m"]]
+    reached = [point for point in points_by_height(result) if point.get("coastal_height_m")]
     if not (result.tsunami and reached):
         return None
     rows = [
-        _row(point["name"], height_cell(point["coastal_height_m"]), _arrival(result, point["arrival_s"]))
+        _row(
+            point["name"],
+            height_cell(point.get("coastal_height_m")),
+            _arrival(result, point.get("arrival_s")),
+        )
         for point in reached[:_MOST_COASTS]
     ]
     guessed = result.tsunami.get("source_method") == "magnitude"
@@ -126,11 +143,11 @@ def _forecast(result: Result) -> Table | None:
         return Table([], [], [f"No forecast: {forecast.get('reason')}"])
     rows = [
         _row(
-            Cell(point["name"], point["note"] or ""),
-            height_cell(point["coastal_height_m"]),
-            height_cell(point["offshore_height_m"]),
-            _arrival(result, point["arrival_s"]),
-            doubtful=point["offshore_height_m"] is None,
+            Cell(point["name"], point.get("note") or ""),
+            height_cell(point.get("coastal_height_m")),
+            height_cell(point.get("offshore_height_m")),
+            _arrival(result, point.get("arrival_s")),
+            doubtful=point.get("offshore_height_m") is None,
         )
         for point in points_by_height(result)
     ]
@@ -160,12 +177,12 @@ def _source(source: Mapping[str, Any] | None) -> Table | None:
         _row("Largest slip", f"{source['max_slip_m']:.2g} m"),
         _row("Largest uplift", f"{source['max_uplift_m']:.2g} m"),
     ]
-    if source["may_reach_trench"] is not None:
-        rows.append(_row("May reach the trench", "yes" if source["may_reach_trench"] else "no"))
-    if gnss := source["gnss"]:
+    if source.get("setting") == "interface":
+        rows.append(_row("May reach the trench", "yes" if source.get("may_reach_trench") else "no"))
+    if gnss := source.get("gnss"):
         fit = (
             ""
-            if gnss["variance_reduction"] is None
+            if gnss.get("variance_reduction") is None
             else f"variance reduction {gnss['variance_reduction']:.2f}"
         )
         rows.append(_row("GNSS", Cell(f"{gnss['station_count']} stations", fit)))
@@ -183,7 +200,7 @@ def _methods(result: Result) -> Table | None:
         rupture = method.rupture
         verdict = "used" if name in answer.methods_used else "reliable" if method.reliable else "not reliable"
         label = Cell(name.replace("_", " ").capitalize(), verdict)
-        character = rupture and rupture.character
+        character = rupture.character if rupture and name != "discriminants" else None
         cells = (label, character, *_measures(rupture), rupture and rupture.reason)
         rows.append(_row(*cells, doubtful=not method.reliable))
     return Table(["Method", "Character", *_MEASURES, "Remark"], rows)
@@ -198,9 +215,7 @@ def _discriminants(result: Result) -> Table | None:
             threshold = f"{_LEVELS[measure['level']]} {measure['threshold']:g}{unit}"
             cells = (label, _spread(measure, form, unit), threshold, str(measure["stations"]))
             rows.append(_row(*cells, doubtful=not method.reliable))
-    slow = ["▲ Long and poor in energy for its size: this may be a tsunami earthquake."]
-    notes = slow * bool(method.details.get("tsunami_earthquake"))
-    return Table(["Measure", "Value", "Threshold", "Stations"], rows, notes)
+    return Table(["Measure", "Value", "Threshold", "Stations"], rows)
 
 
 def _revisions(revisions: Sequence[tuple[datetime, Result]]) -> Table:

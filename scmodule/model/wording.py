@@ -37,8 +37,12 @@ def rupture_in_words(rupture: Rupture) -> str:
         return f"Rupture unresolved: {rupture.reason}" if rupture.reason else "Rupture unresolved"
     lasting = f"{_rounded(rupture.duration_s.value)} s" if rupture.duration_s else ""
     if rupture.character == "stationary":
-        extent = f" above {_rounded(rupture.length_km.value)} km" if rupture.length_km else ""
-        words = f"No extent{extent} seen" + (f" in {lasting}" if lasting else "")
+        extent = (
+            f"at most {_rounded(rupture.length_km.value)} km long" if rupture.length_km else "no extent seen"
+        )
+        words = f"Stationary{' so far' * rupture.may_be_running}: {extent}" + (
+            f", lasting {lasting}" if lasting else ""
+        )
     else:
         verb = "Ran at least" if rupture.may_be_running else "Ran"
         words = f"{verb} {_course(rupture)}" + (f" in {lasting}" if lasting else "")

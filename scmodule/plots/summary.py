@@ -138,9 +138,9 @@ def _draw_peaks(axes: Axes, result: Result) -> None:
     axes.plot(times_s, beampower, color="#d55e00", lw=1.3, ls="--", label="beampower")
     if span_s := series.rupture_span_s(result):
         axes.axvspan(*span_s, color=_ACCENT, alpha=0.12, lw=0, label="rupture")
+        axes.set_xlim(times_s[0] - 1, min(times_s[-1], 2 * span_s[1] + 20) + 5)
     axes.set_ylim(0, 1.25)
     axes.set_yticks([0, 0.5, 1])
-    axes.margins(x=0.02)
     axes.set_ylabel("Largest of each map", size=9)
     axes.tick_params(labelsize=8, labelbottom=False)
     axes.legend(loc="upper right", ncols=3, fontsize=8, frameon=False, borderaxespad=0.1)

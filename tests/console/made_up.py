@@ -1,24 +1,33 @@
 """Made-up results with a known track, for the tests of figures, report and console."""
 
+import json
+from dataclasses import asdict
 from datetime import UTC, datetime
 
 import numpy as np
 
+from scmodule.config.atomic import write_atomically
 from scmodule.earth.geodesy import destination, from_local_km
+from scmodule.formats.forecast_folder import write_mareograms
+from scmodule.formats.result_folder import write_result
+from scmodule.formats.source_folder import write_source
 from scmodule.model import (
     ArrayImage,
     Branch,
     Event,
     Images,
+    MethodResult,
     Quantity,
     Result,
     Rupture,
     StationUse,
     TrackPoint,
 )
+from scmodule.source.slip import SlipModel, Source
+from scmodule.source.summary import summarise
 
 EVENT = Event(
-    "quake1", datetime(2030, 1, 2, 3, 4, 5, tzinfo=UTC), -17.0, 179.5, 20.0, 7.8, "Mw", "Fiji Islands"
+    "quake1", datetime(2020, 1, 2, 3, 4, 5, tzinfo=UTC), -17.0, 179.5, 20.0, 7.8, "Mw", "Fiji Islands"
 )
 
 
@@ -61,3 +70,61 @@ def eastward(event=EVENT, **changes):
 
 STATIONARY = Rupture("stationary", about(0, 1), about(12, 3), Quantity(40, 0, 40))
 UNRESOLVED = Rupture("unresolved", reason="no usable record")
+
+
+def with_everything(folder, event=EVENT, **changes):
+    """Write an eastward rupture with a termination ellipse, a source, GNSS offsets and a forecast."""
+    slip = SlipModel.of(
+        latitude=-17.0, longitude=[179.8, -179.5], depth_km=15, length_km=70, width_km=40,
+        strike_deg=90, dip_deg=20, rake_deg=90, slip_m=[2.0, 4.0],
+    )  # fmt: skip
+    station = {"station": "LABA", "latitude": -16.4, "longitude": 179.4, "observed_m": [0.1, -0.4, None]}
+    source = Source.single(slip, gnss={"station_count": 1, "variance_reduction": 0.9, "stations": [station]})
+    write_source(folder / "source", source, exports=False)
+    names = ("Suva", event.region)
+    points = [
+        {
+            "name": name,
+            "latitude": -18.1,
+            "longitude": 178.4 + index,
+            "note": None,
+            "arrival_s": asdict(about(1200, 60)),
+        }
+        | dict.fromkeys(("offshore_height_m", "coastal_height_m"), asdict(about(1.0 + index, 0.5)))
+        for index, name in enumerate(names)
+    ]
+    tsunami = {
+        "status": "ok",
+        "bathymetry": "made up",
+        "idealised": True,
+        "minutes": 60,
+        "members": 1,
+        "points": points,
+    }
+    times_s = np.arange(0.0, 3600.0, 60.0)
+    write_mareograms(
+        folder / "tsunami/mareograms.csv", names, times_s, np.sin(times_s / 300)[:, None] * [1, 2]
+    )
+    ellipse = {"major_km": 60.0, "minor_km": 30.0, "azimuth_deg": 10.0}
+    end = MethodResult(
+        True, eastward().rupture, details={"latitude": -17.0, "longitude": -179.1, "ellipse": ellipse}
+    )
+    result = eastward(
+        event, source=summarise(source), tsunami=tsunami, methods={"termination": end}, **changes
+    )
+    write_result(folder, result)
+    return result
+
+
+def write_heartbeat(root, age_s=0.0, **changes):
+    time = datetime.fromtimestamp(datetime.now(UTC).timestamp() - age_s, UTC).isoformat()
+    beat = {
+        "format": 1,
+        "time": time,
+        "interval_s": 600,
+        "state": "idle",
+        "connected": True,
+        "playback": False,
+    }
+    beat |= {"queue": 0, "data_latency_s": 8.0, "problems": []}
+    write_atomically(root / "status.json", json.dumps(beat | changes))

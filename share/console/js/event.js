@@ -11,7 +11,7 @@ import { showDownloads, showTables } from "./tables.js";
 const LONG_SENTENCE = 80;
 const NO_MAREOGRAMS = { times_s: [], gauges: [] };
 
-function showVerdict({ summary, quantities }) {
+function showVerdict({ summary, cautions, quantities }) {
   byId("event").dataset.state = summary.state;
   byId("exercise").hidden = !summary.label;
   fill("exercise", summary.label);
@@ -21,6 +21,7 @@ function showVerdict({ summary, quantities }) {
   const depth = summary.depth_km === null ? "depth unknown" : `${summary.depth_km.toFixed(0)} km deep`;
   const facts = [utc(summary.time), placeLabel(summary), depth, `revision ${summary.revision}`];
   fill("origin", badge(summary.state), html("b", {}, name), ` · ${facts.join(" · ")}`);
+  fill("cautions", ...cautions.map((words) => html("li", {}, `▲ ${words}`)));
   const figure = ([label, { text, aside }]) =>
     html("div", {}, html("dt", {}, label), html("dd", {}, text, html("small", {}, /^-?\d/.test(aside) ? `90%: ${aside}` : aside)));
   fill("quantities", ...Object.entries(quantities).map(figure));
@@ -34,7 +35,7 @@ export class EventPage {
   #request = 0;
   player = new Player((picture, time) => {
     this.#map.showMoment(picture, time);
-    plotDistance(this.#detail, this.#maps, time);
+    plotDistance(this.#detail, time);
     plotPower(this.#detail, this.#maps, time);
   });
 
@@ -50,7 +51,7 @@ export class EventPage {
     const [maps, waveforms, mareograms] = await Promise.all([
       part("images.npz", "/maps", null),
       part("images.npz", "/waveforms", []),
-      detail.tables.forecast ? part("tsunami/mareograms.csv", "/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
+      detail.drawing.forecast_points.length ? part("tsunami/mareograms.csv", "/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
       this.#map.drawLand(),
     ]);
     if (!current()) return;
@@ -84,7 +85,7 @@ export class EventPage {
       plotMareograms(NO_MAREOGRAMS);
       document.querySelector("main").scrollTo(0, 0);
     }
-    plotDistance(detail, this.#maps);
+    plotDistance(detail);
     plotPower(detail, this.#maps);
     this.#map.show(detail);
     if (another) this.player.load(detail.summary.key, null);

@@ -2,14 +2,14 @@
 
 import * as L from "../../leaflet/leaflet-src.esm.js";
 import { getJson, ignoreLostConnection } from "./api.js";
-import { fill, html } from "./dom.js";
+import { fill, html, remPx } from "./dom.js";
 import { graticuleLayers } from "./graticule.js";
 import { overlaysOf } from "./overlays.js";
 import { placeLabel, projectionAbout } from "./projection.js";
 
 const LAND_RADII_KM = [1000, 2500, 7500, 18000];
 const PANES = ["land", "graticule", "slip", "semblance"];
-const LEAST_MARGIN_KM = 110;
+const MARGIN_KM = 80;
 
 function corner(position, node) {
   const control = L.control({ position });
@@ -33,16 +33,19 @@ export class RuptureMap {
 
   constructor(container) {
     const crs = L.extend({}, L.CRS.Simple, { distance: (a, b) => 1000 * L.CRS.Simple.distance(a, b) });
-    const motion = { zoomSnap: 0, scrollWheelZoom: false, zoomAnimation: false, trackResize: false };
+    const motion = { zoomControl: false, zoomSnap: 0, scrollWheelZoom: false, zoomAnimation: false, trackResize: false };
     const map = (this.#map = L.map(container, { crs, minZoom: -5, maxZoom: 4, ...motion }));
     PANES.forEach((name, index) => (map.createPane(name).style.zIndex = 210 + index));
     map.attributionControl.setPrefix("Leaflet · GSHHG").setPosition("bottomright");
     const position = html("div", { class: "position" });
     const home = html("a", { href: "#", role: "button", title: "Back to the rupture" }, "⌂");
-    const controls = [corner("topleft", html("div", { class: "leaflet-bar" }, home)), corner("bottomright", position)];
-    for (const part of [this.#land, this.#graticule, this.#switches, L.control.scale({ imperial: false }), ...controls]) {
-      part.addTo(map);
-    }
+    const controls = [
+      L.control.zoom({ position: "topright" }),
+      corner("topright", html("div", { class: "leaflet-bar" }, home)),
+      corner("bottomright", position),
+      L.control.scale({ position: "bottomright", imperial: false, maxWidth: 9 * remPx() }),
+    ];
+    for (const part of [this.#land, this.#graticule, this.#switches, ...controls]) part.addTo(map);
     for (const type of ["pointerdown", "keydown"]) container.addEventListener(type, () => (this.#movedByUser = true));
     home.addEventListener("click", (click) => {
       click.preventDefault();
@@ -66,7 +69,7 @@ export class RuptureMap {
     }
     this.#overlays = overlaysOf(detail, this.#projection.toKm);
     const bounds = L.latLngBounds(this.#overlays.flatMap((overlay) => overlay.inView ?? []));
-    const margin = (point, sign) => [point.lat + sign * LEAST_MARGIN_KM, point.lng + sign * LEAST_MARGIN_KM];
+    const margin = (point, sign) => [point.lat + sign * MARGIN_KM, point.lng + sign * MARGIN_KM];
     this.#home = L.latLngBounds(margin(bounds.getSouthWest(), -1), margin(bounds.getNorthEast(), 1));
     if (sameEvent && this.#movedByUser) this.#drawGraticule();
     else this.#goHome();

@@ -51,7 +51,7 @@ function trackDots({ track, rupture }, toKm) {
       dot.setStyle({ opacity, fillOpacity: 0.92 * opacity });
     });
   showUntil(Infinity);
-  const legend = scaleLegend("Radiators, sized by power", TIME, clock.first.toFixed(0), `${clock.last.toFixed(0)} s`);
+  const legend = scaleLegend("Track, sized by power:", TIME, clock.first.toFixed(0), `${clock.last.toFixed(0)} s`);
   return { layer: L.layerGroup(dots), legend, showUntil, inView: track.map(toKm) };
 }
 
@@ -68,10 +68,10 @@ function direction({ rupture }) {
     const interval = { color: "#fff", weight: 1, opacity: 0.5, fillOpacity: 0.1, interactive: false };
     return [
       L.polygon([...arc(length.high), ...arc(length.low).reverse()], interval),
-      L.polyline(arrowLines([0, 0], azimuth.value, length.value, 0.09 * rupture.length_km.value), { color: "#fff", weight: 2, interactive: false }),
+      L.polyline(arrowLines([0, 0], azimuth.value, length.value, 0.06 * rupture.length_km.value), { color: "#fff", weight: 2, interactive: false }),
     ];
   });
-  const inView = rupture.branches.map((branch) => offset([0, 0], branch.azimuth_deg.value, branch.length_km.value));
+  const inView = rupture.branches.map((branch) => offset([0, 0], branch.azimuth_deg.value, branch.length_km.high));
   return { name: "Extent", layer: L.layerGroup(parts), legend: symbolLegend("→", "#fff", "Extent, with 90% intervals"), inView };
 }
 
@@ -81,9 +81,13 @@ function termination({ methods }, toKm) {
   const { major_km: major, minor_km: minor, azimuth_deg: azimuth } = end.ellipse;
   const turns = Array.from({ length: 60 }, (_, i) => (i * Math.PI) / 30);
   const rim = turns.map((turn) => offset(toKm(end), azimuth, major * Math.cos(turn), minor * Math.sin(turn)));
-  const layer = L.polygon(rim, { className: "termination", color: "#56b4e9", weight: 2, dashArray: "6 5", fill: false });
+  const style = { color: "#56b4e9", weight: 2, fill: false };
+  const layer = L.featureGroup([
+    L.polygon(rim, { ...style, className: "termination", dashArray: "6 5" }),
+    L.circleMarker(toKm(end), { ...style, radius: 0.4 * remPx() }),
+  ]);
   layer.bindTooltip(tip("Where the rupture ended, by the termination method"), { sticky: true });
-  return { name: "Termination", layer, legend: symbolLegend("◌", "#56b4e9", "Termination"), inView: [toKm(end)] };
+  return { name: "Termination", layer, legend: symbolLegend("◌", "#56b4e9", "Termination, 90%"), inView: [toKm(end)] };
 }
 
 function slipPatches(patches, toKm) {

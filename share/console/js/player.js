@@ -8,11 +8,12 @@ import { scaleLegend } from "./overlays.js";
 const FRAME_MS = 220;
 const PICTURE_PIXELS = 500;
 
-/** Colour and opacity of each byte. Weak semblance stays clear, so that the coast shows through. */
-const PALETTE = Array.from({ length: 256 }, (_, byte) => [...SEMBLANCE.rgb(byte / 255), 235 * (byte / 255) ** 1.5]);
+/** Colour and opacity of each byte. The colours span one frame; a weak frame is fainter as a whole. */
+const palette = (peak) =>
+  Array.from({ length: 256 }, (_, byte) => [...SEMBLANCE.rgb(byte / peak), 245 * (byte / peak) ** 3 * Math.sqrt(peak / 255)]);
 
 /** One frame as a smooth picture; rows come from south to north. */
-function paint(bytes, columns, rows) {
+function paint(bytes, columns, rows, colours) {
   const zoom = Math.ceil(PICTURE_PIXELS / Math.max(columns, rows));
   const [width, height] = [(columns - 1) * zoom, (rows - 1) * zoom];
   const image = new ImageData(width, height);
@@ -24,7 +25,7 @@ function paint(bytes, columns, rows) {
       const [at, right] = [row * columns + Math.floor(east), east % 1];
       const lower = bytes[at] + right * (bytes[at + 1] - bytes[at]);
       const upper = bytes[at + columns] + right * (bytes[at + columns + 1] - bytes[at + columns]);
-      image.data.set(PALETTE[Math.round(lower + up * (upper - lower))], 4 * (y * width + x));
+      image.data.set(colours[Math.round(lower + up * (upper - lower))], 4 * (y * width + x));
     }
   }
   const canvas = html("canvas", { width, height });
@@ -114,10 +115,12 @@ export class Player {
     const [columns, rows] = [maps.east_km.length, maps.north_km.length];
     const outdated = maps !== this.#maps || layer !== this.#layer.value || bytes?.length !== maps.times_s.length * rows * columns;
     if (outdated || !this.#active) return;
+    const frame = bytes.subarray(this.#slider.valueAsNumber * rows * columns).subarray(0, rows * columns);
+    const peak = frame.reduce((most, byte) => Math.max(most, byte), 1);
     const picture = {
-      url: paint(bytes.subarray(this.#slider.valueAsNumber * rows * columns), columns, rows),
+      url: paint(frame, columns, rows, palette(peak)),
       bounds: [0, -1].map((end) => [maps.north_km.at(end), maps.east_km.at(end)]),
-      legend: scaleLegend("Semblance", SEMBLANCE, "0", maps.layers[layer].largest.toFixed(2)),
+      legend: scaleLegend("Semblance", SEMBLANCE, "0", ((maps.layers[layer].largest * peak) / 255).toFixed(2)),
     };
     byId("moment").value = `${this.#time().toFixed(0)} s`;
     this.#slider.setAttribute("aria-valuetext", byId("moment").value);

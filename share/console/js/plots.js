@@ -8,15 +8,15 @@ const TIME_LABEL = "Time after origin (s)";
 
 const cursor = (pen, time, heights) => time !== undefined && pen.line([time, time], heights, "cursor");
 
-function timeRange({ result }, maps) {
-  const times = maps?.times_s ?? result.track.map((point) => point.time_s);
-  return [Math.min(-5, times[0]), Math.max(10, times.at(-1))];
+function timeRange(times, margin) {
+  const [first, last] = [Math.min(0, ...times), Math.max(10, ...times)];
+  return [first - margin * (last - first), last + 3 * margin * (last - first)];
 }
 
 function speedLines(pen, { x, y }, startS, bothWays) {
   const runS = x[1] - startS;
   return [1, 2, 3, 4, 5].flatMap((speed) => {
-    const labelS = Math.min((0.9 * y[1]) / speed, 0.88 * runS);
+    const labelS = Math.min((0.9 * y[1]) / speed, 0.85 * runS);
     return [
       pen.line([startS, x[1]], [0, speed * runS], "guide"),
       bothWays && pen.line([startS, x[1]], [0, -speed * runS], "guide"),
@@ -25,13 +25,13 @@ function speedLines(pen, { x, y }, startS, bothWays) {
   });
 }
 
-export function plotDistance(detail, maps, time) {
+export function plotDistance(detail, time) {
   const { track, rupture } = detail.result;
   if (!track.length) return clearChart(byId("distance"));
   const { track_distance_km: distances, span_s: span } = detail.drawing;
-  const [low, high] = [Math.min(0, ...distances), Math.max(60, ...distances)];
+  const [low, high] = [Math.min(0, ...distances), Math.max(60, rupture.branches?.[0]?.length_km.value ?? 0, ...distances)];
   const axes = {
-    x: timeRange(detail, maps),
+    x: timeRange(track.map((point) => point.time_s), 0.05),
     y: [low - 0.1 * (high - low), 1.2 * high],
     xLabel: TIME_LABEL,
     yLabel: rupture.azimuth_deg ? `km towards ${rupture.azimuth_deg.value.toFixed(0)}°` : "km from epicentre",
@@ -63,7 +63,7 @@ export function plotPower(detail, maps, time) {
     ? [maps.times_s, maps.semblance, maps.beampower]
     : ["time_s", "semblance", "beampower"].map(column);
   const description = "Largest semblance and beampower against time; the rupture's duration is shaded";
-  const axes = { x: timeRange(detail, maps), y: [0, 1.05], xLabel: TIME_LABEL, yLabel: "Map peak", description };
+  const axes = { x: timeRange(times, 0), y: [0, 1.05], xLabel: TIME_LABEL, yLabel: "Map peak", description };
   const key = (row, kind) => ({ class: kind, "text-anchor": "end", dy: `${row * 1.15}em` });
   drawChart(byId("power"), axes, (pen) => [
     detail.drawing.span_s && pen.span(detail.drawing.span_s, axes.y),

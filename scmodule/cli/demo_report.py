@@ -1,0 +1,77 @@
+"""What the demo prints."""
+
+import shlex
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+from scmodule.formats.briefing import Cell, height_cell, points_by_height, quantity_cells
+from scmodule.formats.result_folder import folder_name
+from scmodule.model import Result, wording
+
+_TRUE_VALUES = {
+    "Length": ("length_km", "{:.0f} km"),
+    "Direction": ("azimuth_deg", "{:.0f}°"),
+    "Duration": ("duration_s", "{:.0f} s"),
+    "Speed": ("speed_km_s", "{:.1f} km/s"),
+}
+_MOST_POINTS = 3
+
+
+def revision_line(elapsed_s: float, result: Result) -> str:
+    parts = [wording.headline(result)]
+    if result.source and result.source["status"] == "ok":
+        parts.append(f"source Mw {result.source['magnitude']:.1f}")
+    for point in points_by_height(result)[:1]:
+        parts.append(f"{point['name']} {height_cell(point['coastal_height_m']).text}")
+    return f"{result.revision:4} {elapsed_s // 60:3.0f}:{elapsed_s % 60 // 1:02.0f}  {'; '.join(parts)}"
+
+
+def comparison(result: Result, truth: dict[str, Any]) -> str:
+    """The received parameters beside the true ones."""
+    received = quantity_cells(result.rupture)
+    rows = [("Character", Cell(result.rupture.character), truth["rupture"]["character"])]
+    for label, (name, form) in _TRUE_VALUES.items():
+        true = truth["rupture"][name]
+        rows.append((label, received.get(label, Cell("-")), "-" if true is None else form.format(true)))
+    if result.source and result.source["status"] == "ok":
+        rows.append(("Source Mw", Cell(f"{result.source['magnitude']:.1f}"), f"{truth['magnitude']:.1f}"))
+    true_heights = {
+        point["name"]: point.get("coastal_height_m") for point in (truth["tsunami"] or {}).get("points", [])
+    }
+    waves = [
+        (
+            f"Wave at {point['name']}",
+            height_cell(point.get("coastal_height_m")),
+            height_cell(true_heights.get(point["name"])).text,
+        )
+        for point in points_by_height(result)[:_MOST_POINTS]
+    ]
+    table = [("", Cell("received", "90% interval"), "true (synthetic)"), *rows, *waves]
+    width = max(len(label) for label, _, _ in table) + 2
+    lines = [f"{label:{width}}{cell.text:13}{cell.aside:16}{true}" for label, cell, true in table]
+    return "\n".join(
+        [
+            "",
+            *lines,
+            *["Waves run over an IDEALISED sea floor, and say nothing of the real coast."] * bool(waves),
+        ]
+    )
+
+
+def whereabouts(result: Result, results: Path) -> str:
+    folder = results / folder_name(result.event.id)
+    return (
+        f"Figure:  {folder / 'summary.png'}\n"
+        f"Report:  {folder / 'report.html'}\n"
+        f"To open the event in the console:  {shlex.join([*_command(), 'console', str(results)])}"
+    )
+
+
+def _command() -> list[str]:
+    """How this installation is started from the user's shell."""
+    script = Path(sys.executable).with_name("scrupture")
+    if shutil.which("scrupture") == str(script):
+        return ["scrupture"]
+    return [str(script)] if script.exists() else [sys.executable, "-m", "scmodule"]

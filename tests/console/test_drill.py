@@ -1,0 +1,70 @@
+"""`scrupture demo --console`: a playback through real bus and module, followed in the browser."""
+
+import re
+import subprocess
+import sys
+from itertools import takewhile
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+WATCH = """window.seen = [];
+new MutationObserver(() => seen.push(document.querySelector("#event").dataset.state))
+    .observe(document.querySelector("#origin"), {childList: true})"""
+
+
+def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
+    earlier = tmp_path / "de mo, 1" / "bengkulu-1"
+    earlier.mkdir(parents=True)
+    command = [
+        sys.executable,
+        "-m",
+        "scmodule",
+        "demo",
+        "--console",
+        "--speed",
+        "80",
+        "--output",
+        earlier.parent,
+    ]
+    with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            url = next(line.split()[-1] for line in demo.stdout if line.startswith("Watch it at"))
+            page.goto(url)
+            page.evaluate(WATCH)
+            printed = "".join(takewhile(lambda line: "Ctrl-C" not in line, demo.stdout))
+            revisions = re.findall(r"^ +(\d+) +\d+:\d\d ", printed, re.MULTILINE)
+            expect(page.locator("#origin")).to_contain_text(f"revision {revisions[-1]}")
+            expect(page.locator("#headline")).to_have_text(
+                re.compile(r"Ran \d+ km northwest in \d+ s \(final\)")
+            )
+            expect(page.locator("#exercise")).to_have_text("EXERCISE, SYNTHETIC DATA")
+            expect(page.locator("#revisions tbody tr")).to_have_count(len(revisions))
+            expect(page.locator("#coasts")).to_contain_text("Idealised sea floor")
+            expect(page.locator("#health")).to_contain_text("Bus connected")
+            for selector in (
+                ".slip-patch",
+                ".gnss-arrow",
+                "#mareograms .wave",
+                "#waveforms .stack",
+                "#slider",
+            ):
+                expect(page.locator(selector).first).to_be_attached()
+            seen = page.evaluate("window.seen")  # A reload would have lost this.
+            page.close()
+            children = demo.children(recursive=True)
+        finally:
+            demo.terminate()
+    assert demo.returncode == 0
+    assert len(children) >= 3 and not psutil.wait_procs(children, 30)[1]
+
+    assert revisions[0] == "1" and seen[0] != "final" and seen[-1] == "final"
+    assert "true (synthetic)" in printed
+    for label, true, tolerance in (("Length", 250, 50), ("Direction", 323, 15), ("Duration", 100, 20)):
+        numbers = re.findall(r"\d+", re.search(f"^{label}.*", printed, re.MULTILINE)[0])
+        assert int(numbers[0]) == pytest.approx(true, abs=tolerance) and int(numbers[-1]) == true
+    results = earlier.with_name("bengkulu-2") / "results"
+    figure = results / "exercise-bengkulu" / "summary.png"
+    assert f"Figure:  {figure}" in printed and figure.is_file() and f"console '{results}'" in printed
+    assert "data:image/png" in figure.with_name("report.html").read_text()

@@ -1,0 +1,171 @@
+"""The console in a real browser."""
+
+import json
+import re
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from scmodule.formats.result_folder import folder_name, write_result
+from scmodule.model import Result
+from tests.console.made_up import EVENT, STATIONARY, UNRESOLVED, eastward, with_everything, write_heartbeat
+
+MARKUP = '<img src=x onerror="window.ran=1"><b id="bold">Fiji</b>'
+MARKED_UP = replace(EVENT, id="smi:a/<i>b</i>", region=MARKUP, time=EVENT.time - timedelta(days=1))
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    root = tmp_path_factory.mktemp("results")
+    with_everything(root / "quake1")
+    with_everything(root / folder_name(MARKED_UP.id), MARKED_UP)
+    running = replace(eastward().rupture, may_be_running=True)
+    others = {
+        "running": {"rupture": running, "final": False},
+        "preliminary": {"final": False},
+        "retracted": {"retracted": True},
+        "stationary": {"rupture": STATIONARY},
+    }
+    for age, (name, changes) in enumerate(others.items(), 2):
+        event = replace(EVENT, id=name, time=EVENT.time - timedelta(days=age), exercise=name == "stationary")
+        write_result(root / name, eastward(event, **changes))
+    write_result(
+        root / "unresolved",
+        Result(replace(EVENT, id="unresolved", time=EVENT.time - timedelta(days=9)), UNRESOLVED),
+    )
+    write_heartbeat(root)
+    return root
+
+
+@pytest.fixture(scope="module")
+def url(root, start_console):
+    return start_console(root).url()
+
+
+def wait_for_event(page):
+    page.wait_for_selector("#event:not([hidden]):not([aria-busy])")
+
+
+def centre_x(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2
+
+
+def test_the_newest_event_opens_with_everything_drawn_across_the_date_line(page, url):
+    page.goto(url)
+    wait_for_event(page)
+    expect(page.locator("#headline")).to_have_text("Ran 150 km east in 50 s (final)")
+    expect(page.locator("#quantities")).to_contain_text("90%: 130 to 170")
+    expect(page.locator("#health")).to_contain_text(re.compile("Bus connected.*Heartbeat.*Data latency 8 s"))
+    expect(page.locator("#coasts tbody tr").first).to_contain_text(re.compile(r"Fiji Islands2\.0 m.*03:24"))
+    expect(page.locator("#stations tbody tr").first).to_contain_text("clipped")
+    drawn = {".track-dot": 11, ".termination": 1, ".slip-patch": 2, ".gnss-arrow": 1, ".forecast-point": 2}
+    drawn |= {"#distance circle": 11, "#power .line": 2, "#waveforms .trace": 12, "#mareograms .wave": 2}
+    assert {selector: page.locator(selector).count() for selector in drawn} == drawn
+    dots = [centre_x(dot) for dot in page.locator(".track-dot").all()]
+    steps = [after - before for before, after in pairwise(dots)]
+    assert min(steps) > 5 and max(steps) - min(steps) < 3
+    assert dots[0] < centre_x(page.locator(".degrees", has_text="180°")) < dots[-1]
+    assert centre_x(page.locator(".termination")) == pytest.approx(dots[-1], abs=6)
+
+
+def brightest_pixel(page):
+    """Where the semblance map on the screen peaks."""
+    return page.locator(".leaflet-image-layer").evaluate(
+        """async (image) => {
+            await image.decode();
+            const {naturalWidth: width, naturalHeight: height} = image;
+            const context = new OffscreenCanvas(width, height).getContext("2d");
+            context.drawImage(image, 0, 0);
+            const alpha = context.getImageData(0, 0, width, height).data.filter((_, i) => i % 4 === 3);
+            const at = alpha.indexOf(alpha.reduce((a, b) => Math.max(a, b)));
+            const box = image.getBoundingClientRect();
+            return [box.x + (box.width * (at % width)) / width, box.y + (box.height * at) / width / height];
+        }"""
+    )
+
+
+def test_the_slider_plays_the_maps_where_the_track_is(page, url):
+    page.goto(f"{url}#quake1")
+    wait_for_event(page)
+    page.locator("#slider").focus()
+    for _ in range(6):
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#moment")).to_have_text("30 s")
+    assert page.locator('.track-dot[stroke-opacity="1"]').count() == 7
+    dot = page.locator(".track-dot").nth(6).bounding_box()
+    x, y = brightest_pixel(page)
+    assert (x, y) == pytest.approx((dot["x"] + dot["width"] / 2, dot["y"] + dot["height"] / 2), abs=8)
+
+    combined = page.locator(".leaflet-image-layer").get_attribute("src")
+    page.locator("#layer").select_option(label="west")
+    expect(page.locator(".leaflet-image-layer")).not_to_have_attribute("src", combined)
+    assert brightest_pixel(page)[1] < y - 40  # This array's made-up peak lies 60 km to the north.
+    page.keyboard.press("p")
+    expect(page.locator("#moment")).to_have_text("90 s")
+    page.locator("#whole").click()
+    expect(page.locator(".leaflet-image-layer")).to_have_count(0)
+
+
+def test_each_state_looks_different_and_keys_walk_the_list(page, url):
+    page.goto(f"{url}#{folder_name(MARKED_UP.id)}")
+    wait_for_event(page)
+    looks = {}
+    for words in ("may still be running", "data to 9 min", "Retracted", "at most 40 km", "no usable record"):
+        page.keyboard.press("j")
+        expect(page.locator("#headline")).to_contain_text(words)
+        looks[words] = page.locator("#verdict").evaluate("(node) => getComputedStyle(node).borderLeft")
+        assert page.locator("#exercise").is_visible() == (words == "at most 40 km")
+    assert len(set(looks.values())) == 5
+    expect(page.locator("#list .drill")).to_have_text(["EXERCISE"])
+    page.keyboard.press("/")
+    page.keyboard.type("retr")
+    expect(page.locator("#list li")).to_have_count(1)
+
+
+def test_markup_stays_text_in_page_downloads_and_report(page, url, tmp_path):
+    page.goto(f"{url}#{folder_name(MARKED_UP.id)}")
+    wait_for_event(page)
+    for selector in ("#origin", "#list", "#coasts", "#mareograms", ".leaflet-tooltip-pane"):
+        expect(page.locator(selector)).to_contain_text(MARKUP)
+    assert page.locator("#bold").count() == 0 and page.evaluate("window.ran") is None
+
+    for link, name in (("result.json", "result.json"), ("Report (HTML)", "report.html")):
+        with page.expect_download() as download:
+            page.get_by_role("link", name=link).click()
+        assert re.fullmatch(rf"[\w-]+{name}", download.value.suggested_filename)
+        download.value.save_as(tmp_path / name)
+    assert json.loads((tmp_path / "result.json").read_text())["event"]["region"] == MARKUP
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("header")).to_contain_text(MARKUP)
+    assert page.locator("#bold").count() == 0
+
+
+def test_the_page_survives_a_restart_of_the_server(page, complaints, start_console, tmp_path):
+    root, secret = tmp_path / "results", tmp_path / "token"
+    root.mkdir()
+    secret.write_text("0123456789abcdef\n")
+    first = start_console(root, "--token-file", secret)
+    page.goto(f"{first.url()}?token=0123456789abcdef")
+    assert page.url == first.url()
+    expect(page.locator("#empty")).to_contain_text("No events yet")
+    page.evaluate("window.neverReloaded = true")
+    write_result(root / "quake1", eastward(final=False))
+    wait_for_event(page)
+    assert complaints == []
+
+    first.process.kill()
+    expect(page.locator("#alarm")).to_contain_text("Connection lost")
+    write_result(root / "quake1", eastward(revision=2))
+    start_console(root, "--token-file", secret, port=urlsplit(first.url()).port)
+    expect(page.locator("#headline")).to_contain_text("(final)")
+    expect(page.locator("#alarm")).to_be_hidden()
+    write_heartbeat(root, connected=False)
+    expect(page.locator("#alarm")).to_contain_text("lost the bus")
+    assert page.evaluate("window.neverReloaded")
+    # The browser itself logs each poll that found no server.
+    complaints[:] = [text for text in complaints if not re.search("ERR_(CONNECTION_|EMPTY_RESPONSE)", text)]
