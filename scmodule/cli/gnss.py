@@ -50,14 +50,12 @@ def run(arguments: list[str]) -> int:
     from scmodule.formats.offsets import read_offsets, write_offsets
     from scmodule.source.estimate import build_source
 
-    event, result = read_earthquake(given)
+    event, rupture, track = read_earthquake(given)
     from_records = _are_records(given.inputs)
     offsets = _settled(given, event) if from_records else read_offsets(given.inputs[0])
     options = read_options(given)
     if given.method == "inversion":
-        source = build_source(
-            event, result and result.rupture, result.track if result else (), offsets, options
-        )
+        source = build_source(event, rupture, track, offsets, options)
     else:
         source = _matched(given, event, offsets, options)
     if from_records:

@@ -32,7 +32,6 @@ def run(arguments: list[str]) -> int:
             mesh = min(options.interfaces, key=lambda each: each.locate(*model.centroid[:2]).outside_km)
             source = Source.single(onto_mesh(model, mesh), setting="interface", fault=mesh.name)
     else:
-        event, result = read_earthquake(given)
-        source = build_source(event, result and result.rupture, result.track if result else (), None, options)
+        source = build_source(*read_earthquake(given), None, options)
     deliver(source, options, given)
     return 0

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from scmodule.model import Event, Result
+    from scmodule.model import Event, Rupture, TrackPoint
     from scmodule.source.options import SourceOptions
     from scmodule.source.slip import Source
 
@@ -68,7 +68,7 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--points", type=Path, metavar="FILE", help="sites or mesh nodes, for points.csv")
 
 
-def read_earthquake(given: argparse.Namespace) -> tuple[Event, Result | None]:
+def read_earthquake(given: argparse.Namespace) -> tuple[Event, Rupture | None, Sequence[TrackPoint]]:
     from scmodule.earth.geodesy import wrap_deg
     from scmodule.model import Event, InputError, Mechanism
 
@@ -95,7 +95,8 @@ def read_earthquake(given: argparse.Namespace) -> tuple[Event, Result | None]:
         "depth_km": given.depth,
         "mechanism": given.mechanism and Mechanism(*given.mechanism),
     }
-    return replace(event, **{name: value for name, value in typed.items() if value is not None}), result
+    event = replace(event, **{name: value for name, value in typed.items() if value is not None})
+    return (event, result.rupture, result.track) if result else (event, None, ())
 
 
 def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: float = 90.0) -> SourceOptions:
@@ -134,7 +135,9 @@ def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -
     )
     if summary.get("variance_reduction") is not None:
         print(
-            f"Variance reduction {summary['variance_reduction']:.3f} at {summary['gnss']['station_count']} stations"
+            "Variance reduction {variance_reduction:.3f} at {station_count} stations".format_map(
+                summary["gnss"]
+            )
         )
     if summary["may_reach_trench"]:
         print("The rupture may reach the trench.")

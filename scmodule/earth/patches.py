@@ -48,7 +48,7 @@ class Patches:
         return self.depth_km - self.width_km / 2 * np.sin(np.radians(self.dip_deg))
 
     def point(self, along: ArrayLike, down: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Latitude, longitude and depth in km at fractions of length and width from the centre (+-0.5: edges)."""
+        """Latitude, longitude and depth in km at fractions (up to 0.5) of length and width off centre."""
         dip = np.radians(self.dip_deg)
         along_km, down_km = np.multiply(along, self.length_km), np.multiply(down, self.width_km)
         across_km = down_km * np.cos(dip)
@@ -64,7 +64,7 @@ class Patches:
         return replace(self, latitude=latitude, longitude=longitude, depth_km=depth_km)
 
     def corners(self) -> np.ndarray:
-        """Latitude, longitude and depth (3, 4, ...): along the top edge with the strike, back along the bottom."""
+        """Latitude, longitude and depth (3, 4, ...): with the strike along the top, back along the bottom."""
         ring = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
         return np.stack([self.point(along, down) for along, down in ring], axis=1)
 

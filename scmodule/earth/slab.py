@@ -42,7 +42,8 @@ def mesh_from_profiles(
     strike_deg = (distance_azimuth(*centre, *trench[:2])[1] + 90) % 360
 
     def along_km(columns: np.ndarray) -> np.ndarray:
-        east_km, north_km = to_local_km(*centre, *destination(*(x[columns] for x in trench), distance_km))
+        neighbour = trench[0][columns], trench[1][columns], trench[2][columns]
+        east_km, north_km = to_local_km(*centre, *destination(*neighbour, distance_km))
         return east_km * np.sin(np.radians(strike_deg)) + north_km * np.cos(np.radians(strike_deg))
 
     # Profiles fan out or close in where the trench bends; lengths follow, so that patches tile the surface.
@@ -110,9 +111,9 @@ def _trenches(depth: Raster) -> list[tuple[np.ndarray, np.ndarray]]:
     from contourpy import contour_generator
 
     inside = np.pad(depth.values <= BOTTOM_KM, 1).astype(float)
-    axes = (np.pad(axis, 1, "reflect", reflect_type="odd") for axis in (depth.longitude, depth.latitude))
+    x, y = (np.pad(axis, 1, "reflect", reflect_type="odd") for axis in (depth.longitude, depth.latitude))
     lines = []
-    for ring in contour_generator(*axes, inside).lines(0.5):
+    for ring in contour_generator(x, y, inside).lines(0.5):
         longitude, latitude = np.asarray(ring)[::-1].T  # clockwise: the slab lies to the right
         latitude, longitude = _resampled(latitude, longitude, _STEP_KM)
         dips_inward = _dips_inward(depth, latitude, longitude)

@@ -1,4 +1,4 @@
-"""The layouts of grid files. Each opener yields the axes and the values, unread where the format allows it."""
+"""The layouts of grid files: their axes, and their values unread where the format allows it."""
 
 import struct
 import warnings

@@ -121,7 +121,7 @@ def write_netcdf(
     fields: Mapping[str, tuple[np.ndarray, str, str]],
     title: str,
 ) -> None:
-    """Write CF NetCDF-3, which every reader takes. Each field is (values, units, long name); NaN is missing."""
+    """Write CF NetCDF-3. Each field is (values, units, long name); NaN is missing."""
     from scipy.io import netcdf_file
 
     with atomic_path(path) as draft, netcdf_file(draft, "w", version=2) as file:

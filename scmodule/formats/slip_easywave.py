@@ -69,6 +69,7 @@ def easywave_text(model: SlipModel, comment: str) -> str:
     ):
         lines.append(
             f"-location {longitude:.6f} {latitude:.6f} {depth + 2e-4:.4f} -refpos C -strike {strike:.4f} "
-            f"-dip {dip:.5f} -rake {rake:.4f} -size {length:.4f} {width:.4f} -slip {slip:.6f} -rigidity {rigidity:.6g}"
+            f"-dip {dip:.5f} -rake {rake:.4f} -size {length:.4f} {width:.4f} "
+            f"-slip {slip:.6f} -rigidity {rigidity:.6g}"
         )
     return "\n".join(lines) + "\n"

@@ -67,8 +67,9 @@ def _patches(segment: _Segment, header: dict[str, float]) -> SlipModel:
     length_km, width_km, slip_m = value("dx"), value("dz"), value("slip")
     return SlipModel.of(
         np.divide(table.get("sf_moment", np.nan), np.abs(slip_m) * length_km * width_km * 1e6),
-        latitude=value("lat"), longitude=value("lon"), depth_km=value("z"), length_km=length_km, width_km=width_km,
-        strike_deg=value("strike", "strk"), dip_deg=value("dip"), rake_deg=value("rake"), slip_m=slip_m,
+        latitude=value("lat"), longitude=value("lon"), depth_km=value("z"), length_km=length_km,
+        width_km=width_km, strike_deg=value("strike", "strk"), dip_deg=value("dip"), rake_deg=value("rake"),
+        slip_m=slip_m,
     )  # fmt: skip
 
 

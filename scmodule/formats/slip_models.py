@@ -27,7 +27,13 @@ _COLUMNS = (
     Column("dip", aliases=("dip_deg",), units=tables.DEGREES),
     Column("rake", aliases=("rake_deg",), units=tables.DEGREES),
     Column("slip_m", aliases=("slip",), units=tables.LENGTH_M),
-    Column("rigidity_pa", aliases=("rigidity", "mu"), required=False, units={"pa": 1.0, "gpa": 1e9}),
+    Column(
+        "rigidity_pa",
+        aliases=("rigidity", "mu"),
+        required=False,
+        units={"pa": 1.0, "gpa": 1e9},
+        default=RIGIDITY_PA,
+    ),
 )
 _RANGES = {
     "latitude": (-90, 90),
@@ -52,7 +58,7 @@ def parse_slip_model(text: str, name: str) -> SlipModel:
     lower = text.lower()
     try:
         with np.errstate(all="ignore"):
-            if "finite-source rupture model" in lower or lower.lstrip().startswith("%") and "invs" in lower:
+            if "finite-source rupture model" in lower or "% invs" in lower:
                 model = parse_fsp(text)
             elif "fault_segment" in lower:
                 model = parse_param(text)
@@ -92,9 +98,8 @@ def checked_model(model: SlipModel) -> SlipModel:
 
 def _parse_table(text: str, name: str) -> SlipModel:
     table = tables.parse_table(text, _COLUMNS, name)
-    columns = [np.asarray(table[column.name]) for column in _COLUMNS[:-1]]
-    rigidity_pa = np.asarray(table["rigidity_pa"]) if "rigidity_pa" in table else np.full(len(table), np.nan)
-    return SlipModel(columns[1], columns[0], *columns[2:], np.nan_to_num(rigidity_pa, nan=RIGIDITY_PA))
+    longitude, latitude, *others = (table[column.name] for column in _COLUMNS)
+    return SlipModel(latitude, longitude, *others)
 
 
 def slip_csv(model: SlipModel) -> str:

@@ -20,10 +20,8 @@ Arrays = dict[str, np.ndarray]
 logger = logging.getLogger(__name__)
 
 
-def banked(
-    kind: str, inputs: Iterable[np.ndarray | bytes | str | float], build: Callable[[], Arrays]
-) -> Arrays:
-    """The stored arrays for these inputs. A missing, damaged or outdated entry is built again."""
+def banked(kind: str, inputs: Iterable[object], build: Callable[[], Arrays]) -> Arrays:
+    """The arrays stored for these inputs (arrays, numbers, texts); built if missing, damaged or old."""
     digest = hashlib.sha256()
     for item in inputs:
         array = np.asarray(item)

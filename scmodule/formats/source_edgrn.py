@@ -61,7 +61,7 @@ def _run(control: str) -> Arrays:
         )
         if "Successful" not in done.stdout:
             raise OSError(f"EDGRN failed: {(done.stdout + done.stderr)[-300:].strip()}")
-        # After the comments and one line of sizes come down, radial and (but for "cl") tangential displacement.
+        # After comments and a line of sizes come down, radial and (but for "cl") tangential displacement.
         tables = [
             np.loadtxt(
                 [row for row in Path(folder, name).read_text().splitlines() if "#" not in row][1:],

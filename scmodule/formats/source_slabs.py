@@ -4,6 +4,7 @@ import logging
 import re
 import tarfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -70,7 +71,9 @@ def read_interface(path: Path) -> list[Mesh]:
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 
-    return [Mesh(*arrays, name=name) for arrays in banked("mesh", [path.read_bytes()], build).values()]
+    return [
+        replace(Mesh(*arrays), name=name) for arrays in banked("mesh", [path.read_bytes()], build).values()
+    ]
 
 
 def unpack_slab2(archive: IO[bytes], folder: Path, regions: Sequence[str] = ()) -> list[Path]:

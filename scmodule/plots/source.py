@@ -85,7 +85,7 @@ def draw_uplift(basemap: Basemap, grid: DisplacementGrid, largest_m: float | Non
     levels = largest_m * np.linspace(-1, 1, 22)
     shown = np.clip(uplift_m, -largest_m, largest_m)
     filled = basemap.axes.contourf(x_km, y_km, shown, levels, cmap="RdBu_r", zorder=-0.5)
-    filled.set_alpha(np.where(np.arange(21) == 10, 0, 0.85))
+    filled.set_alpha([0.85] * 10 + [0.0] + [0.85] * 10)
     return ScalarMappable(filled.norm, filled.cmap)
 
 
@@ -110,7 +110,12 @@ def draw_offsets(basemap: Basemap, stations: Sequence[Mapping[str, Any]]) -> Non
     basemap.axes.plot(*basemap.xy(latitude[weight < 0.5], longitude[weight < 0.5]), "x", color="magenta")
     handles = [Line2D([], [], color=colour) for colour in (_OBSERVED, _PREDICTED)]
     basemap.axes.legend(
-        handles, ["observed", "predicted"], title=f"longest {largest_m:.2g} m", fontsize=7, title_fontsize=7
+        handles,
+        ["observed", "predicted"],
+        title=f"longest {largest_m:.2g} m",
+        fontsize=7,
+        title_fontsize=7,
+        loc="upper right",
     )
 
 
@@ -131,7 +136,8 @@ def _arrows(
 
 
 def _write_words(figure: Figure, summary: Mapping[str, Any]) -> None:
-    title = f"Mw {summary['magnitude']:.2f} source from {summary['method'].replace('_', ' ').replace('gnss', 'GNSS')}"
+    method = summary["method"].replace("_", " ").replace("gnss", "GNSS")
+    title = f"Mw {summary['magnitude']:.2f} source from {method}"
     facts = [
         f"{summary['length_km']:.0f} x {summary['width_km']:.0f} km",
         f"slip up to {summary['max_slip_m']:.1f} m",

@@ -43,7 +43,7 @@ class DataErrors:
 
 
 def data_errors(modes_m: np.ndarray, offsets: Offsets, guess: Guess) -> DataErrors:
-    """Judge each station by how well the others predict it. `modes_m` is (..., 3, stations), by mode of slip."""
+    """Judge each station by how well the others predict it. `modes_m` is (..., 3, stations)."""
     measured, weight = np.isfinite(offsets.offset_m), np.ones(len(offsets))
     size_m = np.linalg.norm(guess.predicted_m, axis=0)
     noise_m = _noise_m(offsets.offset_m - guess.predicted_m, size_m)
@@ -73,7 +73,7 @@ def data_errors(modes_m: np.ndarray, offsets: Offsets, guess: Guess) -> DataErro
 
 
 def _reweighted(deviation: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """A bad station makes its neighbours look bad too, so of those still trusted only the worst lose weight."""
+    """A bad station makes its neighbours look bad too, so only the worst of the trusted lose weight."""
     worst = deviation[weight == 1].max(initial=0)
     threshold = np.where(weight < 1, _OUTLIER_FROM, max(_OUTLIER_FROM, 0.7 * worst))
     return np.where(deviation > threshold, (_OUTLIER_FROM / np.clip(deviation, 1, 300)) ** 2, 1.0)

@@ -49,9 +49,9 @@ def displacement_m(
 
 def reach(model: SlipModel) -> Window:
     """The box outside which the vertical displacement is a few percent of its peak at most."""
-    slipping = model[model.slip_m != 0]
+    slipping = model[np.abs(model.slip_m) > 0.02 * np.abs(model.slip_m).max()]
     latitude, longitude, depth_km = slipping.corners()
-    return Window.around(latitude, longitude, 60.0 + 3.0 * depth_km.max())
+    return Window.around(latitude, longitude, 50.0 + 2.5 * depth_km.max())
 
 
 def displacement_grid(
@@ -64,7 +64,7 @@ def displacement_grid(
         spacing_arcmin = next((s for s in (1.0, 2.0) if square_arcmin / s**2 <= 120_000), 4.0)
     if square_arcmin / spacing_arcmin**2 > MAX_GRID_NODES:
         raise InputError(
-            f"a spacing of {spacing_arcmin:g} arc-minutes gives more than {MAX_GRID_NODES:,} nodes: use a wider one"
+            f"a spacing of {spacing_arcmin:g} arc-minutes exceeds the limit of {MAX_GRID_NODES:,} nodes"
         )
     step = spacing_arcmin / 60
     latitude = step * np.arange(np.ceil(window.south / step), np.floor(window.north / step) + 1)

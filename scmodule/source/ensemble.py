@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scmodule.model import Event, Rupture, TrackPoint
-from scmodule.source.extent import Extent, imaged_extent
+from scmodule.source.extent import SHORTEST_SHARE, Extent, imaged_extent
 from scmodule.source.generator import Footprint, realise
 from scmodule.source.options import SourceOptions
 from scmodule.source.scaling import dimensions_km, magnitude_of_length
@@ -15,8 +15,6 @@ MAGNITUDE_SPREAD = 0.3  # of a first magnitude (Babeyko et al. 2010, section 5)
 UP_DIP = "up dip"
 
 _LARGEST_MAGNITUDE = 9.6
-_SHORTEST_SHARE = 0.5  # of the scaling law's length: slip would be implausibly high on less
-_END_MARGIN = 0.15  # of the width: slip reaches beyond the hypocentre and the last radiator
 _ASTRAY_KM = 100.0
 
 
@@ -140,24 +138,12 @@ def _model(
     length_km, width_km = dimensions_km(magnitude, fault.law)
     position, shape = variant.position, options.shape
     if extent is not None:
-        length_km, position = _stretched(extent, variant.bound, length_km, width_km)
+        length_km, position = extent.stretched(variant.bound, length_km, width_km)
         # The images give no place for a peak of slip, so a bell becomes a plateau along strike.
         shape = "crack" if shape == "gaussian" else shape
     elif longest_km is not None:
-        length_km = min(length_km, max(longest_km, _SHORTEST_SHARE * length_km))
+        length_km = min(length_km, max(longest_km, SHORTEST_SHARE * length_km))
     footprint = Footprint.about(fault.mesh, fault.place, length_km, width_km, position, variant.down)
     if extent is not None or variant.label == UP_DIP or fault.setting != INTERFACE:
         footprint = footprint.slid_inside()
     return realise(fault.mesh, footprint, shape, magnitude, fault.rake_deg, options.rigidity_pa)
-
-
-def _stretched(extent: Extent, bound: str, scaled_length_km: float, width_km: float) -> tuple[float, float]:
-    """Length, and the hypocentre's position on it."""
-    behind_km, ahead_km = (
-        getattr(km, bound) + _END_MARGIN * width_km for km in (extent.behind_km, extent.ahead_km)
-    )
-    imaged_km = behind_km + ahead_km
-    if extent.may_be_running:
-        return max(imaged_km, scaled_length_km), behind_km / imaged_km
-    length_km = max(imaged_km, _SHORTEST_SHARE * scaled_length_km)
-    return length_km, (behind_km + (length_km - imaged_km) / 2) / length_km

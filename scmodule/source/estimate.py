@@ -71,12 +71,12 @@ def build_source(
 
 
 def concluded(source: Source, fault: Fault, event: Event) -> Source:
-    """Add the event, and whether members slip at the trench, with the weight of those that do."""
+    """Add the event, the weight of members that slip at the trench, and whether it can be ruled out."""
     weight = sum(
         m.weight for m in source.members if fault.setting == INTERFACE and _at_trench(m.model, fault)
     )
     return source.noting(
-        may_reach_trench=weight > 0,
+        may_reach_trench=weight > 0 or source.details.get("gnss", {}).get("trench_resolved") is False,
         trench_weight=round(weight, 2),
         epicentre={"latitude": event.latitude, "longitude": event.longitude},
         exercise=event.exercise,
@@ -131,15 +131,17 @@ def _reported_veto(
 def _reconciled(
     inverted: Source, seismic: Source, said: float, offsets: Offsets, options: SourceOptions
 ) -> Source:
-    """Where the seismic magnitude is larger, keep those of its sources that the stations would have missed."""
+    """Where the seismic magnitude is larger, keep its sources that the stations would have missed."""
     found = inverted.model.magnitude
     if found - said > _IMPLAUSIBLE_STEP and found > 9.3:
         raise InputError(
-            f"the GNSS offsets need magnitude {found:.1f}, not {said:.1f}: are they in millimetres, not metres?"
+            f"the GNSS offsets need magnitude {found:.1f}, not {said:.1f}: are they in millimetres?"
         )
-    if said - found <= MAGNITUDE_SPREAD:
+    if said - found <= MAGNITUDE_SPREAD / 2:
         return inverted
     unseen = [m for m in survivors(seismic, offsets, options.greens) if m.model.magnitude > said - 0.05]
+    if not unseen and said - found <= MAGNITUDE_SPREAD:
+        return inverted
     if not unseen:
         return inverted.noting(
             f"GNSS stations moved too little for magnitude {said:.1f}.",

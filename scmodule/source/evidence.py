@@ -12,7 +12,7 @@ _NOISE_SCALES = np.geomspace(1, 20, 27)  # errors may prove larger than stated, 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """The likeliest prior amplitude and factor on the errors; the fit there, and each datum's leverage on it."""
+    """The likeliest prior amplitude and factor on the errors; the fit, and each datum's leverage."""
 
     log_likelihood: float
     amplitude_m: float

@@ -9,6 +9,9 @@ from scmodule.earth.geodesy import destination
 from scmodule.model import Event, Quantity, Rupture, TrackPoint
 from scmodule.source.setting import Fault
 
+SHORTEST_SHARE = 0.5  # of the scaling law's length: slip would be implausibly high on less
+_END_MARGIN = 0.15  # of the width: slip reaches beyond the hypocentre and the last radiator
+
 
 @dataclass(frozen=True)
 class Extent:
@@ -21,6 +24,17 @@ class Extent:
     ahead_km: Quantity
     may_be_running: bool
     astray_km: float
+
+    def stretched(self, bound: str, scaled_length_km: float, width_km: float) -> tuple[float, float]:
+        """A source's length and the hypocentre's position on it; `bound` is value, low or high."""
+        behind_km, ahead_km = (
+            getattr(km, bound) + _END_MARGIN * width_km for km in (self.behind_km, self.ahead_km)
+        )
+        imaged_km = behind_km + ahead_km
+        if self.may_be_running:
+            return max(imaged_km, scaled_length_km), behind_km / imaged_km
+        length_km = max(imaged_km, SHORTEST_SHARE * scaled_length_km)
+        return length_km, (behind_km + (length_km - imaged_km) / 2) / length_km
 
 
 def imaged_extent(

@@ -136,7 +136,7 @@ def generate(
 ) -> SlipModel:
     """Slip about the epicentre's projection onto a mesh, with M0 = rigidity x area x mean slip.
 
-    `position` is where the epicentre lies along strike: at 0 the rupture runs with the strike, at 1 against it.
+    `position` places the epicentre along strike: at 0 the rupture runs with the strike, at 1 against it.
     """
     scaled_length_km, scaled_width_km = dimensions_km(magnitude, law)
     place = mesh.locate(latitude, longitude)

@@ -1,10 +1,10 @@
 """A source from a GNSS inversion: its ensemble, its fit, and what it does not resolve."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.extent import imaged_extent
@@ -21,9 +21,10 @@ _MOST_STATIONS = 1200
 _LEAST_FIT = 0.5
 _OUTLIER_WEIGHT = 0.5
 _MOST_OUTLIERS = 0.3
-_RESOLVED = 0.5
+_RESOLVED = 0.7
+_REGULAR_FIT = 0.85
 _NEAR_TRENCH_KM = 40.0
-_ELASTIC_SPREAD = 0.1  # in magnitude: rigidity and layering are assumed
+_ELASTIC_SPREAD = 0.1  # in magnitude: what a simple Earth model may miss
 _DEVIATIONS_90 = 1.645
 _LARGEST_MAGNITUDE = 9.7
 
@@ -50,10 +51,10 @@ def inverted_source(
     _require_stations(offsets, offsets.moved(inversion.errors.noise_m))
     if (fit := _fit(inversion, offsets)) < _LEAST_FIT:
         raise InputError(
-            f"slip on the fault ({inversion.fault.label}) explains only {max(fit, 0):.0%} of the GNSS offsets: "
+            f"slip on {inversion.fault.label} explains only {max(fit, 0):.0%} of the GNSS offsets: "
             "check their signs and the order of east and north, or give the focal mechanism"
         )
-    members = _members(inversion, _rigidity_pa(inversion, options))
+    members = _members(inversion, offsets, options)
     if members[0].model.magnitude > _LARGEST_MAGNITUDE:
         raise InputError(
             f"the GNSS offsets need magnitude {members[0].model.magnitude:.1f}: "
@@ -102,7 +103,7 @@ def _require_stations(offsets: Offsets, moved: np.ndarray) -> None:
         raise TooFewStationsError(f"too few GNSS stations: there are {len(offsets)}, and {needed}")
     if moved.sum() < LEAST_STATIONS:
         raise TooFewStationsError(
-            f"too few GNSS stations moved by more than their errors: {moved.sum()} of {len(offsets)}, and {needed}"
+            f"too few GNSS stations moved beyond their errors: {moved.sum()} of {len(offsets)}, and {needed}"
         )
 
 
@@ -122,37 +123,55 @@ def _near_trench(inversion: Inversion) -> np.ndarray:
     return (inversion.prior.down_km < _NEAR_TRENCH_KM) & (inversion.fault.setting == INTERFACE)
 
 
-def _rigidity_pa(inversion: Inversion, options: SourceOptions) -> ArrayLike:
+def _with_rigidity(model: SlipModel, fault: Fault, options: SourceOptions) -> SlipModel:
     if isinstance(layered := options.greens, PointSourceTable):
-        return np.interp(inversion.patches.depth_km, layered.depths_km, layered.rigidity_pa)
-    return options.inversion_rigidity_pa if inversion.fault.setting == INTERFACE else options.rigidity_pa
+        return replace(model, rigidity_pa=np.interp(model.depth_km, layered.depths_km, layered.rigidity_pa))
+    if fault.setting == INTERFACE:
+        return replace(model, rigidity_pa=np.full(len(model), options.inversion_rigidity_pa))
+    return model
 
 
-def _members(inversion: Inversion, rigidity_pa: ArrayLike) -> list[Member]:
-    """The best model, and those at the ends of the 90% intervals of moment and of slip near the trench."""
-    area_m2, near = inversion.patches.area_m2, _near_trench(inversion)
+def _with_elastic_error(member: Member, best: SlipModel) -> Member:
+    step = member.model.magnitude - best.magnitude
+    magnitude = best.magnitude + np.copysign(np.hypot(step, _ELASTIC_SPREAD), step)
+    return replace(member, model=member.model.scaled_to(magnitude))
+
+
+def _members(inversion: Inversion, offsets: Offsets, options: SourceOptions) -> list[Member]:
+    """The best model, and those at the ends of the 90% intervals of moment and of slip near the trench.
+
+    Those intervals trust the prior. Regular ruptures that fit well show what that hides.
+    """
+    area_m2, fault, guess = inversion.patches.area_m2, inversion.fault, inversion.guess
     variants = [("best fit", 0.4, inversion.components_m)]
-    for what, weights in (("moment", area_m2), ("slip near the trench", area_m2 * near)):
-        for word, deviations in (("more", _DEVIATIONS_90), ("less", -_DEVIATIONS_90)):
-            if weights.any():
-                variants.append((f"{word} {what}", 0.15, inversion.shifted_m(weights, deviations)))
-    return [
+    for what, weights in (("moment", area_m2), ("slip near the trench", area_m2 * _near_trench(inversion))):
+        if weights.any():
+            variants.append((f"more {what}", 0.1, inversion.shifted_m(weights, _DEVIATIONS_90)))
+            variants.append((f"less {what}", 0.1, inversion.shifted_m(weights, -_DEVIATIONS_90)))
+    members = [
         Member(
-            label, weight, SlipModel.on(inversion.patches, components_m @ inversion.directions, rigidity_pa)
+            label, weight, SlipModel.on(inversion.patches, slip_m @ inversion.directions, options.rigidity_pa)
         )
-        for label, weight, components_m in variants
-        if components_m.any()
+        for label, weight, slip_m in variants
+        if slip_m.any()
     ]
+    members = [_with_elastic_error(m, members[0].model) if m.label.endswith("moment") else m for m in members]
+    if (offsets.variance_reduction(guess.predicted_m) or 0) >= _REGULAR_FIT:
+        members.append(Member("best regular rupture", 0.15, guess.best.model(fault, options.rigidity_pa)))
+        if guess.largest.magnitude > guess.best.magnitude:
+            members.append(
+                Member("largest regular rupture", 0.1, guess.largest.model(fault, options.rigidity_pa))
+            )
+    return [replace(member, model=_with_rigidity(member.model, fault, options)) for member in members]
 
 
 def _uncertainty(inversion: Inversion, members: Sequence[Member]) -> dict[str, Any]:
     best, resolution = members[0].model, inversion.resolution()
-    steps = np.array([member.model.magnitude for member in members]) - best.magnitude
-    below, above = np.hypot([steps.min(), steps.max()], _ELASTIC_SPREAD)
+    magnitudes = [member.model.magnitude for member in members]
     by_patch, near = resolution[inversion.components_m.any(axis=1)], _near_trench(inversion)
     return {
-        "magnitude_low": round(best.magnitude - float(below), 2),
-        "magnitude_high": round(best.magnitude + float(above), 2),
+        "magnitude_low": round(min(magnitudes), 2),
+        "magnitude_high": round(max(magnitudes), 2),
         "resolved_moment_share": round(
             float(best.moments_nm[by_patch >= _RESOLVED].sum()) / best.moment_nm, 2
         ),

@@ -15,7 +15,7 @@ from scmodule.earth.patches import Mesh
 from scmodule.source.data_errors import DataErrors, data_errors
 from scmodule.source.evidence import evidence
 from scmodule.source.extent import Extent
-from scmodule.source.first_guess import first_guess
+from scmodule.source.first_guess import Guess, first_guess
 from scmodule.source.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.prior import SlipPrior, slip_prior
@@ -44,6 +44,7 @@ class Inversion:
     amplitude_m: float
     predicted_m: np.ndarray
     errors: DataErrors
+    guess: Guess
 
     @property
     def patches(self) -> Mesh:
@@ -65,9 +66,9 @@ class Inversion:
 
 def invert(fault: Fault, offsets: Offsets, extent: Extent | None, options: SourceOptions) -> Inversion:
     """Slip on a fault, with no magnitude given. An imaged extent makes slip outside it less likely."""
-    guess = first_guess(fault, offsets, options)
-    directions = rake_vector([guess.rake_deg - RAKE_BOUND_DEG, guess.rake_deg + RAKE_BOUND_DEG])
-    priors = [slip_prior(fault, guess, margin, extent, options.rigidity_pa) for margin in _MARGINS]
+    guess = first_guess(fault, offsets, extent, options)
+    directions = rake_vector(guess.best.rake_deg + np.array([-RAKE_BOUND_DEG, RAKE_BOUND_DEG]))
+    priors = [slip_prior(fault, guess.best, margin, extent, options.rigidity_pa) for margin in _MARGINS]
     greens = [
         np.einsum("ds,pscn->pdcn", directions, options.greens(p.patches, offsets.latitude, offsets.longitude))
         for p in priors
@@ -88,7 +89,7 @@ def invert(fault: Fault, offsets: Offsets, extent: Extent | None, options: Sourc
     components_m = _bounded_m(root, target)
     predicted_m = np.tensordot(components_m, greens[chosen], 2)
     return Inversion(
-        fault, prior, directions, components_m, root, target, score.amplitude_m, predicted_m, errors
+        fault, prior, directions, components_m, root, target, score.amplitude_m, predicted_m, errors, guess
     )
 
 

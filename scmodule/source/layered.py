@@ -4,6 +4,7 @@ See Wang et al. (2003). A patch is cut into more point sources the nearer the po
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -71,7 +72,7 @@ class PointSourceTable:
     def _summed(
         self, patches: Patches, position_km: np.ndarray, pieces: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Horizontal and upward displacement (2, pairs), with the longer side of each patch cut into `pieces`."""
+        """Horizontal and upward displacement (2, pairs), with the longer sides cut into `pieces`."""
         dip = np.radians(patches.dip_deg)
         sizes_km = np.array([patches.length_km, patches.width_km])
         n_along, n_down = np.ceil(pieces * (sizes_km / sizes_km.max(axis=0)).max(axis=1)).astype(int)
@@ -88,11 +89,11 @@ class PointSourceTable:
     def _point_source(
         self, offset_km: np.ndarray, depth_km: np.ndarray, dip: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For unit potency of strike slip and of dip slip. Moment tensors are those of Aki and Richards at strike 0."""
+        """For unit potency of strike slip and of dip slip, by their moment tensors at strike 0."""
         table = self._interpolated(np.abs(offset_km), depth_km)
         turn = np.exp(1j * np.angle(offset_km))
         zero, sin_2dip = np.zeros_like(dip), np.sin(2 * dip)
-        # Each azimuthal order's real part weights the down and radial terms, and its imaginary part the tangential.
+        # An azimuthal order's real part weights the down and radial terms, its imaginary part the third.
         second = np.array([-1j * np.sin(dip), sin_2dip / 2]) * turn**2
         first = np.array([-np.cos(dip) + 0j, -1j * np.cos(2 * dip)]) * turn
         dipole = np.array([zero, sin_2dip])
@@ -102,14 +103,20 @@ class PointSourceTable:
         return (radial + 1j * tangential) * turn, -down
 
     def _interpolated(self, distance_km: np.ndarray, depth_km: np.ndarray) -> np.ndarray:
-        """Bilinear (8, pairs); beyond the table, displacement falls with the square of distance."""
+        """Bilinear (8, pairs), but for the square of distance, by which it also goes on beyond the table."""
         reach_km = self.values.shape[1] - 1
         row = np.interp(depth_km, self.depths_km, np.arange(len(self.depths_km)))
         column = np.minimum(distance_km, reach_km)
-        i, j = (
-            np.minimum(row.astype(int), len(self.depths_km) - 2),
-            np.minimum(column.astype(int), reach_km - 1),
-        )
+        i = np.minimum(row.astype(int), len(self.depths_km) - 2)
+        j = np.minimum(column.astype(int), reach_km - 1)
         lower, outer = (row - i)[:, None], (column - j)[:, None]
-        above, below = (self.values[k, j] * (1 - outer) + self.values[k, j + 1] * outer for k in (i, i + 1))
-        return (above * (1 - lower) + below * lower).T * (reach_km / np.maximum(distance_km, reach_km)) ** 2
+        above, below = (
+            self._unspread[k, j] * (1 - outer) + self._unspread[k, j + 1] * outer for k in (i, i + 1)
+        )
+        return (above * (1 - lower) + below * lower).T / (
+            distance_km**2 + np.maximum(depth_km, self.depths_km[0]) ** 2
+        )
+
+    @cached_property
+    def _unspread(self) -> np.ndarray:
+        return self.values * np.add.outer(self.depths_km**2, np.arange(self.values.shape[1]) ** 2)[..., None]

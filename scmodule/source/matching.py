@@ -19,7 +19,7 @@ _LEAST_WEIGHT = 0.01
 _EPICENTRE_SIGMA_KM = 40.0
 _MAGNITUDE_SIGMA = MAGNITUDE_SPREAD / 1.645
 _MODEL_ERROR = 0.05  # of the larger offsets
-_INDEPENDENT_MISFITS = 6  # a regular scenario's misfits are far from independent between stations
+_INDEPENDENT_MISFITS = 12  # a regular scenario's misfits are far from independent between stations
 _PAIR_CANDIDATES = 400
 _PAIR_GAIN = 0.9
 
@@ -91,7 +91,7 @@ def matched_source(
     *,
     pair: bool = False,
 ) -> Source:
-    """The ranked scenarios as an ensemble; with `pair`, led by the best combination of two if there is one."""
+    """The ranked scenarios as an ensemble; with `pair`, led by the best sum of two if there is one."""
     matches = match(bank, event, offsets, predicted_m)
 
     def entry(n: int) -> dict[str, float]:
@@ -126,7 +126,6 @@ def matched_source(
         )
     if offsets is None or predicted_m is None:
         return source
-    gnss = station_report(
-        offsets, sum(share * predicted_m[n].astype(float) for n, share in choices[0][2].items())
-    )
+    shares = choices[0][2]
+    gnss = station_report(offsets, np.tensordot(list(shares.values()), predicted_m[list(shares)], 1))
     return source.noting(gnss=gnss, variance_reduction=gnss["variance_reduction"])

@@ -19,7 +19,7 @@ _MOVED_CHI_SQUARE = 16.3  # noise alone passes this once in a thousand times
 
 @dataclass(frozen=True, eq=False)
 class Offsets:
-    """`offset_m` is east, north and up (3, stations), NaN where not measured. `sigma_m` is NaN where not given."""
+    """`offset_m` is east, north and up (3, stations), NaN where not measured; `sigma_m` likewise."""
 
     station: tuple[str, ...]
     latitude: np.ndarray

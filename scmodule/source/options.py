@@ -15,7 +15,7 @@ from scmodule.source.slip import RIGIDITY_PA
 class SourceOptions:
     """`shape` is that of a source from the magnitude alone; `rake_deg` is assumed on a plate interface.
 
-    `inversion_rigidity_pa` turns slip that was inverted on a plate interface into moment. Its default is that of
+    `inversion_rigidity_pa` turns slip inverted on a plate interface into moment. Its default is that of
     PREM at 15 to 24 km, so that magnitudes compare with those of Global CMT. It does not change the slip.
     """
 

@@ -6,16 +6,14 @@ import numpy as np
 
 from scmodule.earth.patches import Mesh
 from scmodule.source.extent import Extent
-from scmodule.source.first_guess import Guess
+from scmodule.source.first_guess import Regular
 from scmodule.source.generator import slip_pattern, splits
-from scmodule.source.setting import INTERFACE, Fault
+from scmodule.source.setting import Fault
 
 _CORRELATION = (0.25, 0.35)  # of the rupture's length and width
 _LONGEST_MARGIN_KM = 800.0
 _OUTSIDE_IMAGE = 0.2  # how much slip is still expected beyond the imaged rupture
 _DEEP_TAPER_KM = 40.0
-_SHALLOW_KM = 80.0
-_SHALLOW_EXCESS = 1.0  # soft rock near the trench may slip far more than the rest
 _MOST_PATCHES = 700
 _MOST_MODES = 150
 _ROUGH_SHARE = 0.01
@@ -26,7 +24,7 @@ class SlipPrior:
     """`patches` is a flat selection of a mesh, and `down_km` their distance from its top edge.
 
     Slip is expected near `mean_m`, the first guess.
-    `covariance` (patches, patches) is about 1 on the rupture; `modes` (patches, modes) is the leading part of its root.
+    `covariance` (patches, patches) peaks at 1; `modes` (patches, modes) is the leading part of its root.
     """
 
     patches: Mesh
@@ -37,9 +35,9 @@ class SlipPrior:
 
 
 def slip_prior(
-    fault: Fault, guess: Guess, margin: float, extent: Extent | None, rigidity_pa: float
+    fault: Fault, guess: Regular, margin: float, extent: Extent | None, rigidity_pa: float
 ) -> SlipPrior:
-    """A Matern field over the first guess and the imaged rupture, fading over `margin` times the guess's size."""
+    """A Matern field over the guess and the imaged rupture, fading over `margin` times the guess's size."""
     mesh, footprint = fault.mesh, guess.footprint
     start_km, end_km = footprint.start_km, footprint.end_km
     if extent is not None:
@@ -59,8 +57,6 @@ def slip_prior(
         * _fading(part.down_km, top_km, bottom_km, fade_km[1])
         * _fading(part.down_km, 0.0, limit_km - _DEEP_TAPER_KM / 2, 1.5 * _DEEP_TAPER_KM)
     )
-    if fault.setting == INTERFACE:
-        envelope *= 1 + _SHALLOW_EXCESS * _fading(part.down_km, 0.0, 0.0, _SHALLOW_KM)
     if extent is not None and not extent.may_be_running:
         envelope *= np.maximum(_fading(along_km, *imaged_km, guess.width_km), _OUTSIDE_IMAGE)
     faintest = np.sort(envelope, axis=None)[-_MOST_PATCHES:][0]
@@ -73,7 +69,7 @@ def slip_prior(
     covariance = correlation * np.outer(envelope[kept], envelope[kept])
     power, modes = np.linalg.eigh(covariance)
     leading = slice(-_MOST_MODES, None)
-    mean_m = slip_pattern(part, local, "gaussian", guess.magnitude, rigidity_pa)[kept]
+    mean_m = slip_pattern(part, local, guess.shape, guess.magnitude, rigidity_pa)[kept]
     return SlipPrior(
         part[kept], part.down_km[kept], mean_m, covariance, modes[:, leading] * np.sqrt(power[leading])
     )

@@ -104,7 +104,7 @@ def _objection(event: Event, mesh: Mesh, place: Place) -> str | None:
             f"at {event.depth_km:.0f} km the hypocentre is too deep for the plate interface to have slipped"
         )
     if abs(event.depth_km - place.depth_km) > _DEPTH_TOLERANCE_KM:
-        return f"the hypocentre at {event.depth_km:.0f} km is off the plate interface, at {place.depth_km:.0f} km"
+        return f"the hypocentre at {event.depth_km:.0f} km is off the interface at {place.depth_km:.0f} km"
     return None
 
 
@@ -151,8 +151,8 @@ def _along_track(event: Event, magnitude: float, rupture: Rupture, objection: st
     assert rupture.azimuth_deg is not None
     azimuth_deg = rupture.azimuth_deg.value
     note = (
-        f"Not placed on a plate interface: {objection}. The plane follows the imaged rupture; its dip and rake "
-        "are unknown, and the ensemble holds strike-slip, thrust and normal faulting."
+        f"Not placed on a plate interface: {objection}. The plane follows the imaged rupture; its dip "
+        "and rake are unknown, and the ensemble holds strike-slip, thrust and normal faulting."
     )
     options = [
         (0, 90, 0, 0.4),

@@ -37,7 +37,7 @@ class SlipModel(Patches):
         return cls(**{name: a.astype(float).ravel() for name, a in zip(columns, arrays, strict=True)})
 
     @classmethod
-    def on(cls, patches: Patches, slip_m: np.ndarray, rigidity_pa: ArrayLike) -> "SlipModel":
+    def on(cls, patches: Patches, slip_m: np.ndarray, rigidity_pa: float) -> "SlipModel":
         """From strike slip and dip slip (patches, 2). Patches that do not slip are dropped."""
         strike_m, dip_m = slip_m.reshape(-1, 2).T
         model = cls.of(

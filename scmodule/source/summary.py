@@ -23,7 +23,7 @@ def significant(model: SlipModel) -> SlipModel:
 
 
 def outline(model: SlipModel) -> tuple[list[list[float]], float]:
-    """A closed ring of longitudes and latitudes around the ruptured patches, and its length along strike in km."""
+    """A closed ring of longitudes and latitudes around the ruptured patches, and its length in km."""
     ruptured, centre = significant(model), model.centroid[:2]
     strike = np.angle(ruptured.moments_nm @ np.exp(2j * np.radians(ruptured.strike_deg))) / 2
     east_km, north_km = to_local_km(*centre, *ruptured.corners()[:2])

@@ -1,4 +1,4 @@
-"""Stations that did not move rule out sources that would have moved them (Babeyko et al. 2010, section 4.2)."""
+"""Stations that did not move rule out sources that would have moved them (Babeyko et al. 2010)."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -38,7 +38,7 @@ def survivors(source: Source, offsets: Offsets, greens: Greens) -> list[Member]:
 def vetoed(
     source_of: Callable[[float], Source], magnitude: float, offsets: Offsets, greens: Greens
 ) -> tuple[Source, float]:
-    """The ensemble of the likeliest magnitude, less the members that the offsets rule out; and that magnitude.
+    """The likeliest magnitude's ensemble, less the members that the offsets rule out; and that magnitude.
 
     A magnitude's likelihood is its nearness to the seismic one, times the weight of its placements that pass.
     Placements that pass at the seismic magnitude stay in the ensemble.

@@ -1,0 +1,144 @@
+import importlib
+import json
+import sys
+from datetime import UTC, datetime
+from unittest.mock import MagicMock
+
+import numpy as np
+import pytest
+
+from scmodule.formats import source_databank
+from scmodule.formats.grids import read_grid
+from scmodule.formats.slip_models import read_slip_model
+from scmodule.formats.source_databank import banked
+from scmodule.formats.source_exports import shakemap_rupture
+from scmodule.formats.source_folder import read_source, write_source
+from scmodule.model import Event, InputError, Mechanism
+from scmodule.source.displacement import displacement_m
+from scmodule.source.estimate import build_source
+from scmodule.source.options import SourceOptions
+from scmodule.source.planes import plane_model
+from scmodule.source.summary import significant, summarise
+
+
+@pytest.fixture(scope="module")
+def source():
+    event = Event("synthetic", datetime(2030, 1, 1, tzinfo=UTC), -3.0, 100.6, 25, 8.2, exercise=True)
+    return build_source(event, None, (), None, SourceOptions())
+
+
+@pytest.fixture(scope="module")
+def folder(source, tmp_path_factory):
+    write_source(path := tmp_path_factory.mktemp("source"), source, spacing_arcmin=3)
+    return path
+
+
+def test_the_ensemble_survives_the_round_trip(source, folder):
+    found = read_source(folder)
+    assert summarise(found) == summarise(source)
+    for a, b in zip(found.members, source.members, strict=True):
+        assert (a.weight, *a.model.slip_m) == pytest.approx((b.weight, *b.model.slip_m), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["slip.csv", "slip.fsp", "easywave.flt"])
+def test_each_slip_export_gives_the_grid_again(folder, name):
+    grid = read_grid(folder / "displacement.nc")
+    uplift_m = displacement_m(read_slip_model(folder / name), grid.latitude[::5, None], grid.longitude[::5])[
+        2
+    ]
+    assert uplift_m == pytest.approx(grid.values[::5, ::5], abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["slip.fsp", "easywave.flt", "rupture.json", "displacement.nc"])
+def test_exports_say_what_is_assumed_and_what_is_an_exercise(folder, name):
+    assert b"EXERCISE" in (folder / name).read_bytes()
+    assert b"Assumed, not measured: fault" in (folder / name).read_bytes()
+
+
+def test_dtopo_holds_the_same_uplift_from_north_to_south(folder):
+    grid, lines = read_grid(folder / "displacement.nc"), (folder / "dtopo.tt3").read_text().splitlines()
+    header = [float(line.split()[0]) for line in lines[:9]]
+    assert header == pytest.approx(
+        [*grid.values.shape[::-1], 2, grid.longitude[0], grid.latitude[0], 0, 0.05, 0.05, 1]
+    )
+    before_m, after_m = np.split(np.loadtxt(lines[9:]), 2)
+    assert not before_m.any()
+    assert after_m[::-1] == pytest.approx(grid.values, abs=1e-4)
+
+
+def test_geojson_rings_are_closed_and_counter_clockwise(source, folder):
+    features = json.loads((folder / "slip.geojson").read_text())["features"]
+    assert [f["properties"]["slip_m"] for f in features] == pytest.approx(source.model.slip_m, abs=1e-4)
+    x, y = np.transpose(features[0]["geometry"]["coordinates"][0])
+    assert (x[0], y[0]) == (x[-1], y[-1])
+    assert x[:-1] @ y[1:] > x[1:] @ y[:-1]
+
+
+@pytest.fixture
+def shakemap_reader(monkeypatch):
+    """esi-utils-rupture, on USGS's own extract of OpenQuake's geometry: all of OpenQuake would need GDAL."""
+    for name in (
+        "",
+        ".hazardlib",
+        ".hazardlib.geo",
+        ".hazardlib.geo.mesh",
+        ".hazardlib.gsim",
+        ".hazardlib.gsim.base",
+    ):
+        monkeypatch.setitem(sys.modules, f"openquake{name}", MagicMock())
+    for name in ("ps2ff", "ps2ff.constants", "ps2ff.run"):
+        monkeypatch.setitem(sys.modules, name, MagicMock())
+    for name in ("geodetic", "point", "utils"):
+        module = importlib.import_module(f"esi_extern_openquake.{name}")
+        monkeypatch.setitem(sys.modules, f"openquake.hazardlib.geo.{name}", module)
+        setattr(sys.modules["openquake.hazardlib.geo"], name, module)
+    from esi_utils_rupture.factory import get_rupture
+    from esi_utils_rupture.origin import Origin
+
+    event = {"id": "test", "netid": "", "network": "", "lat": -3, "lon": 100.6, "depth": 25, "mag": 8.2}
+    return lambda path: get_rupture(Origin({**event, "locstring": "", "time": datetime.now(UTC)}), str(path))
+
+
+def test_shakemap_loads_the_rupture(source, folder, shakemap_reader, tmp_path):
+    upright = plane_model(-20, 179.9, 8, 7.4, Mechanism(80, 90, 0))
+    (tmp_path / "rupture.json").write_text(json.dumps(shakemap_rupture(upright, "test")))
+    for path, model in ((folder, source.model), (tmp_path, upright)):
+        rupture, ruptured = shakemap_reader(path / "rupture.json"), significant(model)
+        assert type(rupture).__name__ == "QuadRupture"
+        assert rupture.getArea() == pytest.approx(ruptured.area_m2.sum() / 1e6, rel=0.02)
+        assert rupture.getDepthToTop() == pytest.approx(ruptured.top_km.min(), abs=0.01)
+        assert rupture.getDip() == pytest.approx(ruptured.dip_deg.mean(), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"format": 2}', "format 2"),
+        ("{}", "lacks 'patches'"),
+        ('{"patches": []}', "0 patches"),
+        ("[", "not a usable"),
+    ],
+)
+def test_a_bad_source_file_is_named(tmp_path, text, cause):
+    (tmp_path / "source.json").write_text(text)
+    with pytest.raises(InputError, match=rf"source\.json.*{cause}"):
+        read_source(tmp_path)
+
+
+def test_the_databank_builds_once_for_each_input_and_mends_itself(tmp_path, monkeypatch):
+    monkeypatch.setenv("SCRUPTURE_CACHE", str(tmp_path))
+    builds = []
+
+    def fetch(*inputs):
+        return int(banked("test", inputs, lambda: builds.append(1) or {"n": np.array(len(builds))})["n"])
+
+    assert [fetch("a", np.ones(3)), fetch("a", np.ones(3))] == [1, 1]
+    (entry,) = (tmp_path / "databank").iterdir()
+    entry.write_bytes(entry.read_bytes()[:100])
+    assert [fetch("a", np.ones(3)), fetch("a", np.ones(4)), fetch("a", np.ones(3))] == [2, 3, 2]
+    monkeypatch.setattr(source_databank, "FORMAT", 2)
+    monkeypatch.setattr(source_databank, "MAX_BYTES", 1)
+    assert fetch("a", np.ones(3)) == 4
+    assert len(list((tmp_path / "databank").iterdir())) == 1
+    monkeypatch.setenv("SCRUPTURE_CACHE", str(entry))
+    assert [fetch("a"), fetch("a")] == [5, 6]

@@ -1,0 +1,133 @@
+import json
+import runpy
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from scmodule.formats.offsets import read_offsets
+from scmodule.formats.source_slabs import load_interfaces
+from scmodule.model import InputError, Quantity, Rupture
+from scmodule.source import inversion
+from scmodule.source.estimate import build_source, estimate_source
+from scmodule.source.generator import generate
+from scmodule.source.options import SourceOptions
+
+
+@pytest.fixture(scope="module")
+def truth(mesh):
+    return generate(mesh, -3.0, 100.6, 8.3, shape="crack", rake_deg=105, position=0.2, law="blaser")
+
+
+@pytest.mark.parametrize(
+    ("name", "slab", "epicentre", "magnitude"),
+    [("tohoku2011", "kur", (38.297, 142.373), 9.05), ("illapel2015", "sam", (-31.57, -71.67), 8.25)],
+)
+def test_real_offsets_give_the_magnitude(shared_data, quake, name, slab, epicentre, magnitude):
+    options = SourceOptions(load_interfaces(list((shared_data / "geo/slab2").glob(f"{slab}_*_dep_*"))))
+    offsets = read_offsets(shared_data / f"geo/gnss/{name}.csv")
+    summary = estimate_source(quake(*epicentre, None), None, (), offsets, options).summary
+    assert summary["magnitude"] == pytest.approx(magnitude, abs=0.15)
+    assert summary["variance_reduction"] >= 0.9
+    assert summary["gnss"]["trench_resolved"] is False
+    assert len(json.dumps(summary, allow_nan=False)) < 2500
+
+
+@pytest.mark.parametrize("magnitude", [7.2, 8.3, 9.1])
+def test_size_place_and_rake_come_back(quake, options, mesh, recorded, magnitude):
+    truth = generate(mesh, -3.0, 100.6, magnitude, shape="crack", rake_deg=105, position=0.2, law="blaser")
+    source = build_source(quake(magnitude=None), None, (), recorded(truth), options)
+    gnss = source.details["gnss"]
+    assert source.model.magnitude == pytest.approx(magnitude, abs=0.07)
+    assert gnss["magnitude_low"] < magnitude < gnss["magnitude_high"]
+    assert source.model.centroid[:2] == pytest.approx(truth.centroid[:2], abs=0.1 * (magnitude - 6))
+    assert source.model.mean_rake_deg == pytest.approx(105, abs=12)
+    assert np.ptp(source.model.rake_deg) <= 60 + 1e-6
+    assert gnss["outliers"] == []
+
+
+def test_bad_stations_are_down_weighted_and_missing_components_ignored(quake, options, truth, recorded):
+    offsets = recorded(truth)
+    offsets.offset_m[:, 19] = 0  # a dead station above the rupture
+    offsets.offset_m[0, 5] += 3
+    offsets.offset_m[2, ::2] = np.nan
+    source = build_source(quake(magnitude=None), None, (), offsets, options)
+    assert source.details["gnss"]["outliers"] == ["S5", "S19"]
+    assert source.model.magnitude == pytest.approx(8.3, abs=0.05)
+
+
+def test_noisier_data_get_smoother_slip_and_resolve_less(quake, options, truth, recorded):
+    clean, noisy = (
+        build_source(quake(magnitude=None), None, (), recorded(truth, noise_m=noise_m), options)
+        for noise_m in (0.002, 0.15)
+    )
+    assert noisy.model.magnitude == pytest.approx(8.3, abs=0.1)
+    assert noisy.details["gnss"]["resolved_moment_share"] < clean.details["gnss"]["resolved_moment_share"]
+
+
+def test_the_order_of_stations_does_not_matter(quake, options, truth, recorded):
+    offsets = recorded(truth)
+    a, b = (
+        build_source(quake(), None, (), o, options).model for o in (offsets, offsets[np.arange(36)[::-1]])
+    )
+    assert (a.magnitude, *a.centroid) == pytest.approx((b.magnitude, *b.centroid), abs=1e-6)
+
+
+def test_the_imaged_rupture_places_what_few_stations_cannot(quake, options, mesh, recorded):
+    truth = generate(mesh, -3.0, 100.6, 8.7, shape="crack", length_km=500, position=0.05)
+    offsets = recorded(truth, [[-3.8, -3.1, -2.6], [102.3, 101.8, 101.2]])
+    imaged = Rupture("unilateral", length_km=Quantity(470, 430, 510), azimuth_deg=Quantity(325, 320, 330))
+    alone, guided = (
+        build_source(quake(magnitude=None), r, (), offsets, options).model for r in (None, imaged)
+    )
+    assert abs(guided.centroid[0] - truth.centroid[0]) < 0.5 * abs(alone.centroid[0] - truth.centroid[0])
+    assert guided.magnitude == pytest.approx(8.7, abs=0.15)
+
+
+def test_a_larger_source_that_the_stations_would_miss_stays_in_the_ensemble(quake, options, mesh, recorded):
+    truth = generate(mesh, -3.0, 100.6, 8.8, shape="crack", length_km=600, position=0.0)
+    offsets = recorded(truth, [[-3.8, -3.5, -3.2, -4.4], [102.3, 102.0, 101.8, 102.9]], 0.002)
+    source = build_source(quake(magnitude=8.8), None, (), offsets, options)
+    assert max(member.model.magnitude for member in source.members) > 8.7
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda o: replace(o, offset_m=1000 * o.offset_m), "millimetres"),
+        (lambda o: replace(o, latitude=o.longitude, longitude=o.latitude), "swapped"),
+        (lambda o: replace(o, offset_m=-o.offset_m), "explains only"),
+        (lambda o: replace(o, offset_m=0 * o.offset_m), "too few GNSS stations moved"),
+        (lambda o: o[np.array([18, 19])], "too few GNSS stations: there are 2"),
+        (lambda o: replace(o, station=("A",) * 36), "A appears 36 times"),
+    ],
+)
+def test_bad_offsets_name_their_fault(quake, options, truth, recorded, spoil, cause):
+    with pytest.raises(InputError, match=cause):
+        build_source(quake(magnitude=None), None, (), spoil(recorded(truth)), options)
+
+
+def test_pivoting_agrees_with_scipy(monkeypatch):
+    random = np.random.default_rng(0)
+    design, target = random.normal(size=(80, 60)), random.normal(size=60)
+    root = np.linalg.cholesky(design.T @ design)
+    pivoted = inversion._bounded_m(root, target)
+    monkeypatch.setattr(inversion, "_MOST_PIVOTS", 0)
+    assert pivoted == pytest.approx(inversion._bounded_m(root, target))
+    assert 10 < np.count_nonzero(pivoted) < 50
+
+
+def test_figure_5_the_inversion_finds_both_maxima(tmp_path, capsys):
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples/two_asperities.py"))
+    example["main"](tmp_path / "figure.png")
+    rows = {line[:22].strip(): line[22:].split() for line in capsys.readouterr().out.splitlines()[1:]}
+    maxima = [[float(x) for x in place.split("/")] for place in rows["direct inversion"][3:]]
+    assert np.array(maxima) == pytest.approx(np.array(example["MAXIMA"]), abs=0.3)
+    assert float(rows["direct inversion"][0]) == pytest.approx(8.62, abs=0.05)
+    fits = [
+        float(rows[name][1])
+        for name in ("seismic match", "GNSS match", "best two scenarios", "direct inversion")
+    ]
+    assert fits == sorted(fits)
+    assert (tmp_path / "figure.png").stat().st_size > 50_000
