@@ -12,8 +12,8 @@ _REGION_KM = 2000.0
 def run(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="scrupture calibrate",
-        description="Turn well-located aftershocks of one region into correction vectors for the slowness beam"
-        " and the multi-array method. Name the file in imaging.calibration to apply them.",
+        description="Turn well-located aftershocks of one region into correction vectors for the slowness"
+        " beam and the multi-array method. Name the file in imaging.calibration to apply them.",
     )
     parser.add_argument(
         "folders", nargs="+", type=Path, metavar="FOLDER", help="an aftershock's event, stations and records"

@@ -10,7 +10,8 @@ from scmodule.earth.geodesy import from_local_km, to_local_km
 from scmodule.model import Channel, Event
 
 REACH_KM = 500.0  # an epicentre farther than this from every aftershock is in another region
-_SMOOTHING_KM = 20.0  # about the error of a catalogue location
+_CORRELATION_KM = 500.0
+_ERROR_RATIO = 0.13  # a vector's error, about 20 km, over the vectors' spread
 _LEAST_SHARED_STATIONS = 0.5
 
 
@@ -35,8 +36,8 @@ class VectorField:
     def steps_km(self, centre: tuple[float, float], points_km: np.ndarray) -> np.ndarray:
         """Corrections (n, 2; east, north) at true positions (n, 2) in the plane about `centre`.
 
-        Radial basis functions |r| with a constant: piecewise linear along a line of aftershocks, as in the
-        paper, and levelling off beyond them. The diagonal term averages aftershocks that lie close together.
+        Kriging with an unknown mean: nearly linear between aftershocks, as in the paper, but it averages
+        their errors where they lie close together, and returns to the mean far from them.
         """
         latitude, longitude, east_km, north_km = np.array(
             [(v.latitude, v.longitude, v.east_km, v.north_km) for v in self.vectors]
@@ -46,12 +47,16 @@ class VectorField:
         steps_km = knots_km - np.stack(to_local_km(*centre, *apparent), axis=1)
         count = len(knots_km)
         system = np.ones((count + 1, count + 1))
-        system[:count, :count] = np.linalg.norm(
-            knots_km[:, None] - knots_km, axis=2
-        ) - _SMOOTHING_KM * np.eye(count)
+        system[:count, :count] = _covariance(knots_km, knots_km) + _ERROR_RATIO**2 * np.eye(count)
         system[count, count] = 0.0
         weights = np.linalg.solve(system, np.vstack([steps_km, [0.0, 0.0]]))
-        return np.linalg.norm(points_km[:, None] - knots_km, axis=2) @ weights[:count] + weights[count]
+        return _covariance(points_km, knots_km) @ weights[:count] + weights[count]
+
+
+def _covariance(first_km: np.ndarray, second_km: np.ndarray) -> np.ndarray:
+    """Matern's of order 3/2, between two sets of points."""
+    scaled = np.sqrt(3.0) * np.linalg.norm(first_km[:, None] - second_km, axis=2) / _CORRELATION_KM
+    return (1.0 + scaled) * np.exp(-scaled)
 
 
 @dataclass(frozen=True)

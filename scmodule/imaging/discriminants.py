@@ -131,14 +131,14 @@ def _broadband_measures(
     observations: Sequence[Observation], spectra: conditioning.Spectra, raw_t0_s: float, depth_km: float
 ) -> dict[str, np.ndarray]:
     """Td, Mwpd and radiated energy at the stations that give each."""
-    rows = np.flatnonzero([broadband.is_broadband(o) for o in observations])
-    spectra = spectra.rows(rows)
-    distance_deg = np.array([observations[row].distance_deg for row in rows])
-    gains = np.abs([observations[row].channel.gain_counts_per_m_s or 0.0 for row in rows])
+    spectra = spectra.rows(np.flatnonzero([broadband.is_broadband(o) for o in observations]))
+    observations = [o for o in observations if broadband.is_broadband(o)]
+    distance_deg = np.array([o.distance_deg for o in observations])
+    gains = np.abs([o.channel.gain_counts_per_m_s or 0.0 for o in observations])
     times_s = spectra.times_s(_RATE_HZ)
     times_s = times_s[times_s <= raw_t0_s + 10.0]
     counts = spectra.filtered(np.ones(len(spectra.frequencies_hz)), _RATE_HZ)[:, : len(times_s)]
-    counts = broadband.high_passed(counts, _RATE_HZ, [observations[row] for row in rows])
+    counts = broadband.high_passed(counts, _RATE_HZ, observations)
 
     td_until_s = min(55.0, raw_t0_s)
     near = (distance_deg <= _TD_DISTANCE_DEG) & (spectra.last_s >= td_until_s)
@@ -202,5 +202,5 @@ def _slowness(medians: dict[str, float], running: bool, event: Event) -> dict[st
         "radiated_energy_j": medians["energy_j"],
         "theta": theta,
         "duration_ratio": ratio,
-        "tsunami_earthquake": None if running and not slow else slow,
+        "tsunami_earthquake": None if running and not slow else bool(slow),
     }

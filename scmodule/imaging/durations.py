@@ -50,7 +50,7 @@ def noise_power(power: np.ndarray, times_s: np.ndarray, first_s: np.ndarray) -> 
 def knee_and_falls_s(
     power: np.ndarray, times_s: np.ndarray, until_s: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """When smoothed power leaves its sustained level, and (3, stations) when it is down to 70, 40 and 20% of it.
+    """When smoothed power leaves its sustained level, and (3, stations) when it is at 70, 40 and 20%.
 
     The sustained level is the median from the onset to the knee, so a burst counts only by its length. After
     the knee, power never again decays more slowly than a coda does. The two are iterated downwards from
@@ -88,15 +88,19 @@ def before_depth_phases_s(
     last_s: np.ndarray,
     depth_km: float,
     distance_deg: np.ndarray,
+    lookahead_s: float = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Durations that the depth phases of a deep source do not lengthen, and how far each record was read.
 
     `measure_s` gives durations from records that end at the times it is handed. If most have died down
-    when pP is due, the records are read no further. Otherwise the lag of sP is taken off.
+    when pP is due, the records are read no further. Otherwise the lag of sP is taken off. `lookahead_s` is
+    how far the envelope's smoothing reaches ahead.
     """
     if depth_km < SEPARATE_DEPTH_PHASES_KM:
         return measure_s(last_s), last_s
-    until_s = np.minimum(last_s, depth_phase_lag_s("pP", depth_km, distance_deg) - _ONSET_MARGIN_S)
+    until_s = np.minimum(
+        last_s, depth_phase_lag_s("pP", depth_km, distance_deg) - _ONSET_MARGIN_S - lookahead_s
+    )
     direct_s = measure_s(until_s)
     if np.median(until_s - direct_s) > _ONSET_MARGIN_S:
         return direct_s, until_s

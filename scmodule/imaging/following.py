@@ -1,22 +1,24 @@
 """Following a rupture through maps too poor for their single maxima to be believed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from scmodule.imaging import durations
 from scmodule.imaging.conditioning import Spectra
 from scmodule.imaging.grid import Grid
-from scmodule.imaging.track import Track
+from scmodule.imaging.track import Track, depth_phase_delays_s
 from scmodule.model import Event, Observation
 
+NO_ENVELOPE = "the high frequencies of P do not stand clear of the noise"
 _LEFT_OUT_PARTS, _PARTITIONS = 4, 2
-# Band, least sample rate, and the least share of the envelope that is not PP or coda.
-_ENVELOPE_BANDS = (((0.9, 2.5), 4.0, 1.0), ((0.3, 0.6), 0.0, 0.7))
+# Band and least sample rate, in order of preference.
+_ENVELOPE_BANDS = (((0.9, 2.5), 4.0), ((0.3, 0.6), 0.0))
 _LEAST_POWER_RATIO = 25.0
 _ENVELOPE_RATE_HZ = 5
 _SMOOTHING_S = 9
+_COST_PER_KM = 0.005  # in log semblance of windows that overlap sixfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +28,14 @@ class Followed:
     `ends_s` are the earliest, likeliest and latest end of the radiation on the tracks' time axis.
     `error_km` (2, 2) holds as columns the standard errors of position that resampling cannot see, and
     `distortion` is their growth per km from the epicentre.
-    `rival` (n, 3) holds east and north in km and the source time of radiators behind the epicentre.
+    `rival_km` is how far a second branch may reach.
     """
 
     tracks: Sequence[Track]
     ends_s: tuple[float, float, float]
     error_km: np.ndarray
     distortion: float
-    rival: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
+    rival_km: float = 0.0
 
     def sigma_km(self, azimuth_deg: float) -> float:
         heading = np.radians(azimuth_deg)
@@ -63,11 +65,7 @@ def heading_of(places: np.ndarray, amplitude: np.ndarray) -> complex:
     axis = np.exp(0.5j * np.angle(amplitude @ places**2))
     axis *= 1.0 if amplitude @ (places / axis).real ** 3 >= 0 else -1.0
     ahead = (places / axis).real > 0
-    return (
-        complex(np.exp(1j * np.angle((np.sqrt(amplitude) * ahead) @ (places * np.abs(places) ** 2))))
-        if ahead.any()
-        else complex(axis)
-    )
+    return complex(np.exp(1j * np.angle((np.sqrt(amplitude) * ahead) @ (places * np.abs(places) ** 2))))
 
 
 def trail_of(clear: np.ndarray, counted: np.ndarray, gap_cost: float) -> np.ndarray:
@@ -77,12 +75,15 @@ def trail_of(clear: np.ndarray, counted: np.ndarray, gap_cost: float) -> np.ndar
 
 
 def likely_ends_s(
-    track: Track, shaking_s: tuple[float, float], clear: np.ndarray
+    track: Track, shaking_s: tuple[float, float], clear: np.ndarray, depth_km: float
 ) -> tuple[float, float, float]:
     """The end of the strong shaking, or later if `clear` windows show a front that still runs on."""
     distance_km = np.hypot(*track.points_km.T)
     advances = np.diff(np.maximum.accumulate(distance_km), prepend=0.0) > 0
-    clear = clear & (track.amplitude >= 0.2 * track.amplitude.max())
+    clear = clear & (track.amplitude >= 0.15 * track.amplitude.max())
+    if depth_km >= durations.SEPARATE_DEPTH_PHASES_KM:
+        # Depth phases seem to come from beside the epicentre, and would pass for a front.
+        clear &= track.times_s + track.window_s / 2 < depth_phase_delays_s(depth_km)[0]
     trail = trail_of(clear, track.times_s >= shaking_s[0], gap_cost=1.5)
     runs = advances & trail & (distance_km > 1.4 * track.times_s)
     running_s = float(track.times_s[runs].max()) + track.window_s / 6 if runs.any() else 0.0
@@ -106,7 +107,7 @@ def strong_shaking_s(
     rates_hz, times_s = np.array([o.rate_hz for o in observations]), spectra.times_s(1.0) + 0.5
     last_s = spectra.last_s - _SMOOTHING_S / 2
     valid = durations.between(times_s, 0.0, last_s)
-    for band_hz, least_rate_hz, shortest_share in _ENVELOPE_BANDS:
+    for band_hz, least_rate_hz in _ENVELOPE_BANDS:
         velocity = spectra.traces(band_hz, _ENVELOPE_RATE_HZ).astype(np.float64)
         power = durations.block_mean(velocity**2, _ENVELOPE_RATE_HZ)
         noise = durations.noise_power(power, times_s, spectra.first_s)[:, None]
@@ -128,10 +129,12 @@ def strong_shaking_s(
         lambda until_s: np.array(ends_s(until_s)[1:]),
         np.median(last_s[clear], keepdims=True),
         event.depth_km,
-        np.array([60.0]),
+        np.array([min(o.distance_deg for o in observations)]),
+        _SMOOTHING_S / 2,
     )
     early_s, late_s = ends_s(until_s)
-    return shortest_share * early_s, late_s
+    # Below 0.6 Hz, PP and the coda prolong the envelope.
+    return (early_s if band_hz[1] > 1.0 else 0.7 * early_s), late_s
 
 
 def _median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
@@ -147,18 +150,18 @@ def _median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
     return shape
 
 
-def steadiest_path(
-    log_semblance: np.ndarray, grid: Grid, times_s: np.ndarray, cost_per_km: float
-) -> np.ndarray:
+def steadiest_path(log_semblance: np.ndarray, grid: Grid, times_s: np.ndarray, stride: int) -> np.ndarray:
     """The nodes, from the epicentre on, with most `log_semblance` (nodes, windows) less a cost per km moved.
 
     A sparse network has side lobes as high as its beam, so single maxima jump about. This is Viterbi's
-    algorithm; with distance counted along the axes, each step is four running maxima.
+    algorithm; with distance counted along the axes, each step is four running maxima. The path moves only
+    every `stride` windows.
     """
     rows, columns = grid.shape
-    gains = log_semblance.T.reshape(-1, rows, columns).copy()
-    gains[times_s < 0] = 0.0
-    east, north = (cost_per_km * axis.astype(np.float32) for axis in (grid.east_km, grid.north_km[:, None]))
+    steps = np.arange(len(times_s)) // stride
+    summing = (steps == np.arange(steps[-1] + 1)[:, None]) & (times_s >= 0)
+    gains = (summing.astype(np.float32) @ log_semblance.T).reshape(-1, rows, columns)
+    east, north = (_COST_PER_KM * axis.astype(np.float32) for axis in (grid.east_km, grid.north_km[:, None]))
     scores = np.empty_like(gains)
     reached = -10.0 * (np.abs(east) + np.abs(north))
     for score, gain in zip(scores, gains, strict=True):
@@ -174,7 +177,7 @@ def steadiest_path(
         path.append(
             int((score - 0.999 * (np.abs(east - east[column]) + np.abs(north - north[row]))).argmax())
         )
-    return np.array(path[::-1])
+    return np.array(path[::-1])[steps]
 
 
 def jackknife(count: int) -> list[np.ndarray]:

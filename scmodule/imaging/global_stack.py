@@ -9,6 +9,7 @@ from scmodule.config.analysis import AnalysisSettings
 from scmodule.imaging import conditioning, ray_bundles
 from scmodule.imaging.bands import Band, BandTraces
 from scmodule.imaging.following import (
+    NO_ENVELOPE,
     Followed,
     during,
     heading_of,
@@ -27,15 +28,15 @@ from scmodule.model import Event, Mechanism, Observation
 
 # Shorter periods are scrambled between continents, and longer ones resolve too little.
 BAND = Band((0.04, 0.3), window_s=30.0, step_s=5.0, rate_hz=1.0, phases=3, tilt=0.5)
+LEAST_BUNDLES = 8
 _BEFORE_P_S = 80.0
 _MOVEOUT_MARGIN_S = 130.0
 _BUNDLE_S_KM = 0.008  # about 4 degrees of take-off angle
 _SEARCH_SPEED_KM_S = 3.5
 _FARTHEST_KM = 1600.0
-_COST_PER_KM = 0.005
 _MARGIN_KM = 130.0
 _CLEAR_Z = 4.8
-_RIVAL_Z, _RIVAL_AMPLITUDE = 3.5, 0.55
+_RIVAL_Z, _RIVAL_AMPLITUDE = 3.0, 0.55
 # Without station corrections, errors of the hypocentre and of the Earth model shift the whole track.
 _ERROR_KM, _DISTORTION = 20.0, 0.09
 
@@ -46,19 +47,18 @@ def image_globally(
     mechanism: Mechanism,
     depth_km: float,
     settings: AnalysisSettings,
-) -> tuple[Followed, BandTraces] | None:
+) -> tuple[Followed, BandTraces] | str:
     """Correct the records for `mechanism` at `depth_km`, stack ray bundles, then stack those over a grid.
 
-    Returns the track, with versions that each lack a quarter of the bundles, and the bundles; or None if
-    noise hides the envelope.
     Stations keep their predicted times: across continents the first seconds of P are too unlike to align.
+    Returns the track (its versions each lack a quarter of the bundles) and the bundles, or why there is none.
     """
     longest_s = settings.imaging.max_duration_s
     after_s = min(max(o.after_p_s for o in observations), longest_s + _MOVEOUT_MARGIN_S)
     spectra = conditioning.transform(observations, _BEFORE_P_S, after_s, 2.5)
     shaking_s = strong_shaking_s(event, observations, spectra)
     if shaking_s is None:
-        return None
+        return NO_ENVELOPE
     spectra = replace(spectra, coefficients=spectra.coefficients[:, : round(0.6 * spectra.span_s)])
     traces = ray_bundles.corrected_traces(
         observations, spectra, mechanism, depth_km, BAND, shaking_s[1] + 15.0
@@ -68,32 +68,35 @@ def image_globally(
     # A bundle has to stay within a quarter cycle at the far end of the grid.
     radius_s_km = min(_BUNDLE_S_KM, 0.25 / (BAND.centre_hz * reach_km))
     bundles = ray_bundles.bundled(traces, slowness_s_km(event, traces.channels), radius_s_km)
+    if len(bundles.channels) < LEAST_BUNDLES:
+        return f"the stations form {len(bundles.channels)} ray bundles, and {LEAST_BUNDLES} are needed"
     data_end_s = min(float(np.median(bundles.last_s)) - BAND.window_s / 2, longest_s)
     until_s = min(shaking_s[1] + 100.0, data_end_s)
     times_s = np.arange(-BAND.window_s, until_s + 1e-6, BAND.step_s)
     spacing_km = float(np.clip(reach_km / 28.0, 10.0, 30.0))
     blur, workers = blur_km(event, [bundles.channels], BAND.centre_hz), Workers(max(settings.threads, 1))
 
-    def follow(members: BandTraces, grid: Grid) -> tuple[Stack, Track]:
+    def follow(members: BandTraces, grid: Grid, stride: int) -> tuple[Stack, Track]:
         maps = stack(event, [members], grid, times_s, workers)
-        nodes = steadiest_path(maps.log_semblance, grid, times_s, _COST_PER_KM)
+        nodes = steadiest_path(maps.log_semblance, grid, times_s, stride)
         return maps, _track_along(maps, nodes, blur, to_data_end=until_s >= data_end_s)
 
-    maps, track = follow(bundles, Grid.square(reach_km, spacing_km))
-    ends_s = likely_ends_s(track, shaking_s, track.significance >= _CLEAR_Z)
+    stride = 1 + len(times_s) // 80
+    maps, track = follow(bundles, Grid.square(reach_km, spacing_km), stride)
+    ends_s = likely_ends_s(track, shaking_s, track.significance >= _CLEAR_Z, depth_km)
     during_km = track.points_km[during(track, ends_s[2])]
     (west, south), (east, north) = during_km.min(axis=0) - _MARGIN_KM, during_km.max(axis=0) + _MARGIN_KM
     around = Grid.covering(west, east, south, north, spacing_km)
     others = [
-        follow(ray_bundles.subset(bundles, rows), around)[1] for rows in jackknife(len(bundles.channels))
+        follow(ray_bundles.subset(bundles, rows), around, stride + 1)[1]
+        for rows in jackknife(len(bundles.channels))
     ]
-    return Followed(
-        [track, *others], ends_s, _ERROR_KM * np.eye(2), _DISTORTION, _rival(maps, track, ends_s[1])
-    ), bundles
+    rival_km = _rival_km(maps, track, ends_s[1])
+    return Followed([track, *others], ends_s, _ERROR_KM * np.eye(2), _DISTORTION, rival_km), bundles
 
 
-def _rival(maps: Stack, track: Track, end_s: float) -> np.ndarray:
-    """The clear radiators on the steadiest path that leads away from the track: a second branch."""
+def _rival_km(maps: Stack, track: Track, end_s: float) -> float:
+    """How far a path that leads away from the track stays clear: a second branch or a side lobe."""
     active = during(track, end_s)
     heading = heading_of(places_km(track)[active], track.amplitude[active])
     nodes = maps.grid.nodes_km @ np.array([1j, 1.0])
@@ -101,7 +104,7 @@ def _rival(maps: Stack, track: Track, end_s: float) -> np.ndarray:
     # Only a front that keeps moving counts, not the epicentre's own coda.
     moving = np.abs(nodes)[:, None] >= maps.times_s - 30.0
     allowed = np.where(behind[:, None] & moving, maps.log_semblance, np.float32(-9.0))
-    path = steadiest_path(allowed, maps.grid, maps.times_s, _COST_PER_KM)
+    path = steadiest_path(allowed, maps.grid, maps.times_s, 2)
     rival = _track_along(maps, path, track.blur_km, to_data_end=False)
     clear = (
         active
@@ -112,7 +115,7 @@ def _rival(maps: Stack, track: Track, end_s: float) -> np.ndarray:
     clear &= np.abs(nodes[path]) <= FASTEST_KM_S * (rival.source_times_s + BAND.window_s / 4)
     # Later phases stack here and there too, but leave no trail from the epicentre.
     clear = trail_of(clear, maps.times_s >= BAND.window_s / 2, gap_cost=0.7)
-    return np.column_stack([rival.points_km, rival.source_times_s])[clear]
+    return float(np.abs(nodes[path])[clear].max(initial=0.0))
 
 
 def _track_along(maps: Stack, nodes: np.ndarray, blur: np.ndarray, *, to_data_end: bool) -> Track:

@@ -1,7 +1,7 @@
 """A double couple from the first 45 s of P, by grid search over strike, dip and rake.
 
-Each trial mechanism predicts P, pP and sP at every station, and is given the non-negative source time function
-that fits best. That function cannot change sign, so the fit tells thrust from normal faulting.
+Each trial mechanism predicts P, pP and sP at every station, and is given the source time function that
+fits best. That function may not be negative, so the fit tells thrust from normal faulting.
 """
 
 from collections.abc import Sequence
@@ -236,7 +236,7 @@ def _pulses(rays: Rays, depth_km: float) -> np.ndarray:
 
 
 def _non_negative_fit(normal: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Least squares with x >= 0 by coordinate descent, for many normal equations (k, k, n) and (k, n) at once.
+    """Least squares with x >= 0 by coordinate descent, for n normal equations (k, k, n) and (k, n).
 
     Returns x and the variance that it explains.
     """

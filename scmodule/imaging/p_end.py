@@ -61,7 +61,7 @@ def pick_ends(observations: Sequence[Observation], depth_km: float, picker: str,
         return envelope_picks_s(smooth - noise[:, None], times_s, until_s)
 
     end_s, until_s = durations.before_depth_phases_s(
-        lambda until: pick(until)[1], last_s, depth_km, distance_deg
+        lambda until: pick(until)[1], last_s, depth_km, distance_deg, _SMOOTHING_S / 2
     )
     early_s, middle_s, late_s = pick(until_s)
     noisy = masked_mean(power, between(times_s, 0.0, middle_s + 1.0)) <= _LEAST_POWER_RATIO * noise

@@ -41,7 +41,7 @@ def corrected_traces(
 ) -> BandTraces:
     """Traces free of radiation pattern, spreading and attenuation.
 
-    A station without a gain, or far off the level that its radiation predicts over `strong_s`, is set by the rest.
+    A station without a gain, or far off its predicted level over `strong_s`, is scaled to the rest.
     """
     frequencies_hz = spectra.frequencies_hz
     radiation, inverse = radiation_filters(Rays.to(observations), mechanism, depth_km, frequencies_hz)
@@ -69,7 +69,7 @@ def corrected_traces(
 
 
 def bundled(traces: BandTraces, slowness_s_km: np.ndarray, radius_s_km: float) -> BandTraces:
-    """First-order stacks of the stations within `radius_s_km` of a central ray, which then stands for them."""
+    """First-order stacks of the stations within `radius_s_km` of a central ray, which stands for them."""
     near = np.linalg.norm(slowness_s_km[:, None] - slowness_s_km, axis=2) <= radius_s_km
     # Records of unequal length would leave a step in their stack.
     near &= np.abs(traces.last_s[:, None] - traces.last_s) <= traces.band.window_s

@@ -12,7 +12,7 @@ from scmodule.earth.traveltimes import p_time_s
 from scmodule.imaging import conditioning
 from scmodule.imaging.aligned import AlignedArray, aligned_arrays
 from scmodule.imaging.bands import Band, BandTraces, band_traces
-from scmodule.imaging.following import Followed, likely_ends_s, strong_shaking_s
+from scmodule.imaging.following import NO_ENVELOPE, Followed, likely_ends_s, strong_shaking_s
 from scmodule.imaging.grid import Grid
 from scmodule.imaging.maxima import blur_km
 from scmodule.imaging.small_array import LEAST_STATIONS, as_one_array, central
@@ -31,12 +31,12 @@ _CHANCE_SPREAD = 0.4  # of the logarithm of an incoherent window's semblance
 _RESAMPLES = 15
 _FIT_SHARE = 0.5
 _ERROR_PER_BLUR, _LEAST_ERROR_KM = 0.12, 15.0
-_DISTORTION = 0.28  # structure that bends all of an array's rays alike; a calibration takes out much of it
+_DISTORTION = 0.35  # structure that bends all of an array's rays alike; a calibration takes out much of it
 
 
 @dataclass(frozen=True, eq=False)
 class PlaneWaves:
-    """How plane waves from about one event cross an array. Offsets are east and north of the reference station."""
+    """How plane waves from about one event cross an array. Offsets are east and north of the reference."""
 
     event: Event
     reference: Channel
@@ -62,14 +62,18 @@ class PlaneWaves:
         return time_s, np.stack([size * np.sin(heading), size * np.cos(heading)], axis=-1)
 
     def delays_s(self, points_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Against a wave from the hypocentre: the lag at the reference, and the stations' delays behind that."""
+        """Against a wave from the hypocentre: the lag at the reference, and the stations' further delays."""
         (time_s, slowness), (first_s, first_slowness) = self.arrival(points_km), self.arrival(np.zeros(2))
         return time_s - first_s, (first_slowness - slowness) @ self.offsets_km.T
+
+    def moved(self, track: Track, points_km: np.ndarray) -> Track:
+        """The track at other places, with the source times that these imply."""
+        return replace(track, points_km=points_km, lags_s=self.delays_s(points_km)[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Beam:
-    """The track of an array's beam. `fit` is, per window, the beam's correlation with the reference station."""
+    """The track of an array's beam. `fit` is each window's correlation with the reference station."""
 
     followed: Followed
     waves: PlaneWaves
@@ -108,13 +112,13 @@ def follow_beam(event: Event, observations: Sequence[Observation], settings: Ana
     array = arrays[0]
     shaking_s = strong_shaking_s(event, array.observations, array.spectra)
     if shaking_s is None:
-        return "the high frequencies of P do not stand clear of the noise"
+        return NO_ENVELOPE
     traces = band_traces(array, BAND, shaking_s[1] + BAND.window_s)
     assert traces is not None
     reference = central(array.channels)
     waves = PlaneWaves.across(event, array.channels, array.channels[reference])
     data_end_s = min(float(np.quantile(traces.last_s, 0.25)) - BAND.window_s, longest_s)
-    until_s = min(1.3 * shaking_s[1] + 40.0, data_end_s)
+    until_s = min(shaking_s[1] + 120.0, data_end_s)
     times_s = np.arange(BAND.window_s / 2 - 2.0, max(until_s, BAND.window_s), BAND.step_s)
     blur = blur_km(event, [array.channels], BAND.centre_hz)
 
@@ -134,24 +138,29 @@ def follow_beam(event: Event, observations: Sequence[Observation], settings: Ana
         blur_km=blur,
         to_data_end=until_s >= data_end_s,
     )
-    tracks = [_steadied(replace(track, points_km=points_km), waves) for points_km in places_km]
-    ends_s = likely_ends_s(
-        tracks[0], shaking_s, coherence >= 0.8 * np.median(coherence[times_s <= max(shaking_s[0], 5.0)])
-    )
-    least_fit = _FIT_SHARE * np.median(fit[times_s <= max(shaking_s[0], 5.0)])
-    fits_until_s = (
-        float(times_s[np.cumsum(np.clip(fit - least_fit, -0.15, 0.15)).argmax()]) + BAND.window_s / 2
-    )
-    ends_s = min(ends_s[0], fits_until_s), min(ends_s[1], fits_until_s), ends_s[2]
+    tracks = [waves.moved(track, _steadied(points_km)) for points_km in places_km]
+    ends_s = _ends_s(tracks[0], fit, shaking_s, event.depth_km or 0.0)
     widths_km = np.linalg.norm(blur, axis=0)
     error_km = blur / widths_km * np.hypot(_ERROR_PER_BLUR * widths_km, _LEAST_ERROR_KM)
     return Beam(Followed(tracks, ends_s, error_km, _DISTORTION), waves, list(array.observations), fit)
 
 
+def _ends_s(
+    track: Track, fit: np.ndarray, shaking_s: tuple[float, float], depth_km: float
+) -> tuple[float, float, float]:
+    """When the beam no longer fits the reference station, or the shaking ends: coda can fit for minutes."""
+    early = track.times_s <= max(shaking_s[0], 5.0)
+    clear = track.semblance >= 0.8 * np.median(track.semblance[early])
+    early_s, likely_s, late_s = likely_ends_s(track, shaking_s, clear, depth_km)
+    evidence = np.clip(fit - _FIT_SHARE * np.median(fit[early]), -0.15, 0.15)
+    fits_until_s = float(track.times_s[np.cumsum(evidence).argmax()]) + BAND.window_s / 2
+    return min(early_s, fits_until_s), min(likely_s, fits_until_s), late_s
+
+
 def _beams(
     traces: BandTraces, starts_s: np.ndarray, windows: int, threads: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Semblance and beampower (trials, windows), the first window starting at `starts_s` (trials, stations)."""
+    """Semblance and beampower (trials, windows), from `starts_s` (trials, stations) on."""
     band = traces.band
     samples, delays = traces.laid_out(starts_s, (windows - 1) * band.step_s + band.window_s)
     window, step = round(band.window_s * band.rate_hz), round(band.step_s * band.rate_hz)
@@ -202,8 +211,7 @@ def _reference_fit(traces: BandTraces, starts_s: np.ndarray, reference: int) -> 
     )
 
 
-def _steadied(track: Track, waves: PlaneWaves) -> Track:
+def _steadied(points_km: np.ndarray) -> np.ndarray:
     """The running median of five windows: one window's slowness is easily pulled by a scattered wave."""
-    padded = np.concatenate([np.zeros((2, 2)), track.points_km, track.points_km[-1:], track.points_km[-1:]])
-    points_km = np.median(sliding_window_view(padded, 5, axis=0), axis=2)
-    return replace(track, points_km=points_km, lags_s=waves.delays_s(points_km)[0])
+    padded = np.concatenate([np.zeros((2, 2)), points_km, points_km[-1:], points_km[-1:]])
+    return np.median(sliding_window_view(padded, 5, axis=0), axis=2)

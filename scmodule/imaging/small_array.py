@@ -20,7 +20,7 @@ _LEAST_SPREAD_KM = 20.0
 def choose_small_array(
     observations: Sequence[Observation], preferred: Collection[str] = ()
 ) -> list[Observation]:
-    """The stations of the circle that resolves slowness best; among `preferred` (NET.STA) if they form one."""
+    """The stations of the circle that resolves slowness best; of `preferred` (NET.STA) if they form one."""
     near, far = DISTANCES_DEG
     usable = [o for o in observations if o.rate_hz >= _LEAST_RATE_HZ and near <= o.distance_deg <= far]
     return _best_circle([o for o in usable if o.channel.station in preferred]) or _best_circle(usable)
@@ -71,5 +71,5 @@ def _best_circle(observations: Sequence[Observation]) -> list[Observation]:
     best = np.where(variance_km2 >= _LEAST_SPREAD_KM**2, merit, -1.0).argmax()
     if variance_km2[best] < _LEAST_SPREAD_KM**2:
         return []
-    members = [observations[row] for row in np.flatnonzero(inside[best])]
+    members = [observations[row] for row in np.flatnonzero(inside[best]).tolist()]
     return [members[row] for row in thin([o.channel for o in members], _MOST_STATIONS, 0.0)]

@@ -147,7 +147,7 @@ def _rupture(event: Event, location: _Location, fall_s: float) -> Rupture:
     lag_s = float(durations.depth_phase_lag_s("pP", event.depth_km, np.array(60.0)))
     deep = event.depth_km >= durations.SEPARATE_DEPTH_PHASES_KM
     duration_s = max(location.time_s - (0.0 if deep else lag_s / 2), 1.0)
-    margin_s = float(Z_90 * np.linalg.norm([location.time_sigma_s, 0.5 * fall_s, 0.04 * duration_s]))
+    margin_s = float(Z_90 * np.linalg.norm([location.time_sigma_s, 0.5 * fall_s, 0.06 * duration_s]))
     speed_km_s = length_km / duration_s
     speed_margin = float(np.hypot(along_km, speed_km_s * margin_s)) / duration_s
 

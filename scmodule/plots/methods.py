@@ -62,4 +62,5 @@ def _verdict(method: MethodResult) -> str:
         f"{name.lower()} {value} ({bounds})"
         for name, (value, bounds) in wording.quantities_in_words(rupture).items()
     )
-    return f"{rupture.character.capitalize()}{', may still be running' * rupture.may_be_running}: {', '.join(quantities)}"
+    running = ", may still be running" if rupture.may_be_running else ""
+    return f"{rupture.character.capitalize()}{running}: {', '.join(quantities)}"

@@ -43,7 +43,7 @@ def draw_global_stack(figure: Figure, event: Event, method: MethodResult) -> Non
         else f"explains {plane['variance_reduction']:.0%} of the first P"
     )
     lines = (
-        f"{plane['style'].capitalize()}{', but other styles fit too' * (plane['style_is_distinct'] is False)}",
+        plane["style"].capitalize() + ", but other styles fit too" * (plane["style_is_distinct"] is False),
         *(
             "strike {strike_deg:.0f}°, dip {dip_deg:.0f}°, rake {rake_deg:.0f}°".format(**p)
             for p in (plane, plane["auxiliary_plane"])

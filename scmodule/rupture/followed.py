@@ -1,4 +1,4 @@
-"""The rupture along a track whose semblance cannot say when it ends: that of a sparse network or a small array.
+"""The rupture on a track whose semblance cannot say when it ends: a sparse network's or a small array's.
 
 Places are complex: north is real, so an argument is an azimuth.
 """
@@ -45,11 +45,9 @@ def fit_followed(event: Event, followed: Followed) -> tuple[Rupture, tuple[Track
     pp_s, sp_s = depth_phase_delays_s(event.depth_km)
     deep = event.depth_km >= SEPARATE_DEPTH_PHASES_KM
     echo_s = 0.0 if deep and end_s < pp_s else 0.6 * sp_s
-    best = _measure(track, followed.rival, end_s, echo_s)
+    best = _measure(track, end_s, echo_s)
     ends_s = np.linspace(early_s, late_s, len(followed.tracks) - 1)
-    versions = [
-        _measure(t, followed.rival, t_s, echo_s) for t, t_s in zip(followed.tracks[1:], ends_s, strict=True)
-    ]
+    versions = [_measure(t, t_s, echo_s) for t, t_s in zip(followed.tracks[1:], ends_s, strict=True)]
     rupture = Rupture(
         "unresolved",
         duration_s=interval(best.duration_s, [v.duration_s for v in versions], 4.0 + 0.08 * best.duration_s),
@@ -68,7 +66,7 @@ def fit_followed(event: Event, followed: Followed) -> tuple[Rupture, tuple[Track
     return rupture, track_points(event, track, during(track, end_s))
 
 
-def _measure(track: Track, rival: np.ndarray, end_s: float, echo_s: float) -> _Version:
+def _measure(track: Track, end_s: float, echo_s: float) -> _Version:
     active = during(track, end_s)
     places, times_s = places_km(track)[active], track.source_times_s[active]
     heading = heading_of(places, track.amplitude[active])
@@ -78,10 +76,6 @@ def _measure(track: Track, rival: np.ndarray, end_s: float, echo_s: float) -> _V
     margin_s = min(track.window_s / 4, duration_s / 2)
     times_s = np.clip(times_s, margin_s, duration_s - margin_s)
     main = _arm(places, times_s, heading)
-    places, times_s = (
-        np.r_[places, rival[:, 0] * 1j + rival[:, 1]],
-        np.r_[times_s, rival[:, 2].clip(margin_s)],
-    )
     behind = (places * np.conj(heading)).real < -0.7 * np.abs(places)
     other = _Arm(0.0, (main.azimuth_deg + 180.0) % 360.0, 0.0)
     if behind.sum() >= 0.5 * track.window_s / track.step_s + 1:
@@ -109,9 +103,9 @@ def _compact(rupture: Rupture, best: _Version, bound_km: float, longest_s: float
         return replace(
             rupture, reason=f"the source lasts {best.duration_s:.0f} s, but no front is seen to move"
         )
-    reason = f"no extent above {bound_km:.0f} km, which is what these data resolve"
+    reason = f"no front is seen beyond {bound_km:.0f} km, which is what these data resolve"
     return replace(
-        rupture, character="stationary", length_km=Quantity(bound_km, 0.0, bound_km), reason=reason
+        rupture, character="stationary", length_km=Quantity(bound_km, 0.0, 2 * bound_km), reason=reason
     )
 
 
@@ -148,16 +142,20 @@ def _extended(rupture: Rupture, followed: Followed, best: _Version, versions: li
         _RESOLVED_SIGMAS * followed.sigma_km(best.other.azimuth_deg),
         _SECOND_BRANCH_SHARE * best.main.length_km,
     )
-    if best.other.length_km >= least_km and len(_matching(best.other, versions)) >= _AGREEMENT * len(
-        versions
-    ):
+    confirmed = len(_matching(best.other, versions)) >= _AGREEMENT * len(versions)
+    if best.other.length_km >= least_km and confirmed:
         arms = sorted([best.main, best.other], key=lambda arm: -arm.length_km)
     branches = tuple(_branch(followed, arm, _matching(arm, versions)) for arm in arms)
     value, low, high = np.sum(
         [(b.length_km.value, b.length_km.low, b.length_km.high) for b in branches], axis=0
     )
+    reason = None
+    if len(arms) == 1 and followed.rival_km >= _SECOND_BRANCH_SHARE * value:
+        high += followed.rival_km
+        reason = f"a second branch of up to {followed.rival_km:.0f} km cannot be told from a side lobe"
     return replace(
         rupture,
+        reason=reason,
         character="bilateral" if len(arms) == 2 else "unilateral",
         length_km=Quantity(float(value), float(low), float(high)),
         azimuth_deg=branches[0].azimuth_deg,

@@ -9,7 +9,7 @@ from scmodule.config.analysis import AnalysisSettings
 from scmodule.imaging import mechanism
 from scmodule.imaging.arrays import thin
 from scmodule.imaging.bands import BandTraces
-from scmodule.imaging.global_stack import image_globally
+from scmodule.imaging.global_stack import LEAST_BUNDLES, image_globally
 from scmodule.imaging.grid import slowness_s_km
 from scmodule.imaging.ray_amplitudes import material
 from scmodule.imaging.track import Track
@@ -17,7 +17,6 @@ from scmodule.imaging.verdicts import azimuthal_gap_deg, unresolved
 from scmodule.model import Event, MethodResult, Observation
 from scmodule.rupture.followed import fit_followed
 
-_LEAST_STATIONS = 8
 _MOST_STATIONS = 60
 _WIDEST_GAP_DEG = 200.0
 _LEAST_RECORD_S = 50.0
@@ -28,12 +27,12 @@ _LEAST_SIGNIFICANCE = 2.8
 def analyse_global_stack(
     event: Event, observations: Sequence[Observation], settings: AnalysisSettings
 ) -> MethodResult:
-    """The rupture as stations all round the source see it, with the mechanism that their records were corrected for."""
+    """The rupture as stations all round the source see it, and the mechanism used to correct them."""
     assert event.depth_km is not None
     usable = [o for o in observations if o.after_p_s >= _LEAST_RECORD_S]
-    if len(usable) < _LEAST_STATIONS:
+    if len(usable) < LEAST_BUNDLES:
         reason = (
-            f"{len(usable)} records reach {_LEAST_RECORD_S:.0f} s after P, and {_LEAST_STATIONS} are needed"
+            f"{len(usable)} records reach {_LEAST_RECORD_S:.0f} s after P, and {LEAST_BUNDLES} are needed"
         )
         return unresolved(reason, may_be_running=len(usable) < len(observations))
     lengths_s = np.array([min(o.after_p_s, settings.imaging.max_duration_s) for o in usable])
@@ -50,12 +49,12 @@ def analyse_global_stack(
     else:
         return unresolved("the event has no mechanism, and too few broadband records to search for one")
     image = image_globally(event, usable, fit.mechanism, fit.depth_km, settings)
-    if image is None:
-        return unresolved("the high frequencies of P do not stand clear of the noise")
+    if isinstance(image, str):
+        return unresolved(image)
     followed, bundles = image
     rupture, points = fit_followed(event, followed)
     significance = followed.mean(followed.tracks[0].significance)
-    if objection := _objection(fit, len(bundles.channels), significance):
+    if objection := _objection(fit, significance):
         rupture = replace(rupture, character="unresolved", reason=objection, branches=())
     details = {
         "mechanism": asdict(fit.mechanism)
@@ -81,9 +80,7 @@ def analyse_global_stack(
     )
 
 
-def _objection(fit: mechanism.MechanismFit, bundles: int, significance: float) -> str | None:
-    if bundles < _LEAST_STATIONS:
-        return f"the stations form {bundles} ray bundles, and {_LEAST_STATIONS} are needed"
+def _objection(fit: mechanism.MechanismFit, significance: float) -> str | None:
     if fit.variance_reduction is not None and fit.variance_reduction < _LEAST_VARIANCE_REDUCTION:
         return f"no mechanism explains more than {fit.variance_reduction:.0%} of the first part of P"
     if significance < _LEAST_SIGNIFICANCE:

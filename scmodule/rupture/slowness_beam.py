@@ -41,7 +41,7 @@ def analyse_slowness_beam(
     followed, channels = beam.followed, [o.channel for o in beam.observations]
     correction = calibration.correction("slowness_beam", event, channels) if calibration else None
     if correction:
-        tracks = [replace(t, points_km=correction.correct_km(t.points_km)) for t in followed.tracks]
+        tracks = [beam.waves.moved(t, correction.correct_km(t.points_km)) for t in followed.tracks]
         followed = replace(followed, tracks=tracks, distortion=followed.distortion / 2)
     rupture, points = fit_followed(event, followed)
     coherence = followed.mean(followed.tracks[0].semblance)
