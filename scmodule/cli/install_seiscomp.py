@@ -19,7 +19,7 @@ _COPIES = {
 def run(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="scrupture install-seiscomp",
-        description="Install the description, defaults, init script and launcher. etc/scrupture.cfg is left alone.",
+        description="Install the description, defaults, init script and launcher, but no cfg of yours.",
     )
     parser.add_argument("--root", type=Path, default=seiscomp_root(), help="default: $SEISCOMP_ROOT")
     root = parser.parse_args(arguments).root
@@ -34,7 +34,6 @@ def run(arguments: list[str]) -> int:
     # -E, because SeisComP sets PYTHONPATH to packages that were built for its own interpreter.
     write_atomically(launcher, f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -EP -m scmodule "$@"\n')
     launcher.chmod(0o755)
-    print(
-        f"{launcher}\nNext: seiscomp exec scrupture check; seiscomp enable scrupture; seiscomp start scrupture"
-    )
+    print(launcher)
+    print("Next: seiscomp exec scrupture check; seiscomp enable scrupture; seiscomp start scrupture")
     return 0

@@ -1,7 +1,7 @@
 """The parameters that descriptions/scrupture.xml declares, and the conversion of text to their types."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -57,7 +57,7 @@ class Parameter:
             raise ValueError(f"must be one of {', '.join(self.choices)}, not {text!r}")
         return expand_placeholders(text)
 
-    def _number(self, text: str, kind: type) -> Any:
+    def _number(self, text: str, kind: Callable[[str], float]) -> float:
         try:
             number = kind(text)
             finite = math.isfinite(number)

@@ -14,7 +14,7 @@ def defaults_file() -> str:
     for parameter in parameters().values():
         words = f"{parameter.help} ({_takes(parameter)})"
         comment = textwrap.fill(words, 100, initial_indent="# ", subsequent_indent="# ")
-        # A default set here would override SeisComP's defaults/global.cfg, so the shared keys only show theirs.
+        # A default set here would override SeisComP's defaults/global.cfg, so shared keys stay comments.
         silent = not parameter.default or STRUCT_NAME in parameter.key or parameter.key.startswith(_SHARED)
         line = f"{parameter.key} = {parameter.default or ''}".strip()
         blocks.append(f"{comment}\n{'#' * silent}{line}")

@@ -27,6 +27,10 @@ MAX_COMMENT_BYTES = 60_000
 _SCHEMA = "0.11"
 _NAMESPACE = f"http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/{_SCHEMA}"
 
+_CHILD_ORDER = (
+    *("comment", "compositeTime", "arrival", "stationMagnitude", "magnitude"),
+    *("originReference", "focalMechanismReference", "origin", "focalMechanism", "catalog", "event"),
+)
 _ATTRIBUTES = ("publicID", "parentID", "operation")
 
 Fields = dict[str, Any]
@@ -35,7 +39,7 @@ Fields = dict[str, Any]
 def comment_message(result: Result, output: OutputSettings) -> bytes:
     """Remove, then add: that is stored whether or not the event has our comment already."""
     parent = result.event.id
-    return _notifier_message(
+    return notifier_message(
         (parent, "remove", "Comment", {"text": "", "id": COMMENT_ID}),
         (parent, "add", "Comment", _comment(result, output)),
     )
@@ -43,7 +47,7 @@ def comment_message(result: Result, output: OutputSettings) -> bytes:
 
 def origins_message(result: Result, output: OutputSettings) -> bytes | None:
     origins = [("EventParameters", "add", "Origin", fields) for fields in _origins(result, output)]
-    return _notifier_message(*origins) if origins else None
+    return notifier_message(*origins) if origins else None
 
 
 def with_result(document: Element, result: Result, output: OutputSettings) -> bytes | None:
@@ -58,19 +62,19 @@ def with_result(document: Element, result: Result, output: OutputSettings) -> by
     for old in children(parent, "comment"):
         if text_at(old, "id") == COMMENT_ID:
             parent.remove(old)
-    _add(parent, "comment", _comment(result, output))
+    _insert(parent, "comment", _comment(result, output))
     taken = {origin.get("publicID") for origin in document.iterfind("{*}EventParameters/{*}origin")}
     for origin in _origins(result, output) if output.origins else ():
         if origin["publicID"] not in taken:
-            parent.addprevious(_add(parent, "origin", origin))
+            _insert(next(parent.iterancestors()), "origin", origin)
             if local_name(parent) == "event":
-                _add(parent, "originReference", origin["publicID"])
+                _insert(parent, "originReference", origin["publicID"])
     return serialise(document)
 
 
 def _comment(result: Result, output: OutputSettings) -> Fields:
     whole = result_json.to_dict(result)
-    brief = {"summary": " ".join(filter(None, [exercise_label(result.event), headline(result)]))}
+    brief: Fields = {"summary": " ".join(filter(None, [exercise_label(result.event), headline(result)]))}
     brief |= {key: value for key, value in whole.items() if key not in ("stations", "track", "methods")}
     text = json.dumps(brief, separators=(",", ":"))
     for part in ("tsunami", "source"):
@@ -112,12 +116,20 @@ def _creation(output: OutputSettings) -> Fields:
     return agency | {"author": output.author, "creationTime": iso_time(time.time())}
 
 
-def _notifier_message(*notifiers: tuple[str, str, str, Fields]) -> bytes:
+def notifier_message(*notifiers: tuple[str, str, str, Fields]) -> bytes:
     root = etree.Element(f"{{{_NAMESPACE}}}seiscomp", nsmap={None: _NAMESPACE}, version=_SCHEMA)  # type: ignore[dict-item]
     message = _add(root, "notifier_message", {})
     for parent_id, operation, kind, fields in notifiers:
         _add(message, "notifier", {"parentID": parent_id, "operation": operation, kind: fields})
     return serialise(root)
+
+
+def _insert(parent: Element, name: str, value: Any) -> None:
+    """Add a child in the place that the schema gives it."""
+    element = _add(parent, name, value)
+    later = _CHILD_ORDER[_CHILD_ORDER.index(name) + 1 :]
+    if (successor := next((each for each in parent if local_name(each) in later), None)) is not None:
+        successor.addprevious(element)
 
 
 def _add(parent: Element, name: str, value: Any) -> Element:

@@ -43,7 +43,7 @@ class _Client:
     def __init__(self, kind: int, url: str, port_offset: int, keys: ClientKeys | None) -> None:
         host, port = bus_address(url)
         self.url = url
-        self._socket = zmq.Context.instance().socket(kind)
+        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
         self._socket.immediate = kind == zmq.XPUB
         self._socket.linger = 2000 if kind == zmq.XPUB else 0
         self._socket.maxmsgsize = MAX_MESSAGE_BYTES

@@ -38,7 +38,7 @@ class Outcome:
 
 
 def analyse_folders(folders: Sequence[Path], settings: Settings) -> list[Outcome]:
-    """Write a result folder for each, and summary.csv. Files are read here, so workers need no shared disk."""
+    """Write a result folder for each, and summary.csv. Workers need no shared disk."""
     analyst, output = Analyst(settings), Path(settings.output.directory)
 
     def one(folder: Path, name: str) -> Outcome:

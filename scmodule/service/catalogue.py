@@ -83,11 +83,13 @@ class Catalogue:
         self._touched: set[str] = set()
 
     def remember(self, notice: Notice) -> None:
-        """Start from what was known before a restart."""
+        """Take what was known before a restart."""
         event = notice.event
         self._stories[event.id] = _Story(
-            event.origin_id, notice.magnitude_id, bare=notice.bare, withdrawn=notice.withdrawn, event=event
+            magnitude_id=notice.magnitude_id, bare=notice.bare, withdrawn=notice.withdrawn, event=event
         )
+        if notice.magnitude_id and event.magnitude is not None:
+            self._magnitudes[notice.magnitude_id] = _Magnitude(event.magnitude, event.magnitude_type, "")
 
     def hear(self, notifier: Notifier) -> None:
         element, kind = notifier.element, notifier.kind
@@ -103,17 +105,21 @@ class Catalogue:
             self._amend(
                 _checked_id(notifier.parent_id), region=(text_at(element, "text") or "")[:200] or None
             )
-        elif kind == "Comment" and notifier.parent_id in self._stories and _says_exercise(element):
-            self._amend(notifier.parent_id, exercise=True)
+        elif kind == "Comment" and _says_exercise(element):
+            if origin := self._origins.get(notifier.parent_id):
+                self._origins[notifier.parent_id] = replace(origin, exercise=True)
+                self._touch_users_of(notifier.parent_id)
+            else:
+                self._amend(_checked_id(notifier.parent_id), exercise=True)
 
-    def adopt(self, event: Event, *, looked_up: bool = False) -> None:
+    def adopt(self, event: Event, magnitude_id: str | None = None, *, looked_up: bool = False) -> None:
         """Take a whole event from a document. One that was looked up only fills in what the bus left out."""
         if _checked_id(event.id) == event.origin_id:
             self._place(event)
         elif looked_up:
             self._amend(event.id, event=event)
         else:
-            self._stories[event.id] = _Story(event=event)
+            self.remember(Notice(event, magnitude_id))
             self._touched.add(event.id)
 
     def withdraw(self, event_id: str, reason: str) -> None:
@@ -170,6 +176,9 @@ class Catalogue:
             )
         if self._bare_origins and origin_id:
             self._unclaimed[origin_id] = self._unclaimed.get(origin_id, time.monotonic())
+        self._touch_users_of(public_id)
+
+    def _touch_users_of(self, public_id: str) -> None:
         self._touched.update(
             event_id
             for event_id, story in self._stories.items()
@@ -219,7 +228,7 @@ class Catalogue:
                 self._place(replace(origin, magnitude=best.value, magnitude_type=best.type))
 
     def _place(self, origin: Event) -> None:
-        """An origin with no event relocates such an origin nearby, yields to a real event, or stands alone."""
+        """A bare origin relocates a bare one nearby, yields to a real event, or stands alone."""
         neighbours = self._neighbours(origin)
         if all(self._stories[event_id].bare for event_id in neighbours):
             event_id = next(iter(neighbours), origin.id)

@@ -132,8 +132,8 @@ def _inventory(stations: Stations, epoch_s: float) -> Verdicts:
         {channel.station for channel in channels},
         sum(bool(c.gain_counts_per_m_s) for c in channels),
     )
-    text = f"{len(channels)} channels at {len(sites)} stations are open on {iso_time(epoch_s)[:10]}, {gains} with a gain"
-    yield bool(channels), text
+    day = iso_time(epoch_s)[:10]
+    yield bool(channels), f"{len(channels)} channels ({gains} with a gain) at {len(sites)} stations on {day}"
     for problem in stations.problems:
         yield False, problem
 

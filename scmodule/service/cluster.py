@@ -85,6 +85,7 @@ class Cluster:
         gather = partial(client.gather, future, asynchronous=True)
         result = client.sync(gather, callback_timeout=4 * _CONNECT_S)
         self.remote_tasks += 1
+        logger.debug("the cluster did %s", future.key)
         return result
 
     def _watch(self) -> None:

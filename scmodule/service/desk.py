@@ -97,7 +97,8 @@ class Desk:
             for job in done:
                 self._journal.save(job.row(in_work=False))
                 del self._jobs[job.id]
-            return len(done) < len(analysed)
+            final = (job for job in self._jobs.values() if job.result and job.result.final)
+            return len(done) < len(analysed) or any(final)
 
     def resume_due(self) -> None:
         """Take up what a crash interrupted, and the runs for late data whose time has come."""

@@ -59,6 +59,7 @@ class Editor:
         self._follow_up(job, figures=figures)
 
     def _announce(self, job: Job, records_ready: bool) -> None:
+        self._right_of_way.give_way(job.rank)
         with job.lock:
             notice, previous = job.notice, job.result
             if notice.withdrawn:

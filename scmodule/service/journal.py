@@ -75,12 +75,6 @@ class Journal:
         except sqlite3.DatabaseError as error:
             raise InputError(f"{path}: not a journal ({error}); move it away to start afresh") from None
 
-    def close(self) -> None:
-        with self._lock:
-            self.return_to_disk()
-            self._database.close()
-            self._database, self._path = _open(None), None
-
     def save(self, row: EventRow) -> None:
         keeping_result = "(?, ?, ?, ?, ?, ?, ?, (SELECT result FROM events WHERE id = ?))"
         self._write((f"INSERT OR REPLACE INTO events VALUES {keeping_result}", (*astuple(row), row.id)))

@@ -14,7 +14,7 @@ from scmodule.config.service import InputSettings
 from scmodule.formats.events_xml import events_in, withdrawn_ids
 from scmodule.formats.offsets_message import decode_offsets
 from scmodule.formats.result_xml import NAMESPACE
-from scmodule.formats.xml import local_name, parse_xml
+from scmodule.formats.xml import local_name, parse_xml, text_at
 from scmodule.messaging.message import GNSS, REQUEST, Message
 from scmodule.messaging.notifiers import Notifier, decode_notifiers, notifiers_in, parse_message
 from scmodule.model import Event, InputError
@@ -175,15 +175,21 @@ class Listener:
             return
         with self._lock:
             withdrawn = withdrawn_ids(root)
+            preferred = {e.get("publicID"): text_at(e, "preferredMagnitudeID") for e in root.iter("{*}event")}
             for event in _foreign_events(root):
-                event_id = _QUAKEML_PREFIX.sub("", event.id) if self._seiscomp else event.id
+                event_id = self._bus_id(event.id)
                 if event_id in self._followed:
                     continue
                 if event.id in withdrawn:
                     self._catalogue.withdraw(event_id, _WITHDRAWN)
                 else:
-                    self._catalogue.adopt(replace(event, id=event_id))
+                    self._catalogue.adopt(
+                        replace(event, id=event_id), self._bus_id(preferred.get(event.id) or "")
+                    )
             self._act(from_bus=False)
+
+    def _bus_id(self, service_id: str) -> str:
+        return _QUAKEML_PREFIX.sub("", service_id) if self._seiscomp else service_id
 
     def _query(self, **parameters: object) -> etree._Element | None:
         try:

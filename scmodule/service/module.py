@@ -57,6 +57,7 @@ class Module:
         self._settings, self._mode = settings, mode
         self._output = Path(settings.output.directory)
         self._stopping = False
+        self._failure: Exception | None = None
         self._links = {} if mode.offline else open_links(settings.connection)
         self._analyst = Analyst(settings)
         self._stations = Stations(settings.inputs)
@@ -106,15 +107,18 @@ class Module:
         if not self._stopping:
             self._desk.resume_due()
             for link in self._links.values():
-                _in_background(link.listen, self._listener.on_messages, self._listener.on_join)
-            _in_background(self._keep_inventory_fresh)
-            _in_background(self._keep_house)
+                self._in_background(link.listen, self._listener.on_messages, self._listener.on_join)
+            self._in_background(self._keep_inventory_fresh)
+            self._in_background(self._keep_house)
             self._work()
         self._finish()
 
     def _work(self) -> None:
         reported, report_at, resume_at = None, 0.0, 0.0
         while not self._stopping:
+            if self._failure:
+                # A module that has gone deaf must end, so that its supervisor starts a new one.
+                raise self._failure
             now = time.monotonic()
             if now >= resume_at:
                 self._desk.resume_due()
@@ -135,6 +139,7 @@ class Module:
             self._desk.put_away() or (self._post.owed and self._connected)
         ):
             time.sleep(_TICK_S)
+        self._journal.return_to_disk()
         self._report("stopped")
         for link in self._links.values():
             link.close()
@@ -157,6 +162,15 @@ class Module:
             self._journal.return_to_disk()
             self._desk.prune()
             time.sleep(self._settings.output.heartbeat_s)
+
+    def _in_background(self, function: Callable[..., None], *arguments: Any) -> None:
+        def vital() -> None:
+            try:
+                function(*arguments)
+            except Exception as error:
+                self._failure = error
+
+        threading.Thread(target=vital, daemon=True).start()
 
     def _sleep(self, duration_s: float) -> None:
         deadline = time.monotonic() + duration_s
@@ -191,7 +205,3 @@ class Module:
             link.report(status)
         with suppress(OSError):
             write_atomically(self._output / "status.json", json.dumps(status, indent=1) + "\n")
-
-
-def _in_background(function: Callable[..., None], *arguments: Any) -> None:
-    threading.Thread(target=function, args=arguments, daemon=True).start()

@@ -89,3 +89,6 @@ class Post:
         except InputError as error:
             logger.error("dropped a message that can never be sent: %s", error)
             return True
+        except Exception:
+            logger.exception("sending to the %s bus failed", letter.bus)
+            return False

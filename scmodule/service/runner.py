@@ -15,7 +15,7 @@ from scmodule.service.cluster import Cluster
 from scmodule.service.editor import Editor
 from scmodule.service.job import Job, Run
 from scmodule.service.lanes import Lanes, RightOfWay
-from scmodule.service.notice import has_moved
+from scmodule.service.notice import has_moved, separation_km
 from scmodule.service.pace import LivePace, PlaybackPace, Progress
 from scmodule.service.stations import Stations
 from scmodule.waveforms import open_source
@@ -23,6 +23,8 @@ from scmodule.waveforms import open_source
 # By now every P wave has come and gone.
 _RECORDS_READY_S = 1800.0
 _MAX_CLOCK_ERROR_S = 600.0
+_SAME_PLACE_KM = 50.0
+_KEPT = "kept from an earlier revision, as the records could not be had again"
 
 logger = logging.getLogger(__name__)
 
@@ -100,7 +102,7 @@ class Runner:
         fresh = progress.samples > run.samples
         if (final and not run.late) or (fresh and (final or run.pace.is_worth_analysing(_is_answered(job)))):
             result = self._analyse(job, run, records) if wanted else self._without_stations(run.event)
-            if final or result.methods:
+            if final or _is_answered(job) or _says_something(result):
                 self._hand_in(job, run, replace(result, final=final))
             run.samples = progress.samples
         run.due_epoch_s = asked_at_s + run.pace.pause_s(_is_answered(job))
@@ -151,10 +153,14 @@ class Runner:
                 return
             final = result.final and job.run is run
             if previous and previous.methods and not result.methods:
-                logger.warning("%s: keeping the last rupture, as now %s", job.id, result.rupture.reason)
+                # The records have left the server's buffer. The old answer holds unless the epicentre jumped.
+                logger.warning("%s: %s", job.id, result.rupture.reason)
                 if run.late:
                     return
-                result = previous
+                if separation_km(previous.event, notice.event) < _SAME_PLACE_KM:
+                    reason = previous.rupture.reason or ""
+                    reason = reason if _KEPT in reason else "; ".join(filter(None, [reason, _KEPT]))
+                    result = replace(previous, rupture=replace(previous.rupture, reason=reason))
             self._editor.revise(job, replace(result, event=notice.event, final=final), figures=figures)
 
     def _finish(self, job: Job, run: Run, progress: Progress) -> None:
@@ -172,3 +178,9 @@ class Runner:
 
 def _is_answered(job: Job) -> bool:
     return job.result is not None and job.result.rupture.character != "unresolved"
+
+
+def _says_something(result: Result) -> bool:
+    return any(use.used for use in result.stations) or any(
+        method.reliable for method in result.methods.values()
+    )
