@@ -40,6 +40,7 @@ __all__ = ["Memory", "analyse", "preview", "wanted", "warm_up"]
 log = logging.getLogger(__name__)
 
 _DEEPEST_KM = 800.0
+_SPARE_S = 2.0  # asked for beyond what is used, against rounding at the ends
 _NEAREST_DEG = 5.0  # of the discriminants
 
 
@@ -60,10 +61,18 @@ def analyse(
     `map` over the arrays' stacks. An impossible hypocentre is an `InputError`.
     """
     located, depth_note = _located(event, settings)
-    observations, left_out = selection.select(located, records, settings.stations)
     workers = Workers(settings.threads or _cores(), map_arrays, memory)
-    stations, images = left_out + [selection.station_use(o) for o in observations], None
-    methods: dict[str, MethodResult] = {}
+    # Cutting every record to what `wanted` asks for makes files and live feeds give the same answer.
+    for running in (False, True):
+        span_s = _span_s(event, settings, running)
+        observations, left_out = selection.select(located, records, settings.stations, span_s)
+        arrays = _multi_array(located, observations, settings, workers, calibration)
+        cut_short = any(o.after_p_s > span_s[1] - _SPARE_S for o in observations)
+        unfinished = arrays is None or (arrays.method.rupture and arrays.method.rupture.may_be_running)
+        if not (unfinished and cut_short and span_s != _span_s(event, settings, True)):
+            break
+    methods = {"multi_array": arrays.method} if arrays else {}
+    stations = left_out + (arrays.stations if arrays else [selection.station_use(o) for o in observations])
 
     def result() -> Result:
         rupture = (
@@ -80,20 +89,14 @@ def analyse(
             track=next(filter(None, tracks), ()),
             stations=tuple(sorted(stations, key=lambda use: use.id)),
             methods=dict(methods),
-            images=images,
+            images=arrays.images if arrays else None,
         )
 
-    if observations and settings.methods.multi_array:
-        if settings.profile == "roessler2010":
-            arrays = roessler2010.analyse_as_published(located, observations, settings, workers)
-        else:
-            arrays = multi_array.analyse_arrays(located, observations, settings, workers, calibration)
-        methods["multi_array"], stations, images = arrays.method, left_out + arrays.stations, arrays.images
-        if on_first is not None:
-            on_first(result())
+    if arrays and on_first:
+        on_first(result())
     if settings.profile != "roessler2010":
         threaded = replace(settings, threads=workers.threads)
-        for name, run in _other_methods(located, records, observations, threaded, calibration):
+        for name, run in _other_methods(located, records, span_s, observations, threaded, calibration):
             try:
                 methods[name] = run()
             except Exception as error:
@@ -104,13 +107,15 @@ def analyse(
 
 
 def wanted(
-    event: Event, channels: Sequence[Channel], settings: AnalysisSettings
+    event: Event, channels: Sequence[Channel], settings: AnalysisSettings, *, running: bool = False
 ) -> list[tuple[Channel, float, float]]:
-    """The channels to ask for, each with the start and end of its window in epoch seconds."""
+    """The channels to ask for, each with the start and end of its window in epoch seconds.
+
+    The magnitude sets the length. If the rupture is still `running` at its end, ask again for the longest.
+    """
     located, _ = _located(event, settings)
-    published = settings.profile == "roessler2010"
-    before_s, after_s = roessler2010.SPAN_S if published else outlook.record_span_s(event, settings.imaging)
-    near = settings.methods.discriminants and not published
+    before_s, after_s = (seconds + _SPARE_S for seconds in _span_s(event, settings, running))
+    near = settings.methods.discriminants and settings.profile != "roessler2010"
     reach = replace(settings.stations, min_distance_deg=_NEAREST_DEG) if near else settings.stations
     distances_deg, _, p_s = selection.placement(located, channels)
     return [
@@ -134,9 +139,30 @@ def warm_up(settings: AnalysisSettings) -> None:
         ray_tables.tables("iasp91")
 
 
+def _span_s(event: Event, settings: AnalysisSettings, running: bool) -> tuple[float, float]:
+    if settings.profile == "roessler2010":
+        return roessler2010.SPAN_S
+    return outlook.record_span_s(None if running else event.magnitude, settings.imaging)
+
+
+def _multi_array(
+    event: Event,
+    observations: list[Observation],
+    settings: AnalysisSettings,
+    workers: Workers,
+    calibration: Calibration | None,
+) -> multi_array.ArrayAnalysis | None:
+    if not (observations and settings.methods.multi_array):
+        return None
+    if settings.profile == "roessler2010":
+        return roessler2010.analyse_as_published(event, observations, settings, workers)
+    return multi_array.analyse_arrays(event, observations, settings, workers, calibration)
+
+
 def _other_methods(
     event: Event,
     records: Sequence[Record],
+    span_s: tuple[float, float],
     observations: list[Observation],
     settings: AnalysisSettings,
     calibration: Calibration | None,
@@ -154,7 +180,7 @@ def _other_methods(
             min_distance_deg=_NEAREST_DEG,
             max_distance_deg=settings.stations.min_distance_deg - 1e-9,
         )
-        if every := selection.select(event, records, near)[0] + observations:
+        if every := selection.select(event, records, near, span_s)[0] + observations:
             yield "discriminants", lambda: measure_discriminants(event, every, settings)
 
 

@@ -43,9 +43,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 1
     except (ValueError, OSError) as error:
+        from scmodule.formats.text import without_password
         from scmodule.model import InputError
 
         if not isinstance(error, InputError | OSError):
             raise
-        print(f"scrupture: {error}", file=sys.stderr)
+        print(f"scrupture: {without_password(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError | FileNotFoundError) else 1

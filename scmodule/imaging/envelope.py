@@ -24,15 +24,15 @@ class Envelope:
     times_s: np.ndarray
     amplitude: np.ndarray
     strong: np.ndarray
-    high_frequency: bool
 
     @property
     def strong_until_s(self) -> float:
         return float(self.times_s[self.strong].max(initial=SMOOTHING_S))
 
-    def share_located(self, times_s: np.ndarray, located: np.ndarray) -> float:
-        """The share of the strong shaking's energy that falls in the `located` windows at `times_s`."""
-        energy = np.interp(times_s, self.times_s, self.strong * self.amplitude**2, left=0.0, right=0.0)
+    def share_located(self, times_s: np.ndarray, located: np.ndarray, until_s: float) -> float:
+        """The share of the strong shaking, weighted to its loudest part, that falls in the `located` windows at `times_s`."""
+        energy = np.interp(times_s, self.times_s, self.strong * self.amplitude**4, left=0.0, right=0.0)
+        energy[times_s > until_s] = 0.0
         return float(energy[located].sum() / max(energy.sum(), 1e-30))
 
 
@@ -49,7 +49,7 @@ def measure_envelope(event: Event, arrays: Sequence[AlignedArray], until_s: floa
     ]
     amplitude = _common_shape(np.concatenate(parts))
     strong = radiating(event, times_s, amplitude, SMOOTHING_S, _STRONG_LEVEL)
-    return Envelope(times_s, amplitude / amplitude[strong].max(initial=1e-30), strong, fast)
+    return Envelope(times_s, amplitude / amplitude[strong].max(initial=1e-30), strong)
 
 
 def _amplitudes(spectra: Spectra, band_hz: tuple[float, float], times_s: np.ndarray) -> np.ndarray:

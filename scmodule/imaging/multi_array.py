@@ -33,6 +33,13 @@ class Image:
     envelope: Envelope
     coverage: float
 
+    @property
+    def recorded_until_s(self) -> float:
+        """Time after P, at most the end of the search, up to which most stations have a whole window."""
+        last_s = np.concatenate([array.last_s for array in self.stack.arrays]) - self.stack.band.window_s / 2
+        searched_s = self.track.times_s[-1] if self.track.to_data_end else np.inf
+        return float(min(np.median(last_s), searched_s))
+
 
 def image_rupture(
     event: Event, arrays: Sequence[AlignedArray], settings: ImagingSettings, workers: Workers
@@ -42,6 +49,8 @@ def image_rupture(
     None if no array has a band and a whole window of data.
     """
     envelope = measure_envelope(event, arrays, settings.max_duration_s)
+    # Where few stations have data yet, no band can be blamed for losing the track.
+    recorded_s = float(np.median(np.concatenate([array.spectra.last_s for array in arrays])))
     best = None
     for band in _bands(settings):
         traces = [
@@ -53,7 +62,9 @@ def image_rupture(
         followed = _follow(event, traces, envelope.strong_until_s, settings, workers)
         if followed is None:
             continue
-        image = Image(*followed, envelope, envelope.share_located(followed[1].times_s, linked(followed[1])))
+        image = Image(
+            *followed, envelope, envelope.share_located(followed[1].times_s, linked(followed[1]), recorded_s)
+        )
         if best is None or image.coverage > best.coverage + _WORTH_A_LOWER_BAND:
             best = image
         if best.coverage >= _GOOD_COVERAGE:

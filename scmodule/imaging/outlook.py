@@ -19,10 +19,9 @@ _FIRST_ANSWER_AFTER_P_S = 30.0
 _DENSE_STATIONS = 40
 
 
-def record_span_s(event: Event, settings: ImagingSettings) -> tuple[float, float]:
+def record_span_s(magnitude: float | None, settings: ImagingSettings) -> tuple[float, float]:
     """Seconds of record needed before and after P, if the magnitude were a whole unit too low."""
-    magnitude = None if event.magnitude is None else event.magnitude + 1.0
-    longest_s = settings.max_duration_s if magnitude is None else 2.5 * typical_duration_s(magnitude)
+    longest_s = settings.max_duration_s if magnitude is None else 2.0 * typical_duration_s(magnitude + 1.0)
     return BEFORE_P_S, min(longest_s, settings.max_duration_s) + MOVEOUT_MARGIN_S
 
 

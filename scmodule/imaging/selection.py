@@ -11,8 +11,6 @@ from scmodule.earth.traveltimes import travel_time_s
 from scmodule.imaging import conditioning, faults
 from scmodule.model import Channel, Event, Observation, Record, StationUse
 
-BEFORE_P_S = 240.0
-AFTER_P_S = 1560.0
 LEAST_BEFORE_P_S = 15.0
 LEAST_AFTER_P_S = 12.0
 _SNR_BANDS_HZ = ((0.03, 0.12), (0.1, 0.4), (0.5, 2.0))
@@ -53,11 +51,14 @@ def channel_objection(channel: Channel, distance_deg: float, settings: StationSe
 
 
 def select(
-    event: Event, records: Sequence[Record], settings: StationSettings
+    event: Event,
+    records: Sequence[Record],
+    settings: StationSettings,
+    span_s: tuple[float, float] = (240.0, 1560.0),
 ) -> tuple[list[Observation], list[StationUse]]:
     """The usable records, one per site and sorted by ID, and an entry with its reason for each other one.
 
-    A fault later than the time that the magnitude suggests only shortens a record.
+    Records are cut to `span_s` before and after P. A fault later than the time that the magnitude suggests only shortens a record.
     """
     left_out = [StationUse(r.id, False, reason="not in the inventory") for r in records if not _is_placed(r)]
     known = sorted((r for r in records if _is_placed(r)), key=lambda record: record.id)
@@ -69,7 +70,7 @@ def select(
         try:
             if objection := channel_objection(channel, distance_deg, settings):
                 raise _Unfit(objection)
-            start_s, rate_hz, samples = _sound_samples(record, event.epoch_s + p_s, needed_s)
+            start_s, rate_hz, samples = _sound_samples(record, event.epoch_s + p_s, needed_s, span_s)
         except _Unfit as unfit:
             left_out.append(_entry(channel, distance_deg, azimuth_deg, str(unfit)))
             continue
@@ -103,7 +104,9 @@ def _is_placed(record: Record) -> bool:
     return c is not None and abs(c.latitude) <= 90 and bool(np.isfinite(c.longitude + c.elevation_m))
 
 
-def _sound_samples(record: Record, p_epoch_s: float, needed_s: float) -> tuple[float, float, np.ndarray]:
+def _sound_samples(
+    record: Record, p_epoch_s: float, needed_s: float, span_s: tuple[float, float]
+) -> tuple[float, float, np.ndarray]:
     """Start relative to P, rate, and the demeaned samples up to the first fault."""
     if not record.segments:
         raise _Unfit("no data")
@@ -119,12 +122,14 @@ def _sound_samples(record: Record, p_epoch_s: float, needed_s: float) -> tuple[f
         raise _Unfit("gap in the window")
     if segment.end_epoch_s < p_epoch_s + LEAST_AFTER_P_S:
         raise _Unfit("the record ends too soon after P")
-    first = max(0, int((lead_s - BEFORE_P_S) * rate_hz))
-    raw = segment.samples[first : int((lead_s + AFTER_P_S) * rate_hz)]
+    first = max(0, int((lead_s - span_s[0]) * rate_hz))
+    raw = segment.samples[first : int((lead_s + span_s[1]) * rate_hz)]
     lead_s -= first / rate_hz
     onset = int((lead_s - LEAST_BEFORE_P_S / 2) * rate_hz)
     with np.errstate(invalid="ignore", over="ignore"):
-        samples = (raw - raw[:onset].mean(dtype=np.float64)).astype(np.float32)
+        samples = (raw - raw[max(onset - round(60 * rate_hz), 0) : onset].mean(dtype=np.float64)).astype(
+            np.float32
+        )
     if not np.isfinite(samples).all():
         raise _Unfit("samples that are not numbers")
     signal = samples[onset:]

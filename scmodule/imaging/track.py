@@ -165,7 +165,7 @@ def radiating(
     levels[times_s > _SMALL_SOURCE_S] = level
     clarities = np.zeros(len(times_s)) if coherence is None else coherence
     columns = np.stack(
-        [times_s, amplitude / max(amplitude.max(initial=0.0), 1e-300), levels, clarities], axis=1
+        [times_s, amplitude / (amplitude.max(initial=0.0) or 1.0), levels, clarities], axis=1
     ).tolist()
     counted: list[int] = []
     pending: list[int] = []

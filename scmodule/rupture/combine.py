@@ -12,59 +12,56 @@ from scmodule.model import MethodResult, Quantity, Rupture
 # all read the same records and the later ones use fewer of them, or less of each.
 _SHARES = {"multi_array": 1.0, "global_stack": 0.2, "slowness_beam": 0.15, "termination": 0.1}
 _CONFLICT_DEG = 60.0
-_EXTENDED = ("unilateral", "bilateral")
+_FIELDS = ("duration_s", "length_km", "azimuth_deg", "speed_km_s")
 
 
 def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
-    """Weigh the reliable methods; widen an interval where they disagree, and refuse where they conflict."""
+    """Weigh the reliable methods. Where they disagree, say so and widen the intervals."""
     spoken = {name: rupture for name in _SHARES if name in methods and (rupture := methods[name].rupture)}
-    reliable = {name: rupture for name, rupture in spoken.items() if methods[name].reliable}
     if not spoken:
         return Rupture("unresolved", reason="every imaging method is switched off")
-    first = next(iter(spoken.values()))
+    first_name, first = next(iter(spoken.items()))
+    reliable = {name: rupture for name, rupture in spoken.items() if methods[name].reliable}
+    if first_name not in reliable and methods[first_name].track:
+        # A blunter method that sees no motion cannot settle what a sharper one left open.
+        reliable = {name: rupture for name, rupture in reliable.items() if rupture.character != "stationary"}
     if not reliable:
+        duration = first.duration_s if first_name == "multi_array" else None
         return Rupture(
-            "unresolved",
-            first.start_s,
-            first.duration_s if "multi_array" in spoken else None,
-            reason=first.reason,
-            may_be_running=first.may_be_running,
-            deep=first.deep,
+            "unresolved", first.start_s, duration, reason=first.reason, may_be_running=first.may_be_running
         )
-    name, lead = next(iter(reliable.items()))
-    lead = replace(
-        lead,
-        start_s=lead.start_s or first.start_s,
-        may_be_running=lead.may_be_running or first.may_be_running,
-    )
-    agreeing = {other: rupture for other, rupture in reliable.items() if _compatible(lead, rupture)}
-    notes = [f"{other} disagrees: {_in_short(r)}" for other, r in reliable.items() if other not in agreeing]
-    if any(_opposed(lead, rupture) for rupture in reliable.values()) and len(agreeing) <= len(notes):
-        reason = "; ".join([f"{name} finds it {_in_short(lead)}", *notes])
-        return Rupture(
-            "unresolved",
-            lead.start_s,
-            lead.duration_s,
-            reason=reason,
-            may_be_running=lead.may_be_running,
-            deep=lead.deep,
-            methods_used=tuple(reliable),
-        )
-    if lead.character in _EXTENDED:
-        lead, apart = _merged(lead, agreeing)
-        notes += (
-            [f"the methods differ in {' and '.join(apart)}, so the intervals are widened"] if apart else []
-        )
+    lead = next(iter(reliable.values()))
+    agreeing = {name: rupture for name, rupture in reliable.items() if _compatible(lead, rupture)}
+    dissent = {name: rupture for name, rupture in reliable.items() if name not in agreeing}
+    notes = [lead.reason, *(f"{name} disagrees: {_in_short(rupture)}" for name, rupture in dissent.items())]
+    merged, apart = _merged(lead, agreeing)
+    if apart:
+        notes.append(f"the methods differ in {' and '.join(apart)}, so the intervals are widened")
+    if lead.azimuth_deg:
+        others_deg = [rupture.azimuth_deg.value for rupture in dissent.values() if rupture.azimuth_deg]
+        merged["azimuth_deg"] = _reaching(merged.get("azimuth_deg", lead.azimuth_deg), others_deg)
+    # A unilateral rupture is its one branch. Of two, the longer shares only its direction with the whole.
+    shared = {"azimuth_deg"} if lead.character == "bilateral" else set(_FIELDS[1:])
+    along = {field: quantity for field, quantity in merged.items() if field in shared}
     return replace(
-        lead, reason="; ".join(filter(None, [lead.reason, *notes])) or None, methods_used=tuple(agreeing)
+        lead,
+        duration_s=merged.get("duration_s", lead.duration_s),
+        length_km=merged.get("length_km", lead.length_km),
+        azimuth_deg=merged.get("azimuth_deg"),
+        speed_km_s=merged.get("speed_km_s", lead.speed_km_s),
+        start_s=lead.start_s or first.start_s,
+        branches=(*(replace(branch, **along) for branch in lead.branches[:1]), *lead.branches[1:]),
+        may_be_running=lead.may_be_running or first.may_be_running,
+        reason="; ".join(filter(None, notes)) or None,
+        methods_used=tuple(agreeing),
     )
 
 
-def _merged(lead: Rupture, agreeing: Mapping[str, Rupture]) -> tuple[Rupture, list[str]]:
+def _merged(lead: Rupture, agreeing: Mapping[str, Rupture]) -> tuple[dict[str, Quantity], list[str]]:
     """The weighted quantities, and the names of those on which the methods disagree."""
     merged, apart = {}, []
-    for field in ("duration_s", "length_km", "azimuth_deg", "speed_km_s"):
-        # A method that sees one branch of two, or data that end early, measures something else.
+    for field in _FIELDS:
+        # A method that sees one branch of two measures something else.
         estimates = [
             (quantity, _SHARES[name])
             for name, rupture in agreeing.items()
@@ -73,52 +70,46 @@ def _merged(lead: Rupture, agreeing: Mapping[str, Rupture]) -> tuple[Rupture, li
         if len(estimates) > 1 and getattr(lead, field):
             merged[field], disagree = _weighted(estimates, circular=field == "azimuth_deg")
             apart += [field.split("_")[0]] * disagree
-    if not merged:
-        return lead, apart
-    rupture = replace(lead, **merged)
-    along = {field: value for field, value in merged.items() if field != "duration_s"}
-    return replace(rupture, branches=tuple(replace(branch, **along) for branch in lead.branches)), apart
+    return merged, apart
 
 
 def _weighted(estimates: list[tuple[Quantity, float]], *, circular: bool) -> tuple[Quantity, bool]:
-    """The weighted mean inside the first estimate's interval, stretched to reach any that it does not touch.
+    """The weighted mean, and whether any estimate's interval misses the first's.
 
-    The interval never shrinks: the methods' errors are not independent.
+    The first's interval is stretched to the mean and to those estimates. It never shrinks: the methods'
+    errors are not independent.
     """
     lead = estimates[0][0]
     value, low, high, share = np.array([(q.value, q.low, q.high, share) for q, share in estimates]).T
     if circular:
         turn = lead.value + wrap_deg(value - lead.value) - value
         value, low, high = value + turn, low + turn, high + turn
-    mean = float(
-        np.average(
-            value,
-            weights=share
-            / (np.maximum(high - low, 1e-6) / (1.0 if circular else np.maximum(value, 1e-6))) ** 2,
-        )
-    )
+    spread = np.maximum(high - low, 1e-6) / (1.0 if circular else np.maximum(value, 1e-6))
+    mean = float(np.average(value, weights=share / spread**2))
     apart = (low > lead.high) | (high < lead.low)
-    shift = mean - lead.value
-    bounds = np.r_[max(lead.low + shift, -np.inf if circular else 0.0), lead.high + shift, value[apart]]
-    whole_turns = mean - mean % 360.0 if circular else 0.0
-    return Quantity(
-        mean - whole_turns, float(bounds.min()) - whole_turns, float(bounds.max()) - whole_turns
-    ), bool(apart.any())
+    bounds = np.r_[lead.low, lead.high, mean, value[apart]]
+    turns = mean - mean % 360.0 if circular else 0.0
+    return Quantity(mean - turns, float(bounds.min()) - turns, float(bounds.max()) - turns), bool(apart.any())
+
+
+def _reaching(azimuth: Quantity, others_deg: list[float]) -> Quantity:
+    bounds = np.r_[
+        azimuth.low, azimuth.high, azimuth.value + wrap_deg(np.subtract(others_deg, azimuth.value))
+    ]
+    return Quantity(azimuth.value, float(bounds.min()), float(bounds.max()))
 
 
 def _compatible(lead: Rupture, other: Rupture) -> bool:
-    if (lead.character in _EXTENDED) != (other.character in _EXTENDED):
-        return False
-    return not _opposed(lead, other)
+    """Both are stationary, or a branch of one runs near a branch of the other."""
+    ours, theirs = _directions_deg(lead), _directions_deg(other)
+    if not (ours and theirs):
+        return not (ours or theirs)
+    return bool(np.abs(wrap_deg(np.subtract.outer(ours, theirs))).min() <= _CONFLICT_DEG)
 
 
-def _opposed(lead: Rupture, other: Rupture) -> bool:
-    """Both give a direction, and no branch of one runs near a branch of the other."""
-    ours, theirs = (
-        [b.azimuth_deg.value for b in r.branches] or ([r.azimuth_deg.value] if r.azimuth_deg else [])
-        for r in (lead, other)
-    )
-    return bool(ours and theirs and np.abs(wrap_deg(np.subtract.outer(ours, theirs))).min() > _CONFLICT_DEG)
+def _directions_deg(rupture: Rupture) -> list[float]:
+    azimuths = [branch.azimuth_deg for branch in rupture.branches] or [rupture.azimuth_deg]
+    return [azimuth.value for azimuth in azimuths if azimuth]
 
 
 def _in_short(rupture: Rupture) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from scmodule.earth.geodesy import from_local_km, wrap_deg
 from scmodule.earth.scaling import typical_length_km
-from scmodule.imaging.track import DEEP_KM, FAINT_LEVEL, Track, linked, quiet_span_s
+from scmodule.imaging.track import DEEP_KM, FAINT_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s
 from scmodule.model import Branch, Event, Quantity, Rupture, TrackPoint
 from scmodule.rupture.arms import Arm
 from scmodule.rupture.intervals import azimuth_interval, interval
@@ -16,6 +16,7 @@ from scmodule.rupture.outline import Outline, Reading, outline
 _AGREEMENT = 0.8
 _LEAST_COVERAGE, _FULL_COVERAGE = 0.5, 0.8
 _FEW_STATIONS = 16
+_LONGEST_FOR_MAGNITUDE = 3.0  # times the typical length
 _SHORT_S, _STRONG_LEVEL = 60.0, 0.6
 _LONGEST_STATIONARY_S = 45.0
 _TOP_SPEED_KM_S = 6.5
@@ -24,7 +25,13 @@ _LEAST_WIDTH_KM = 20.0  # of the band of radiators that gives the area
 
 
 def fit_rupture(
-    event: Event, tracks: Sequence[Track], *, stations: int, coverage: float, strong_until_s: float
+    event: Event,
+    tracks: Sequence[Track],
+    *,
+    stations: int,
+    coverage: float,
+    strong_until_s: float,
+    recorded_until_s: float,
 ) -> tuple[Rupture, tuple[TrackPoint, ...]]:
     """The rupture that `tracks[0]` shows, with intervals from the others, and its radiating points.
 
@@ -40,7 +47,7 @@ def fit_rupture(
     drawn = (outline(event, version, usable, reading) for version, reading in readings)
     samples = [sample for sample in drawn if sample is not None]
     last_s = max(best.seen_until_s, strong_until_s)
-    running = track.to_data_end and last_s + 0.5 * quiet_span_s(last_s, track.window_s) > track.times_s[-1]
+    running = last_s + 0.5 * quiet_span_s(last_s, track.window_s) > recorded_until_s
     duration = interval(
         best.duration_s,
         [sample.duration_s for sample in samples],
@@ -111,8 +118,8 @@ def _extended(
         doubt = "that is too close to what these arrays resolve"
     elif stations < _FEW_STATIONS and best.main.reach_km < 3.0 * track.half_width_km(best.main.direction):
         doubt = f"the beam of only {stations} stations is nearly as wide"
-    elif best.duration_s < _SHORT_S and not _moves_while_strong(event, track):
-        doubt = "only in the weak, late part of a short source, as echoes do"
+    elif _is_echo(event, track, best):
+        doubt = "only in the weak, late part of the radiation, as echoes do"
     if objection := doubt or _implausible(event, best):
         return replace(
             rupture,
@@ -125,7 +132,7 @@ def _extended(
     areas_km2 = lengths_km * [max(s.width_km, _LEAST_WIDTH_KM) for s in (best, *samples)]
     length = interval(lengths_km[0], lengths_km, _length_sigma_km(track, best.main))
     # A branch or a tip that radiates little goes unseen, so errors are mostly on the short side.
-    unseen_km = float(np.hypot(0.3 * length.value, 2.2 * best.main.least_km))
+    unseen_km = float(np.hypot(0.35 * length.value, 2.5 * best.main.least_km))
     if best.masked:
         unseen_km = max(unseen_km, best.main.speed_km_s * best.duration_s * len(branches))
     notes = ["depth phases hide the later part, so the length is a lower bound"] * best.masked
@@ -165,18 +172,25 @@ def _with_room_to_run(
     )
 
 
-def _moves_while_strong(event: Event, track: Track) -> bool:
-    strong = outline(event, track, linked(track), Reading(level=_STRONG_LEVEL))
-    return strong is not None and strong.main.resolved
+def _is_echo(event: Event, track: Track, best: Outline) -> bool:
+    """A short source must move while it is strong, and one that outruns its magnitude must get far by then."""
+    strong = outline(event, track, linked(track), Reading(level=_STRONG_LEVEL)) or best
+    if best.duration_s < _SHORT_S:
+        return not strong.main.resolved
+    outruns = best.main.reach_km > _LONGEST_FOR_MAGNITUDE * typical_length_km(event.magnitude)
+    return outruns and strong.main.reach_km < 0.3 * best.main.reach_km
 
 
 def _implausible(event: Event, measured: Outline) -> str | None:
     """Why an apparent extent is not to be believed."""
-    if measured.main.speed_km_s > _TOP_SPEED_KM_S:
+    if measured.main.speed_km_s > (
+        _TOP_SPEED_KM_S if measured.main.reach_km > 3 * measured.main.least_km else FASTEST_KM_S
+    ):
         return "no rupture gets there that fast"
     # A first magnitude can be far too low, but then the source also lasts long.
-    if measured.duration_s < _LONGEST_STATIONARY_S and measured.main.reach_km > 3.0 * typical_length_km(
-        event.magnitude
+    if (
+        measured.duration_s < _LONGEST_STATIONARY_S
+        and measured.main.reach_km > _LONGEST_FOR_MAGNITUDE * typical_length_km(event.magnitude)
     ):
         return f"that is too far for magnitude {event.magnitude}: scattered waves are likelier"
     return None
@@ -193,13 +207,13 @@ def _matching(arm: Arm, samples: list[Outline]) -> list[Arm]:
 
 def _branch(track: Track, arm: Arm, samples: list[Arm]) -> Branch:
     blur_km = track.half_width_km(np.array([arm.heading.real, -arm.heading.imag]))
-    sigma_deg = float(np.hypot(3.5, np.degrees(np.hypot(11.0, 0.15 * blur_km) / arm.reach_km)))
+    sigma_deg = float(np.hypot(4.0, np.degrees(np.hypot(13.0, 0.15 * blur_km) / arm.reach_km)))
     sigma_km = _length_sigma_km(track, arm)
     return Branch(
         interval(arm.length_km(track.window_s), [a.length_km(track.window_s) for a in samples], sigma_km),
         azimuth_interval(arm.azimuth_deg, [a.azimuth_deg for a in samples], sigma_deg),
         interval(
-            arm.speed_km_s, [a.speed_km_s for a in samples], 1.25 * arm.speed_km_s * sigma_km / arm.reach_km
+            arm.speed_km_s, [a.speed_km_s for a in samples], 1.1 * arm.speed_km_s * sigma_km / arm.reach_km
         ),
     )
 
@@ -213,5 +227,5 @@ def _length_km(track: Track, measured: Outline) -> float:
 def _length_sigma_km(track: Track, arm: Arm) -> float:
     """What resampling cannot see: structure along the paths, and a tip that radiates little."""
     return float(
-        np.linalg.norm([0.06 * arm.reach_km, 0.3 * arm.least_km, 0.15 * arm.speed_km_s * track.window_s])
+        np.linalg.norm([0.075 * arm.reach_km, 0.3 * arm.least_km, 0.15 * arm.speed_km_s * track.window_s])
     )

@@ -62,7 +62,8 @@ def analyse_arrays(
         tracks,
         stations=len(channels),
         coverage=image.coverage,
-        strong_until_s=strong_until_s * image.envelope.high_frequency,
+        strong_until_s=strong_until_s,
+        recorded_until_s=image.recorded_until_s,
     )
     details = stack_details(image.stack, image.track) | {
         "coverage": round(image.coverage, 3),
