@@ -22,7 +22,7 @@ def parse_events(content: bytes, name: str = "the message") -> list[Event]:
             return events_in(root)
         if text.lstrip().startswith("{"):
             return geojson_events(text)
-        if re.search(r"(?im)^ *Mrr *:", text):
+        if re.search(r"(?i)\sMrr *:", text):
             return cmtsolution_events(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error

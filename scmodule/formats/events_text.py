@@ -76,7 +76,12 @@ def _feature_event(feature: dict[str, Any]) -> Event:
     properties = feature["properties"]
     longitude, latitude, *rest = feature["geometry"]["coordinates"]
     stamp = properties["time"]
-    time = parse_time(stamp) if isinstance(stamp, str) else datetime.fromtimestamp(stamp / 1000, UTC)
+    if isinstance(stamp, str):
+        time = parse_time(stamp)
+    elif abs(stamp) < 1e10:
+        raise InputError(f"the time {stamp} may be in seconds or in milliseconds; write it as ISO text")
+    else:
+        time = datetime.fromtimestamp(stamp / 1000, UTC)
     # EMSC's third coordinate is a height; it gives the depth among the properties.
     depth_km = finite(properties.get("depth", rest[0] if rest else None))
     kind = properties.get("magType") or properties.get("magtype")
@@ -97,6 +102,7 @@ def _feature_event(feature: dict[str, Any]) -> Event:
 
 def cmtsolution_events(text: str) -> list[Event]:
     """The hypocentre of the first line, not the centroid; magnitude and mechanism of the tensor."""
+    text = text.replace("\r", "\n")
     heads = list(_HYPOCENTRE_LINE.finditer(text))
     if not heads:
         raise InputError("is a CMTSOLUTION without its first line, the hypocentre")

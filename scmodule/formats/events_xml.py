@@ -175,5 +175,5 @@ def _with_magnitude(event: Event, magnitudes: list[Element]) -> Event:
 
 def _region(event: Element) -> str | None:
     texts = {text_at(each, "type"): text_at(each, "text") for each in children(event, "description")}
-    kinds = ("region name", "earthquake name", "Flinn-Engdahl region", "nearest cities", None)
-    return next((texts[kind] for kind in kinds if texts.get(kind)), None)
+    kinds = ("region name", "earthquake name", "Flinn-Engdahl region", "nearest cities", *texts)
+    return next((text for kind in kinds if (text := texts.get(kind)) and len(text) <= 200), None)

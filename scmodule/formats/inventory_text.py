@@ -1,5 +1,6 @@
 """Channels of FDSN station text or of a plain table."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -53,6 +54,6 @@ def _identifier(row: dict[str, Any], has_location: bool) -> str:
         location = (row["location"] or "") if has_location and row["channel"] else "*"
         # A spreadsheet turns the location 00 into 0.
         codes += [location.zfill(2) if location.isdigit() else location, row["channel"] or "*"]
-    if len(codes) != 4:
-        raise InputError(f"station {row['station']!r} is not STA, NET.STA or NET.STA.LOC.CHA")
+    if len(codes) != 4 or not all(re.fullmatch(r"[-\w*]*", code, re.ASCII) for code in codes):
+        raise InputError(f"{'.'.join(codes)!r} is not STA, NET.STA or NET.STA.LOC.CHA in letters and digits")
     return channel_id(*codes)

@@ -5,10 +5,11 @@ import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError, nslc2sourceid
+from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError
 
 from scmodule.formats.segments import joined
 from scmodule.model import Record, Segment
@@ -16,6 +17,7 @@ from scmodule.model import Record, Segment
 logger = logging.getLogger(__name__)
 
 _RECORD_START = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]|MS\x03")
+_VERSION_2_CODES = re.compile(r"\w{0,2}\.\w{1,5}\.\w{0,2}\.\w{3}")
 _VOLUME_START = re.compile(rb"[0-9]{6}V ")
 
 
@@ -57,8 +59,8 @@ def channel_id(network: str, station: str, location: str, code: str) -> str:
 
 
 def _id_of(source_id: str) -> str:
-    network, station, *rest = [*source_id.partition(":")[2].split("_"), ""]
-    return channel_id(network, station, "".join(rest[:-4]), "".join(rest[-4:]))
+    network, station, location, *code = [*source_id.partition(":")[2].replace(".", "").split("_"), "", ""]
+    return channel_id(network, station, location, "".join(code))
 
 
 def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, ...]]:
@@ -67,8 +69,10 @@ def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, .
         return _decode(content)
     except (PymseedError, ValueError):
         sound = b"".join(packet.content for packet in packets(content, verify=True))
-    if not _VOLUME_START.match(content):
+    if 0 < len(sound) < len(content) and not _VOLUME_START.match(content):
         logger.warning("%s: skipped %d damaged bytes", name, len(content) - len(sound))
+    with suppress(PymseedError):
+        return _decode(sound)
     # One by one, since libmseed cannot join the records of a channel whose sample type changes.
     pieces: dict[str, list[Segment]] = defaultdict(list)
     for packet in packets(sound):
@@ -105,7 +109,7 @@ def packets(content: bytes, verify: bool = False) -> Iterator[Packet]:
 
 
 def encode(records: Iterable[Record], record_bytes: int = 512, version: int = 2) -> bytes:
-    """Lossless: Steim-2 for counts, else floats. Codes too long for version 2 are written as version 3."""
+    """Lossless: Steim-2 for counts, else floats. Codes that version 2 cannot hold get version 3."""
     return b"".join(
         raw
         for record in records
@@ -129,9 +133,8 @@ def encode_segment(
     else:
         encoding, kind, dtype = DataEncoding.FLOAT64, "d", "f8"
     template = MS3Record(reclen=record_bytes, encoding=encoding)
-    template.sourceid = nslc2sourceid(*codes)
-    too_long = any(len(code) > most for code, most in zip(codes, (2, 5, 2, 3), strict=True))
-    template.formatversion = 3 if too_long else version
+    template.sourceid = "FDSN:" + "_".join([*codes[:3], *codes[3].ljust(3)]).replace(" ", "")
+    template.formatversion = version if _VERSION_2_CODES.fullmatch(identifier) else 3
     template.starttime = round(segment.start_epoch_s * 1e6) * 1000
     template.samprate = segment.rate_hz
     return list(template.generate(np.ascontiguousarray(samples, dtype), kind))

@@ -12,7 +12,7 @@ from scmodule.formats.xml import finite
 from scmodule.model import Channel, InputError
 
 _MAX_ROOTS = 200
-_KEYWORD = re.compile(r"(?im)^[ \t]*(ZEROS|POLES)[ \t]+\d")
+_KEYWORD = re.compile(r"(?i)\b(ZEROS|POLES)[ \t]+\d")
 _FILE_NAMES = (
     re.compile(
         r"(?i)SAC_?PZs?_(?P<net>[^_]+)_+(?P<sta>[^_]+)_+(?P<cha>[^_.]{3})(_(?P<loc>[^_.]{0,2})(?![^_.]))?"

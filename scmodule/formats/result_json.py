@@ -85,7 +85,7 @@ def dumps(result: Result, **more: Any) -> str:
 
 def loads(text: str | bytes, name: str = "the result") -> Result:
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_constant=lambda _: None)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: is not JSON: {error}") from error
     return from_dict(document, name)

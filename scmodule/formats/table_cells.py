@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from scmodule.model import InputError
@@ -33,7 +34,7 @@ def cell_number(cell: str, marks: set[str], hemispheres: str = "") -> float:
         return math.nan
     if re.search(r"[°º]\s*\d", cell):
         raise InputError(f"{cell!r} has minutes; write decimal degrees")
-    text, sign = cell.translate(_SPELLINGS), 1
+    text, sign = unicodedata.normalize("NFKC", cell.translate(_SPELLINGS)), 1
     if text[-1:].isalpha() and text[-1].upper() in hemispheres and text[0] != "-":
         text, sign = text[:-1], 1 if text[-1].upper() == hemispheres[0] else -1
     text = _with_point(text, marks)

@@ -3,6 +3,8 @@
 import glob
 import gzip
 import io
+import logging
+import os
 import re
 import sys
 import zlib
@@ -12,6 +14,8 @@ from typing import IO
 
 from scmodule.config.decoding import decode_text
 from scmodule.model import InputError
+
+logger = logging.getLogger(__name__)
 
 MAX_FILE_BYTES = 1 << 30
 MAX_TEXT_BYTES = 128 << 20
@@ -29,19 +33,25 @@ def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         if str(path) == "-":
             return unzipped(read_limited(sys.stdin.buffer, "standard input", limit), "standard input", limit)
-        with Path(path).expanduser().open("rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             return unzipped(read_limited(file, str(path), limit), str(path), limit)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
 
 
 def read_text(path: str | Path) -> str:
-    return decode_text(read_bytes(path, MAX_TEXT_BYTES))
+    content = read_bytes(path, MAX_TEXT_BYTES)
+    text = decode_text(content)
+    if len(text) == len(content) and not content.isascii():
+        logger.warning(
+            "%s is not Unicode and was read as Windows-1252; save it as UTF-8 if names look wrong", path
+        )
+    return text
 
 
 def read_limited(file: IO[bytes] | gzip.GzipFile, name: str, limit: int) -> bytes:
     content = io.BytesIO()
-    while chunk := file.read(1 << 24):
+    while chunk := file.read(1 << 18):
         content.write(chunk)
         if content.tell() > limit:
             raise InputError(f"{name}: holds more than the limit of {limit >> 20} MB")
@@ -59,8 +69,8 @@ def unzipped(content: bytes, name: str, limit: int = MAX_FILE_BYTES) -> bytes:
 
 def matching_paths(pattern: str | Path) -> list[Path]:
     """The path itself if it exists, else what its wildcards match, sorted."""
-    path = Path(pattern).expanduser()
-    if str(pattern) == "-" or path.exists():
+    path = Path(os.path.expanduser(pattern))
+    if str(pattern) == "-" or os.path.exists(path):
         return [path]
     if matches := sorted(glob.glob(str(path), recursive=True)):
         return [Path(match) for match in matches]
@@ -106,5 +116,5 @@ def iso_time(time: datetime | float) -> str:
 
 def without_password(text: str) -> str:
     """`text` with the password of every URL in it, also inside combined://, replaced by stars."""
-    text = re.sub(r"(/[^/:@\s;]*):[^\s;]*@", r"\1:***@", text)
+    text = re.sub(r"(/[^/:@\s;]*):(?!\d+[;)])\S*@", r"\1:***@", text)
     return re.sub(r"(?i)\b(password|passwd|pwd|token)=[^&\s;]*", r"\1=***", text)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from scmodule.formats import mseed
-from scmodule.waveforms.server import Deadline, Pieces, Window
+from scmodule.waveforms.server import Deadline, Pieces, Window, unfilled
 from scmodule.waveforms.web_service import WebService, request_line
 
 _WINDOWS_PER_REQUEST = 100
@@ -40,7 +40,7 @@ class Dataselect:
             if answer.status == 200:
                 pieces = mseed.decode(answer.body, self.name)
                 yield pieces
-                batch = [window for window in batch if not _reaches_end(pieces, window)]
+                batch = unfilled(batch, pieces)
             if answer.fault is None or not batch:
                 continue
             failures += answer.status != _TOO_LARGE
@@ -61,7 +61,3 @@ class Dataselect:
         if answer.fault:
             raise answer.fault
         return f"answers as dataselect {answer.body[:40].decode(errors='replace').strip()}"
-
-
-def _reaches_end(pieces: Pieces, window: Window) -> bool:
-    return any(each.end_epoch_s + 1 / each.rate_hz > window.end_s for each in pieces.get(window.id, ()))

@@ -16,8 +16,17 @@ from urllib.parse import urlsplit
 
 from scmodule.formats import mseed
 from scmodule.formats.text import iso_time
+from scmodule.model import InputError
 from scmodule.waveforms.seedlink_frames import FrameReader
-from scmodule.waveforms.server import CONNECT_TIMEOUT_S, GLANCE_S, Deadline, Pieces, ServiceError, Window
+from scmodule.waveforms.server import (
+    CONNECT_TIMEOUT_S,
+    GLANCE_S,
+    Deadline,
+    Pieces,
+    ServiceError,
+    Window,
+    unfilled,
+)
 
 # Silence that stands for a missing END: before the first packet, and after one.
 SILENCE_S = (5.0, 2.0)
@@ -36,8 +45,11 @@ class SeedLink:
     live = True
 
     def __init__(self, address: str) -> None:
-        parts = urlsplit(f"//{address}")
-        self._address = (parts.hostname or "localhost", parts.port or 18000)
+        try:
+            parts = urlsplit(f"//{address}")
+            self._address = (parts.hostname or "localhost", parts.port or 18000)
+        except ValueError:
+            raise InputError("it is not like slink://host:port") from None
         self._batch = "no-batch" not in parts.query
         self._slots = threading.Semaphore(_CONNECTIONS)
         self.name = "slink://{}:{}".format(*self._address)
@@ -54,19 +66,14 @@ class SeedLink:
         return [group[first : first + size] for group in groups for first in range(0, len(group), size)]
 
     def fetch(self, windows: list[Window], deadline: Deadline) -> Iterator[Pieces]:
-        ends_s = {window.id: window.end_s for window in sorted(windows, key=lambda window: window.end_s)}
         with deadline.holding(self._slots), closing(_Connection(self._address, deadline)) as connection:
             if not connection.request(windows, self._batch):
                 return
             for records in connection.records():
                 pieces = mseed.decode(records, self.name)
                 yield pieces
-                for identifier in pieces.keys() & ends_s.keys():
-                    # In one piece and past its end: the rest of the buffer is of no use.
-                    last = pieces[identifier][-1]
-                    if len(pieces[identifier]) == 1 and last.end_epoch_s >= ends_s[identifier]:
-                        del ends_s[identifier]
-                if not ends_s:
+                # The buffer may run on for hours behind the windows.
+                if not (windows := unfilled(windows, pieces)):
                     return
 
     def check(self, deadline: Deadline) -> str:

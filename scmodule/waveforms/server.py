@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -26,6 +26,19 @@ class Window(NamedTuple):
     start_s: float
     end_s: float
     resumes: bool = False
+
+
+def unfilled(windows: Iterable[Window], pieces: Pieces) -> list[Window]:
+    """What is left of the windows, after taking off each one's beginning as far as the pieces cover it."""
+    left = []
+    for window in windows:
+        for piece in pieces.get(window.id, ()):
+            step_s = 1 / piece.rate_hz
+            if piece.start_epoch_s - step_s < window.start_s < piece.end_epoch_s + step_s:
+                window = window._replace(start_s=piece.end_epoch_s + step_s)
+        if window.start_s <= window.end_s:
+            left.append(window)
+    return left
 
 
 class Deadline:

@@ -60,9 +60,7 @@ def open_source(urls: str | Sequence[str], timeout_s: float = 30.0) -> Source:
         try:
             routes += _routes(kind.lower(), rest, 0) if separator else [Route(Files(kind))]
         except ValueError as error:
-            raise InputError(
-                without_password(f"waveform source {url} : {error}").replace(" : ", ": ", 1)
-            ) from None
+            raise InputError(f"waveform source {without_password(url)}: {error}") from None
     if not routes:
         raise InputError("no waveform source is given")
     return Source(tuple(routes), timeout_s)
@@ -79,7 +77,7 @@ def _routes(kind: str, rest: str, depth: int) -> list[Route]:
         return [Route(Dataselect(f"{kind}://{rest}"))]
     if kind == "sdsarchive":
         default = Path(os.environ.get("SEISCOMP_ROOT", "~/seiscomp")) / "var/lib/archive"
-        return [Route(Archive([Path(folder or default).expanduser() for folder in rest.split(",")]))]
+        return [Route(Archive([Path(os.path.expanduser(folder or default)) for folder in rest.split(",")]))]
     if kind == "file":
         return [Route(Files(rest))]
     raise InputError(f"the kind {kind!r} is not supported; use {_KINDS}")

@@ -76,6 +76,7 @@ FORMS = {
     "FDSN text": FDSN_TEXT.encode(),
     "CSV": b"time,latitude,longitude,depth,mag,magType\n2018-09-28T10:02:43.500Z,-0.25,-119.8,20.5,7.5,mww\n",
     "CMTSOLUTION": CMT.encode(),
+    "CMTSOLUTION with other line ends": CMT.replace("\n", "\r").encode(),
 }
 
 
@@ -151,6 +152,7 @@ def test_one_of_several_events_must_be_chosen(tmp_path):
         (QUAKEML.replace("2018-09-28", "28/09/2018"), "is not a time"),
         ('{"features": [{}]}', "not a GeoJSON earthquake"),
         (FDSN_TEXT.replace("2018-09-28T", "09/10/2018 "), "line 2: .* is not a time"),
+        (json.dumps(FEATURE).replace("963500", "963"), "may be in seconds or in milliseconds"),
         (CMT.replace("Mtp", "Mxx"), "moment tensor is incomplete"),
     ],
 )

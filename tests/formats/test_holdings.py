@@ -180,7 +180,7 @@ def test_damage_in_miniseed_costs_only_the_records_hit(damage):
 @pytest.mark.parametrize(
     "samples", [SAMPLES, SAMPLES * np.int32(700_000), np.float32(SAMPLES / 7), SAMPLES / 7]
 )
-@pytest.mark.parametrize("identifier", ["XX.STA..BHZ", "XX.LONGNAME.00.BHZ"])
+@pytest.mark.parametrize("identifier", ["XX.STA..BHZ", "XX.LONGNAME.00.BHZ", ".STA.00.U"])
 def test_encoding_loses_nothing(samples, identifier):
     (segment,) = mseed.decode(
         mseed.encode([Record(identifier, None, (Segment(T0 + 0.123456, 40.0, samples),))])

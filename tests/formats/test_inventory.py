@@ -51,7 +51,7 @@ def counts_per_m_s(channel, frequency_hz):
         (STATIONXML.encode(), True),
         (gzip.compress(STATIONXML.replace('"1.2"', '"7.0"').encode("utf-16")), True),
         (SCML.encode(), True),
-        (POLE_ZEROS.encode(), True),
+        (POLE_ZEROS.replace("\n", "\r").encode(), True),
         (FDSN_TEXT.encode(), False),
         (b"Stations\nnet;sta;loc;cha;lat;lon;elev (km);gain\nxx;sta;0;bhz;-12,5;289,75;0,35;6e8", False),
         (b"id lon lat height gain\nXX.STA.00.BHZ -70.25 -12.5 350 6e8", False),
@@ -134,6 +134,7 @@ def test_a_folder_with_stray_files_and_a_wildcard(tmp_path):
     [
         ("<quakeml/>", "root <quakeml>, not StationXML or SCML"),
         ("<FDSNStationXML/>", "holds no channel"),
+        (FDSN_TEXT.replace("BHZ", "BHZ."), "line 2: 'XX.STA.00.BHZ.' is not STA, NET.STA or"),
         ("station,lat\nA,1", "has no column longitude"),
         ("ZEROS 3\nPOLES 0\nCONSTANT 5", "neither the header nor the name"),
         (FDSN_TEXT.replace("2001-09-09T", "09/09/2001 "), "line 2: .* is not a time"),

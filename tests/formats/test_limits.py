@@ -90,7 +90,7 @@ def test_an_archive_is_limited_and_never_unpacked_to_disk(tmp_path, monkeypatch)
     ("text", "shown"),
     [
         ("mysql://sysop:pw@db/seiscomp failed", "mysql://sysop:***@db/seiscomp failed"),
-        ("fdsnwss://me:p@s/s:w@host:443/x", "fdsnwss://me:***@host:443/x"),
+        ("fdsnwss://me:p@s/s:;w@host:443/x", "fdsnwss://me:***@host:443/x"),
         ("combined://slink/a:18000;fdsnws/me:pw@b", "combined://slink/a:18000;fdsnws/me:***@b"),
         ("caps://host?user=me&pwd=pw&x=1", "caps://host?user=me&pwd=***&x=1"),
         ("slink://host:18000", "slink://host:18000"),

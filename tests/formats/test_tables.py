@@ -40,6 +40,8 @@ FORMS = {
     "semicolons and decimal commas": SEMICOLONS.encode(),
     "Excel's sep line": f"sep=;\n{SEMICOLONS}".encode(),
     "quoted decimal commas": ('"' + SEMICOLONS.replace(";", '","').replace("\n", '"\n"')[:-1]).encode(),
+    "a line break in a cell": CLEAN.replace("Padang Pariaman", '"Padang\nPariaman"').encode(),
+    "units in the header and below it": CLEAN.replace("east_m", "east_m\n,deg,deg,m").encode(),
     "blanks": CLEAN.replace(",", "   ").encode(),
     "upper case": CLEAN.replace("station,lon,lat,east_m", "STATION, LON, LAT, EAST_M").encode(),
     "title and empty rows": f"Offsets, as of today,,\n,,,\n\n{CLEAN},,,\n\n".encode(),
@@ -62,9 +64,10 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_clean_values(tmp_path, form):
+def test_every_form_gives_the_clean_values(tmp_path, caplog, form):
     (tmp_path / "t.csv").write_bytes(FORMS[form])
     table = read_table(tmp_path / "t.csv", COLUMNS)
+    assert ("read as Windows-1252" in caplog.text) == (form == "legacy code page")
     assert table["station"] == ["Concepción", "Padang Pariaman"]
     values = [table[name] for name in ("longitude", "latitude", "east_m", "sigma_m")]
     np.testing.assert_allclose(
@@ -92,6 +95,8 @@ def test_every_form_gives_the_clean_values(tmp_path, form):
             SEMICOLONS.replace("0,125", "1.125"),
             "t.csv, line 3: east_m in '1.125' the '.' may group thousands",
         ),
+        (CLEAN.replace("east_m", "east_m\nx,deg,deg,mm"), "t.csv, line 2: longitude 'deg' is not a number"),
+        ("lon,lat,e,id\n1,2,3,A\n#DIV/0!,2,3,B", "t.csv, line 3: longitude '#DIV/0!' is not a number"),
         ("PK\x03\x04 a workbook", "t.csv: is a workbook or other binary file; save the table as CSV"),
     ],
 )
