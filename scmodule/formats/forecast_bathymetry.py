@@ -54,7 +54,7 @@ def read_sea(where: str | Path, source: Source, minutes: float, spacing_arcmin: 
 
 
 def _check_elevations(where: str | Path, relief: Raster) -> None:
-    """Depths in km, in feet or positive downwards would give a wrong forecast, often a harmless-looking one."""
+    """Depths in km, in feet or positive downwards would give a wrong forecast, often a harmless one."""
     rule = "elevations must be in metres and negative at sea"
     lowest = np.nan_to_num(relief.values).min()
     if not -_DEEPEST_M <= lowest < -_DEEPEST_M / 1000:

@@ -24,7 +24,10 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
     summary = forecast.summary
     figure = Figure(figsize=(13, 7), layout="constrained")
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(3, 2))[0]
-    heights = [(point["coastal_height_m"] or {"high": -1.0})["high"] for point in summary["points"]]
+    heights = [
+        (point["coastal_height_m"] or point["offshore_height_m"] or {"high": -1.0})["high"]
+        for point in summary["points"]
+    ]
     shown = [index for index in np.argsort(heights)[::-1] if forecast.sites[index]][:MOST_MAREOGRAMS]
     basemap = _draw_map(left, forecast)
     for index, site in enumerate(forecast.sites):

@@ -99,7 +99,7 @@ def _true_event(scenario: Scenario) -> Event:
     rupture = scenario.rupture
     place = (rupture.latitude, rupture.longitude, rupture.depth_km)
     return Event(
-        scenario.name, scenario.time, *place, rupture.magnitude, "Mw", f"synthetic scenario {scenario.name}"
+        scenario.name, scenario.time, *place, rupture.magnitude, "Mw", f"{scenario.region} (synthetic)"
     )
 
 

@@ -52,6 +52,7 @@ class Origin:
 class Scenario:
     name: str
     title: str
+    region: str
     seed: int
     time: datetime
     rupture: KinematicRupture
@@ -82,8 +83,10 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
 
 def _scenario(table: dict[str, Any], path: Path) -> Scenario:
     if table.get("format") != FORMAT:
-        raise InputError(f"format must be {FORMAT}, not {table.get('format', 'missing')}")
-    _check_keys(table, ["format", "title", "seed", "time", "rupture", "sensors", "origins"], "the file")
+        raise InputError(f"format must be {FORMAT}, not {table.get('format', 'missing')!r}")
+    _check_keys(
+        table, ["format", "title", "region", "seed", "time", "rupture", "sensors", "origins"], "the file"
+    )
     sensors = _typed(table, "sensors", {})
     _check_keys(sensors, ["seismic", "gnss", "gauges", "buoys"], "sensors")
     seismic, seed = _typed(sensors, "seismic", NETWORKS[0]), _typed(table, "seed", 1)
@@ -104,6 +107,7 @@ def _scenario(table: dict[str, Any], path: Path) -> Scenario:
     return Scenario(
         name=path.stem,
         title=_typed(table, "title", path.stem),
+        region=_typed(table, "region", path.stem),
         seed=seed,
         time=time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC),
         rupture=rupture,

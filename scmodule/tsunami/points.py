@@ -58,6 +58,7 @@ def point_summary(
         notes.append("the wave is still growing when the forecast ends")
     if site and site.moved_km:
         notes.append(f"on land: moved {site.moved_km:.1f} km to the nearest water")
+    to_coast = greens_law_factor(site.depth_m) if site and not site.open_ocean else np.nan
     return {
         "name": gauge.name,
         "latitude": round((site or gauge).latitude, 4),
@@ -67,6 +68,6 @@ def point_summary(
         "arrival_s": spread(arrival_s, weights, 0),
         "peak_time_s": spread(peak_s, weights, 0),
         "offshore_height_m": spread(height_m, weights, 3),
-        "coastal_height_m": site and spread(height_m * greens_law_factor(site.depth_m), weights, 3),
+        "coastal_height_m": spread(height_m * to_coast, weights, 3),
         "note": "; ".join(notes) or None,
     }

@@ -149,8 +149,9 @@ def test_only_a_drill_is_overwritten(tmp_path, capsys):
 
 def test_a_minimal_scenario_works_anywhere(tmp_path):
     (tmp_path / "tonga.toml").write_text(
-        "format = 1\n[rupture]\nlatitude = -20\nlongitude = 186\ndepth_km = 20\nmagnitude = 8\nazimuth_deg = 20\n"
-        "forward_km = 150\nwidth_km = 60\nmechanism = { strike_deg = 200, dip_deg = 20, rake_deg = 90 }\n"
+        "format = 1\n[rupture]\nlatitude = -20\nlongitude = 186\ndepth_km = 20\nmagnitude = 8\n"
+        "azimuth_deg = 20\nforward_km = 150\nwidth_km = 60\n"
+        "mechanism = { strike_deg = 200, dip_deg = 20, rake_deg = 90 }\n"
     )
     build_drill(load_scenario(tmp_path / "tonga.toml"), tmp_path / "drill")
     (message,) = read_messages(tmp_path / "drill")
@@ -171,7 +172,7 @@ def test_a_minimal_scenario_works_anywhere(tmp_path):
         ("sunda-gnss", "sunda-gauges", "Banda Aceh needs a station code"),
         ("sunda-buoys", "sunda-gauges", "both a gauge and a buoy"),
         ("sunda-gnss", "absent", "absent.csv"),
-        ("[rupture]", "[rupture", "line 5"),
+        ("[rupture]", "[rupture", "line 6"),
     ],
 )
 def test_a_bad_scenario_names_file_and_cause(tmp_path, old, new, cause):

@@ -94,7 +94,9 @@ def test_the_summary_spans_the_ensemble_and_explains_each_gauge():
     assert (height["low"], height["high"]) == pytest.approx(
         (height["value"] / 2, height["value"] * 2), rel=0.01
     )
-    assert buoy["coastal_height_m"]["value"] == pytest.approx(height["value"] * 4000**0.25, rel=0.01)
+    assert buoy["coastal_height_m"] is None
+    shoaled_m = town["offshore_height_m"]["value"] * 4000**0.25
+    assert town["coastal_height_m"]["value"] == pytest.approx(shoaled_m, rel=0.01)
     assert buoy["arrival_s"]["value"] < buoy["peak_time_s"]["value"]
     assert (buoy["moved_km"], buoy["note"]) == (0, None)
     assert (town["longitude"], town["moved_km"]) == pytest.approx((4.0, 55.6), abs=0.1)
