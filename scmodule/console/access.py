@@ -31,7 +31,9 @@ def intercept(request: Request, token: str | None) -> Response | None:
         if is_loopback(_host(request)):
             return None
         return JSONResponse({"detail": "Without a token the console answers only to a loopback name."}, 403)
-    cookie = f"{_COOKIE}_{request.url.port or ''}"  # Cookies ignore ports, and a host may run two consoles.
+    cookie = (
+        f"{_COOKIE}_{request.scope['server'][1]}"  # Cookies ignore ports, and a host may run two consoles.
+    )
     if _matches(request.query_params.get("token", ""), token) and request.url.path == "/":
         login = RedirectResponse("./", 303)
         secure = request.url.scheme == "https"

@@ -1,19 +1,22 @@
 """What the event page shows at once: the result, its tables, and the shapes for the map."""
 
-import json
-from dataclasses import dataclass, fields
+import logging
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scmodule.console.catalogue import Summary, stamp, summarise
-from scmodule.earth.patches import Patches
 from scmodule.formats import briefing, result_json
 from scmodule.formats.report import file_within, revisions_within
 from scmodule.formats.result_folder import read_result
-from scmodule.model import Result
+from scmodule.formats.source_folder import read_source
+from scmodule.model import InputError, Result
 from scmodule.plots import series
+from scmodule.source.slip import SlipModel, Source
+
+logger = logging.getLogger(__name__)
 
 _FILE_FOLDERS = ("", "source/", "tsunami/")
 
@@ -79,12 +82,12 @@ class Detail:
 def read_detail(key: str, folder: Path) -> Detail:
     version = stamp(folder)  # Taken first: a revision that lands meanwhile is then fetched again.
     result = read_result(folder)
-    source = _source_file(folder, result)
+    source = _source_in(folder, result)
     drawing = Drawing(
         series.track_distance_km(result).tolist(),
         series.rupture_span_s(result),
-        _patches(source),
-        _offsets(source),
+        _patches(source.model) if source else [],
+        _offsets(source) if source else [],
         _forecast_points(result),
     )
     return Detail(
@@ -105,27 +108,26 @@ def list_files(folder: Path) -> list[File]:
     return [File(name, path.stat().st_size) for name in names if (path := file_within(folder, name))]
 
 
-def _source_file(folder: Path, result: Result) -> dict[str, Any]:
+def _source_in(folder: Path, result: Result) -> Source | None:
     path = file_within(folder, "source/source.json")
     if path is None or (result.source or {}).get("status") != "ok":
-        return {}
-    return json.loads(path.read_bytes())
+        return None
+    try:
+        return read_source(path)
+    except InputError as error:
+        logger.warning("the map shows the source's outline only: %s", error)
+        return None
 
 
-def _patches(source: dict[str, Any]) -> list[SlipPatch]:
-    if not (rows := source.get("patches")):
-        return []
-    patches = Patches(*(np.array([row[column.name] for row in rows]) for column in fields(Patches)))
-    rings = patches.corners()[1::-1].T.round(4).tolist()
-    return [
-        SlipPatch(ring, row["depth_km"], abs(row["slip_m"])) for ring, row in zip(rings, rows, strict=True)
-    ]
+def _patches(model: SlipModel) -> list[SlipPatch]:
+    rings = model.corners()[1::-1].T.round(4).tolist()
+    return list(map(SlipPatch, rings, model.depth_km.tolist(), np.abs(model.slip_m).tolist()))
 
 
-def _offsets(source: dict[str, Any]) -> list[Offset]:
+def _offsets(source: Source) -> list[Offset]:
     return [
         Offset(row["station"], row["latitude"], row["longitude"], *row["observed_m"])
-        for row in (source.get("gnss") or {}).get("stations", [])
+        for row in (source.details.get("gnss") or {}).get("stations", [])
         if None not in row["observed_m"][:2]
     ]
 

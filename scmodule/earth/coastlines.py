@@ -44,11 +44,12 @@ def land_rings_km(latitude: float, longitude: float, radius_km: float) -> list[n
     The projection is that of `geodesy.to_local_km`. Land runs anticlockwise and lakes clockwise: fill
     all rings as one path by the non-zero rule. What lies beyond the radius is pressed onto its rim.
     """
-    latitude = min(latitude, 89.999)  # The South Pole lies on Antarctica's cut, and may not be the antipode.
+    # Land is cut along the meridians 0 and 180 and at the South Pole: keep the antipode off those cuts.
+    latitude, longitude = min(latitude, 89.99), longitude + 1e-4 * (longitude % 180 == 0)
     shores = _shores("i" if radius_km < 2600 else "l" if radius_km < 8000 else "c")
     visible = _near(shores, latitude, longitude, radius_km / KM_PER_DEG)
     visible &= shores.area_km2 > (radius_km / 600.0) ** 2
-    antipode = np.array([wrap_deg(longitude + 180.0), -latitude]) + 1e-7
+    antipode = np.array([wrap_deg(longitude + 180.0), -latitude])
     rings = []
     for index in np.flatnonzero(visible):
         ring = shores.points[shores.first[index] :][: shores.count[index]].astype(float)

@@ -201,7 +201,7 @@ def _methods(result: Result) -> Table | None:
         verdict = "used" if name in answer.methods_used else "reliable" if method.reliable else "not reliable"
         label = Cell(name.replace("_", " ").capitalize(), verdict)
         character = rupture.character if rupture and name != "discriminants" else None
-        cells = (label, character, *_measures(rupture), rupture and rupture.reason)
+        cells = (label, character, *_measures(rupture), rupture.reason if rupture else None)
         rows.append(_row(*cells, doubtful=not method.reliable))
     return Table(["Method", "Character", *_MEASURES, "Remark"], rows)
 

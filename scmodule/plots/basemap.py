@@ -106,7 +106,8 @@ def _draw_graticule(axes: Axes, lines: list[GraticuleLine]) -> None:
     points = [np.column_stack([line.east_km, line.north_km]) for line in lines]
     axes.add_collection(LineCollection(points, colors=GRID, linewidths=0.4, zorder=-1), autolim=False)
     (west_km, east_km), (south_km, north_km) = axes.get_xlim(), axes.get_ylim()
-    bottom, left = {}, {}
+    bottom: dict[float, str] = {}
+    left: dict[float, str] = {}
     for line in lines:
         if line.is_meridian:
             bottom |= dict.fromkeys(_crossings(line.north_km - south_km, line.east_km, east_km), line.label)

@@ -38,7 +38,7 @@ def summary_figure(result: Result) -> Figure:
     _write_heading(figure, result)
     _write_quantities(figure, result)
     _draw_map(figure.add_axes(_MAP_BOX), result, clock)
-    _draw_stations(figure.add_axes((0.725, 0.585, 0.18, 0.29)), result)
+    _draw_stations(figure.add_axes((0.737, 0.585, 0.18, 0.29)), result)
     if result.track:
         bar = figure.colorbar(clock, figure.add_axes((0.05, 0.07, 0.45, 0.016)), orientation="horizontal")
         contours = "; lines: 0.9 of each map's largest semblance" if result.images else ""
@@ -85,7 +85,9 @@ def _draw_map(axes: Axes, result: Result, clock: ScalarMappable) -> None:
     longitudes = [event.longitude, *(point.longitude for point in result.track)]
     aspect = _MAP_BOX[2] * _SIZE_INCH[0] / (_MAP_BOX[3] * _SIZE_INCH[1])
     margin_km = 130.0 + 0.1 * np.abs(series.track_distance_km(result)).max(initial=0.0)
-    frame = frame_around(latitudes, longitudes, margin_km if result.track else 400.0, aspect)
+    frame = frame_around(
+        latitudes, longitudes, margin_km if result.rupture.azimuth_deg else max(margin_km, 350.0), aspect
+    )
     basemap = draw_basemap(axes, *frame)
     if result.images is not None and result.track:
         _draw_contours(basemap, result, result.images, clock)
@@ -99,7 +101,7 @@ def _draw_contours(basemap: Basemap, result: Result, images: Images, clock: Scal
         semblance = images.semblance[np.abs(images.times_s - point.time_s).argmin()]
         contours = contourpy.contour_generator(images.east_km, images.north_km, semblance)
         for line_km in contours.lines(0.9 * float(semblance.max())):
-            places = from_local_km(result.event.latitude, result.event.longitude, *np.transpose(line_km))
+            places = from_local_km(result.event.latitude, result.event.longitude, *np.asarray(line_km).T)
             lines.append(np.column_stack(basemap.xy(*places)))
             times_s.append(point.time_s)
     colours = clock.to_rgba(np.array(times_s), alpha=0.7)
@@ -160,7 +162,7 @@ def _draw_distance(axes: Axes, result: Result, clock: ScalarMappable) -> None:
         for speed_km_s in (1, 2, 3, 4, 5):
             axes.plot([start_s, last_s], [0, sign * speed_km_s * (last_s - start_s)], color="#c4cad1", lw=0.7)
     for speed_km_s in (1, 3, 5):
-        run_s = min(1.08 * high_km / speed_km_s, 0.9 * (last_s - start_s))
+        run_s = min(1.08 * high_km / speed_km_s, 0.82 * (last_s - start_s))
         text = f"{speed_km_s} km/s" if speed_km_s == 1 else str(speed_km_s)
         axes.text(start_s + run_s, speed_km_s * run_s, text, size=8, color=_MUTED, clip_on=True)
     if rupture.speed_km_s:

@@ -1,5 +1,5 @@
 import os
-from urllib.parse import urlsplit
+import re
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -37,9 +37,7 @@ def page(chromium, complaints):
 
     with chromium.new_context(viewport={"width": 1366, "height": 768}) as context:
         context.set_default_timeout(PATIENCE_MS)
-        context.route(
-            lambda url: url.startswith("http") and urlsplit(url).hostname != "127.0.0.1", keep_on_loopback
-        )
+        context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), keep_on_loopback)
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(str(error)))

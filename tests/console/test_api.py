@@ -11,6 +11,7 @@ import pytest
 
 from scmodule.cli.main import main
 from scmodule.console.catalogue import Catalogue
+from scmodule.console.detail import read_detail
 from scmodule.console.health import read_status
 from scmodule.formats.result_folder import write_result
 from scmodule.model import Result
@@ -156,3 +157,11 @@ def test_a_drill_dated_in_the_future_does_not_hide_a_new_event(tmp_path):
     assert [summary.key for summary in Catalogue(tmp_path).listing().summaries] == ["real", "drill"]
     shutil.rmtree(tmp_path)
     assert Catalogue(tmp_path).listing().summaries == []
+
+
+def test_a_damaged_source_file_costs_only_the_patches(tmp_path):
+    with_everything(tmp_path)
+    assert len(read_detail("_", tmp_path).drawing.patches) == 2
+    (tmp_path / "source" / "source.json").write_text('{"format": 1, "patc')
+    detail = read_detail("_", tmp_path)
+    assert detail.drawing.patches == [] and "source" in detail.tables

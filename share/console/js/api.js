@@ -4,31 +4,32 @@ const DEADLINE_MS = 30000;
 
 export const eventUrl = (key, tail = "") => `api/events/${encodeURIComponent(key)}${tail}`;
 
-export class Refusal extends Error {
+/** A request that failed. `status` is the server's answer, or 0 if none came. */
+export class RequestError extends Error {
   constructor(status, detail) {
     super(detail);
     this.status = status;
+    this.connectionLost = [0, 401, 502, 503, 504].includes(status);
   }
 }
 
-async function get(url, deadlineMs = DEADLINE_MS) {
-  const response = await fetch(url, { signal: AbortSignal.timeout(deadlineMs) });
-  if (!response.ok) {
-    const body = await response.json().catch(() => ({}));
-    throw new Refusal(response.status, body.detail ?? response.statusText);
+async function get(url, reader, deadlineMs = DEADLINE_MS) {
+  let response;
+  try {
+    response = await fetch(url, { signal: AbortSignal.timeout(deadlineMs) });
+    if (response.ok) return await response[reader]();
+  } catch (error) {
+    throw new RequestError(0, error.message);
   }
-  return response;
+  const body = await response.json().catch(() => ({}));
+  throw new RequestError(response.status, body.detail ?? response.statusText);
 }
 
-export const getJson = async (url, deadlineMs) => (await get(url, deadlineMs)).json();
+export const getJson = (url, deadlineMs) => get(url, "json", deadlineMs);
 
-export const getBytes = async (url) => new Uint8Array(await (await get(url)).arrayBuffer());
+export const getBytes = async (url) => new Uint8Array(await get(url, "arrayBuffer"));
 
-/** Whether an error is the server's or the network's doing, and not a fault of this page. */
-export const isConnectionError = (error) =>
-  error instanceof Refusal || error instanceof DOMException || /fetch|network|load failed/i.test(error.message);
-
-/** For what the user asks between two polls: the next poll reports a lost connection. */
+/** For requests between two polls: the next poll reports a lost connection. */
 export function ignoreLostConnection(error) {
-  if (!isConnectionError(error)) throw error;
+  if (!error.connectionLost) throw error;
 }

@@ -15,7 +15,9 @@ function ticks([low, high], most) {
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(6)));
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(6)),
+  );
 }
 
 /** Drawing tools in the units of the data, for a plot of `width` by `height` pixels. */
@@ -29,7 +31,13 @@ function pen(axes, width, height) {
     line: (xs, ys, kind = "", title = "") =>
       svg("polyline", { class: `line ${kind}`, points: points(xs, ys) }, title && svg("title", {}, title)),
     span: ([left, right], [low, high]) =>
-      svg("rect", { class: "span", x: x(left), y: y(high), width: x(right) - x(left), height: y(low) - y(high) }),
+      svg("rect", {
+        class: "span",
+        x: x(left),
+        y: y(high),
+        width: x(right) - x(left),
+        height: y(low) - y(high),
+      }),
     text: (atX, atY, words, attributes = {}) => svg("text", { x: x(atX), y: y(atY), ...attributes }, words),
   };
 }
@@ -37,7 +45,7 @@ function pen(axes, width, height) {
 function paint(container, axes, marks) {
   const rem = remPx();
   const [left, top] = [rem * (axes.yLabel ? 3.5 : 0.6), rem * 0.4];
-  const [width, height] = [container.clientWidth - left - 0.6 * rem, container.clientHeight - top - 2.3 * rem];
+  const [width, height] = [container.clientWidth - left - rem, container.clientHeight - top - 2.3 * rem];
   if (width < rem || height < rem) return;
   const tools = pen(axes, width, height);
   const label = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, String(words));

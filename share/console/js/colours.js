@@ -4,7 +4,9 @@ function scale(...stops) {
   const rgb = (share) => {
     const place = Math.min(Math.max(share || 0, 0), 1) * (stops.length - 1);
     const index = Math.min(Math.floor(place), stops.length - 2);
-    return stops[index].map((low, band) => Math.round(low + (place - index) * (stops[index + 1][band] - low)));
+    return stops[index].map((low, band) =>
+      Math.round(low + (place - index) * (stops[index + 1][band] - low)),
+    );
   };
   const css = (share) => `rgb(${rgb(share)})`;
   return { rgb, css, gradient: `linear-gradient(to right, ${stops.map((stop) => `rgb(${stop})`)})` };

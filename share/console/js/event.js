@@ -11,7 +11,7 @@ import { showDownloads, showTables } from "./tables.js";
 const LONG_SENTENCE = 80;
 const NO_MAREOGRAMS = { times_s: [], gauges: [] };
 
-function showVerdict({ summary, cautions, quantities }) {
+function showVerdict({ summary, result, cautions, quantities }) {
   byId("event").dataset.state = summary.state;
   byId("exercise").hidden = !summary.label;
   fill("exercise", summary.label);
@@ -19,11 +19,23 @@ function showVerdict({ summary, cautions, quantities }) {
   byId("headline").classList.toggle("long", summary.headline.length > LONG_SENTENCE);
   const name = `${magnitudeText(summary.magnitude)} ${summary.place}`;
   const depth = summary.depth_km === null ? "depth unknown" : `${summary.depth_km.toFixed(0)} km deep`;
-  const facts = [utc(summary.time), placeLabel(summary), depth, `revision ${summary.revision}`];
-  fill("origin", badge(summary.state), html("b", {}, name), ` · ${facts.join(" · ")}`);
+  const used = result.stations.filter((station) => station.used).length;
+  const facts = [
+    utc(summary.time),
+    placeLabel(summary),
+    depth,
+    used && `${used} stations`,
+    `revision ${summary.revision}`,
+  ];
+  fill("origin", badge(summary.state), html("b", {}, name), ` · ${facts.filter(Boolean).join(" · ")}`);
   fill("cautions", ...cautions.map((words) => html("li", {}, `▲ ${words}`)));
   const figure = ([label, { text, aside }]) =>
-    html("div", {}, html("dt", {}, label), html("dd", {}, text, html("small", {}, /^-?\d/.test(aside) ? `90%: ${aside}` : aside)));
+    html(
+      "div",
+      {},
+      html("dt", {}, label),
+      html("dd", {}, text, html("small", {}, /^-?\d/.test(aside) ? `90%: ${aside}` : aside)),
+    );
   fill("quantities", ...Object.entries(quantities).map(figure));
   document.title = `${summary.label ? `${summary.label}: ` : ""}${name} · scrupture`;
 }
@@ -46,12 +58,15 @@ export class EventPage {
     const detail = await getJson(eventUrl(key));
     if (!current() || (detail.version === this.#detail?.version && this.#detail.complete)) return;
     this.#showAtOnce(detail);
-    const has = (path) => detail.files.some((file) => file.path === path);
-    const part = (path, tail, otherwise) => (has(path) ? getJson(eventUrl(key, tail)) : otherwise);
+    // A damaged file costs only its own part of the page.
+    const part = (tail, otherwise) =>
+      getJson(eventUrl(key, tail)).catch((error) =>
+        error.connectionLost ? Promise.reject(error) : otherwise,
+      );
     const [maps, waveforms, mareograms] = await Promise.all([
-      part("images.npz", "/maps", null),
-      part("images.npz", "/waveforms", []),
-      detail.drawing.forecast_points.length ? part("tsunami/mareograms.csv", "/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
+      part("/maps", null),
+      part("/waveforms", []),
+      detail.drawing.forecast_points.length ? part("/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
       this.#map.drawLand(),
     ]);
     if (!current()) return;

@@ -7,7 +7,8 @@ import { latitudeLabel, longitudeLabel } from "./projection.js";
 const STEPS_DEG = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60];
 const STYLE = { pane: "graticule", color: "#8fa3b8", opacity: 0.22, weight: 1, interactive: false };
 
-const spaced = (low, high, count) => Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+const spaced = (low, high, count) =>
+  Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
 const span = (values) => [Math.min(...values), Math.max(...values)];
 
 function roundValues([low, high]) {
@@ -18,12 +19,19 @@ function roundValues([low, high]) {
 
 function labelledLine(points, axis, edgeKm, text) {
   const layers = [L.polyline(points, STYLE)];
-  const after = points.findIndex((point, i) => i > 0 && point[axis] < edgeKm !== points[i - 1][axis] < edgeKm);
+  const after = points.findIndex(
+    (point, i) => i > 0 && point[axis] < edgeKm !== points[i - 1][axis] < edgeKm,
+  );
   if (after > 0) {
     const [a, b] = [points[after - 1], points[after]];
     const share = (edgeKm - a[axis]) / (b[axis] - a[axis]);
     const icon = L.divIcon({ className: "degrees", html: html("span", {}, text), iconSize: [0, 0] });
-    layers.push(L.marker(a.map((km, i) => km + share * (b[i] - km)), { icon, interactive: false, keyboard: false }));
+    layers.push(
+      L.marker(
+        a.map((km, i) => km + share * (b[i] - km)),
+        { icon, interactive: false, keyboard: false },
+      ),
+    );
   }
   return layers;
 }

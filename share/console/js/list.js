@@ -42,7 +42,9 @@ export class EventList {
     this.events = events;
     fill("list", ...events.map(row));
     byId("more").hidden = events.length >= total;
-    this.#links().find((link) => link.dataset.key === focused)?.focus({ preventScroll: true });
+    this.#links()
+      .find((link) => link.dataset.key === focused)
+      ?.focus({ preventScroll: true });
   }
 
   mark(key) {

@@ -1,6 +1,6 @@
 // Asks the server for its status every second, and loads again whatever has changed.
 
-import { getJson, ignoreLostConnection, isConnectionError, Refusal } from "./api.js";
+import { getJson, ignoreLostConnection, RequestError } from "./api.js";
 import { byId } from "./dom.js";
 import { EventPage } from "./event.js";
 import { showHealth, showLostConnection, startClock } from "./health.js";
@@ -17,11 +17,14 @@ let shownVersion = null;
 async function showChosen() {
   const key = new URLSearchParams(`key=${location.hash.slice(1)}`).get("key") || list.events[0]?.key;
   list.mark(key);
-  if (!key) return page.showNothing(byId("search").value ? "No event matches." : "No events yet. They appear here by themselves.");
+  if (!key)
+    return page.showNothing(
+      byId("search").value ? "No event matches." : "No events yet. They appear here by themselves.",
+    );
   try {
     await page.show(key);
   } catch (error) {
-    if (error instanceof Refusal && error.status !== 401) return page.showNothing(error.message);
+    if (error instanceof RequestError && !error.connectionLost) return page.showNothing(error.message);
     shownVersion = null;
     throw error;
   }
@@ -37,7 +40,7 @@ async function poll() {
       showChosen().catch(ignoreLostConnection);
     }
   } catch (error) {
-    if (!isConnectionError(error)) throw error;
+    if (!(error instanceof RequestError)) throw error;
     showLostConnection(error);
   } finally {
     setTimeout(poll, POLL_MS);

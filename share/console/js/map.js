@@ -8,7 +8,7 @@ import { overlaysOf } from "./overlays.js";
 import { placeLabel, projectionAbout } from "./projection.js";
 
 const LAND_RADII_KM = [1000, 2500, 7500, 18000];
-const PANES = ["land", "graticule", "slip", "semblance"];
+const PANES = ["land", "graticule", "slip", "semblance", "shore"];
 const MARGIN_KM = 80;
 
 function corner(position, node) {
@@ -33,7 +33,13 @@ export class RuptureMap {
 
   constructor(container) {
     const crs = L.extend({}, L.CRS.Simple, { distance: (a, b) => 1000 * L.CRS.Simple.distance(a, b) });
-    const motion = { zoomControl: false, zoomSnap: 0, scrollWheelZoom: false, zoomAnimation: false, trackResize: false };
+    const motion = {
+      zoomControl: false,
+      zoomSnap: 0,
+      scrollWheelZoom: false,
+      zoomAnimation: false,
+      trackResize: false,
+    };
     const map = (this.#map = L.map(container, { crs, minZoom: -5, maxZoom: 4, ...motion }));
     PANES.forEach((name, index) => (map.createPane(name).style.zIndex = 210 + index));
     map.attributionControl.setPrefix("Leaflet · GSHHG").setPosition("bottomright");
@@ -46,12 +52,15 @@ export class RuptureMap {
       L.control.scale({ position: "bottomright", imperial: false, maxWidth: 9 * remPx() }),
     ];
     for (const part of [this.#land, this.#graticule, this.#switches, ...controls]) part.addTo(map);
-    for (const type of ["pointerdown", "keydown"]) container.addEventListener(type, () => (this.#movedByUser = true));
+    for (const type of ["pointerdown", "keydown"])
+      container.addEventListener(type, () => (this.#movedByUser = true));
     home.addEventListener("click", (click) => {
       click.preventDefault();
       this.#goHome();
     });
-    map.on("mousemove", ({ latlng }) => position.replaceChildren(placeLabel(this.#projection.toDegrees([latlng.lat, latlng.lng]))));
+    map.on("mousemove", ({ latlng }) =>
+      position.replaceChildren(placeLabel(this.#projection.toDegrees([latlng.lat, latlng.lng]))),
+    );
     map.on("moveend", () => this.#drawGraticule());
     map.on("moveend", () => this.#movedByUser && this.drawLand().catch(ignoreLostConnection));
     new ResizeObserver(() => this.#resized()).observe(container);
@@ -82,8 +91,10 @@ export class RuptureMap {
 
   /** Show one semblance map `{url, bounds, legend}` and the track up to its time, or with null the whole track. */
   showMoment(picture, time) {
-    if (picture && this.#semblance) this.#semblance.setUrl(picture.url).setBounds(L.latLngBounds(picture.bounds));
-    else if (picture) this.#semblance = L.imageOverlay(picture.url, picture.bounds, { pane: "semblance" }).addTo(this.#map);
+    if (picture && this.#semblance)
+      this.#semblance.setUrl(picture.url).setBounds(L.latLngBounds(picture.bounds));
+    else if (picture)
+      this.#semblance = L.imageOverlay(picture.url, picture.bounds, { pane: "semblance" }).addTo(this.#map);
     else {
       this.#semblance?.remove();
       this.#semblance = null;
@@ -96,7 +107,10 @@ export class RuptureMap {
   /** Fetch the coasts, as finely as the view allows. */
   async drawLand() {
     const view = this.#map.getBounds();
-    const reachKm = Math.hypot(Math.max(-view.getSouth(), view.getNorth()), Math.max(-view.getWest(), view.getEast()));
+    const reachKm = Math.hypot(
+      Math.max(-view.getSouth(), view.getNorth()),
+      Math.max(-view.getWest(), view.getEast()),
+    );
     const radius = LAND_RADII_KM.find((km) => km > reachKm) ?? LAND_RADII_KM.at(-1);
     const url = `api/land?latitude=${this.#event.latitude}&longitude=${this.#event.longitude}&radius_km=${radius}`;
     if (url === this.#landUrl) return;
@@ -108,12 +122,20 @@ export class RuptureMap {
     });
     if (url !== this.#landUrl) return;
     const points = rings.map((ring) => ring.map(([east, north]) => [north, east]));
-    const style = { pane: "land", interactive: false, smoothFactor: 0.4 };
-    // The fill goes over the outline, and so hides the seam where land is cut at the date line.
+    const style = { interactive: false, smoothFactor: 0.4 };
     this.#land
       .clearLayers()
-      .addLayer(L.polygon(points, { ...style, fill: false, color: "#8794a1", weight: 2 }))
-      .addLayer(L.polygon(points, { ...style, stroke: false, fillColor: "#2c343d", fillOpacity: 1, fillRule: "nonzero" }));
+      .addLayer(L.polygon(points, { ...style, pane: "shore", fill: false, color: "#9aa7b5", weight: 1 }))
+      .addLayer(
+        L.polygon(points, {
+          ...style,
+          pane: "land",
+          stroke: false,
+          fillColor: "#2c343d",
+          fillOpacity: 1,
+          fillRule: "nonzero",
+        }),
+      );
   }
 
   #goHome() {
@@ -130,7 +152,8 @@ export class RuptureMap {
 
   #drawGraticule() {
     this.#graticule.clearLayers();
-    for (const layer of graticuleLayers(this.#map.getBounds(), this.#projection)) this.#graticule.addLayer(layer);
+    for (const layer of graticuleLayers(this.#map.getBounds(), this.#projection))
+      this.#graticule.addLayer(layer);
   }
 
   #drawLegend(semblanceLegend) {

@@ -25,10 +25,24 @@ export function scaleLegend(title, scale, low, high) {
   return html("span", {}, `${title} `, html("b", {}, low), bar, html("b", {}, high));
 }
 
-function epicentre(track) {
-  const icon = L.divIcon({ className: "star", iconSize: [0, 0], html: svg("svg", { viewBox: "-1.1 -1.1 2.2 2.2" }, svg("path", { d: STAR })) });
+/** A rupture with no direction says little of the scale, so the view then takes in the region. */
+function epicentre({ rupture }) {
+  const icon = L.divIcon({
+    className: "star",
+    iconSize: [0, 0],
+    html: svg("svg", { viewBox: "-1.1 -1.1 2.2 2.2" }, svg("path", { d: STAR })),
+  });
   const layer = L.marker([0, 0], { icon, keyboard: false, interactive: false });
-  return { layer, legend: symbolLegend("★", "#fff", "Epicentre"), inView: track.length ? [[0, 0]] : [[-200, -200], [200, 200]] };
+  return {
+    layer,
+    legend: symbolLegend("★", "#fff", "Epicentre"),
+    inView: rupture.azimuth_deg
+      ? [[0, 0]]
+      : [
+          [-220, -220],
+          [220, 220],
+        ],
+  };
 }
 
 function trackDots({ track, rupture }, toKm) {
@@ -43,7 +57,11 @@ function trackDots({ track, rupture }, toKm) {
       fillColor: clock.css(point.time_s),
       color: "#fff",
       weight: 0.8,
-    }).bindTooltip(tip(`${point.time_s.toFixed(0)} s: semblance ${point.semblance.toFixed(2)}, power ${point.beampower.toFixed(2)}`)),
+    }).bindTooltip(
+      tip(
+        `${point.time_s.toFixed(0)} s: semblance ${point.semblance.toFixed(2)}, power ${point.beampower.toFixed(2)}`,
+      ),
+    ),
   );
   const showUntil = (time) =>
     dots.forEach((dot, i) => {
@@ -51,28 +69,60 @@ function trackDots({ track, rupture }, toKm) {
       dot.setStyle({ opacity, fillOpacity: 0.92 * opacity });
     });
   showUntil(Infinity);
-  const legend = scaleLegend("Track, sized by power:", TIME, clock.first.toFixed(0), `${clock.last.toFixed(0)} s`);
+  const legend = scaleLegend(
+    "Track, sized by power:",
+    TIME,
+    clock.first.toFixed(0),
+    `${clock.last.toFixed(0)} s`,
+  );
   return { layer: L.layerGroup(dots), legend, showUntil, inView: track.map(toKm) };
 }
 
 function arrowLines(from, azimuthDeg, lengthKm, headKm) {
   const barb = (side) => offset(from, azimuthDeg, lengthKm - headKm, side * 0.45 * headKm);
   const end = offset(from, azimuthDeg, lengthKm);
-  return [[from, end], [barb(-1), end, barb(1)]];
+  return [
+    [from, end],
+    [barb(-1), end, barb(1)],
+  ];
 }
 
-function direction({ rupture }) {
+function extent({ rupture }) {
+  if (rupture.character === "stationary" && rupture.length_km) {
+    const layer = L.circle([0, 0], {
+      radius: rupture.length_km.value,
+      color: "#fff",
+      weight: 1,
+      fillOpacity: 0.1,
+      interactive: false,
+    });
+    return { name: "Extent", layer, legend: symbolLegend("○", "#fff", "Farthest that it can have run") };
+  }
   if (!rupture.branches?.length) return null;
   const parts = rupture.branches.flatMap(({ length_km: length, azimuth_deg: azimuth }) => {
-    const arc = (km) => Array.from({ length: 25 }, (_, i) => offset([0, 0], azimuth.low + ((azimuth.high - azimuth.low) * i) / 24, km));
+    const arc = (km) =>
+      Array.from({ length: 25 }, (_, i) =>
+        offset([0, 0], azimuth.low + ((azimuth.high - azimuth.low) * i) / 24, km),
+      );
     const interval = { color: "#fff", weight: 1, opacity: 0.5, fillOpacity: 0.1, interactive: false };
     return [
       L.polygon([...arc(length.high), ...arc(length.low).reverse()], interval),
-      L.polyline(arrowLines([0, 0], azimuth.value, length.value, 0.06 * rupture.length_km.value), { color: "#fff", weight: 2, interactive: false }),
+      L.polyline(arrowLines([0, 0], azimuth.value, length.value, 0.06 * rupture.length_km.value), {
+        color: "#fff",
+        weight: 2,
+        interactive: false,
+      }),
     ];
   });
-  const inView = rupture.branches.map((branch) => offset([0, 0], branch.azimuth_deg.value, branch.length_km.high));
-  return { name: "Extent", layer: L.layerGroup(parts), legend: symbolLegend("→", "#fff", "Extent, with 90% intervals"), inView };
+  const inView = rupture.branches.map((branch) =>
+    offset([0, 0], branch.azimuth_deg.value, branch.length_km.high),
+  );
+  return {
+    name: "Extent",
+    layer: L.layerGroup(parts),
+    legend: symbolLegend("→", "#fff", "Extent, with 90% intervals"),
+    inView,
+  };
 }
 
 function termination({ methods }, toKm) {
@@ -87,7 +137,12 @@ function termination({ methods }, toKm) {
     L.circleMarker(toKm(end), { ...style, radius: 0.4 * remPx() }),
   ]);
   layer.bindTooltip(tip("Where the rupture ended, by the termination method"), { sticky: true });
-  return { name: "Termination", layer, legend: symbolLegend("◌", "#56b4e9", "Termination, 90%"), inView: [toKm(end)] };
+  return {
+    name: "Termination",
+    layer,
+    legend: symbolLegend("◌", "#56b4e9", "Termination, 90%"),
+    inView: [toKm(end)],
+  };
 }
 
 function slipPatches(patches, toKm) {
@@ -95,16 +150,34 @@ function slipPatches(patches, toKm) {
   const most = Math.max(...patches.map((patch) => patch.slip_m));
   const shown = patches.filter((patch) => patch.slip_m > 0.05 * most);
   const shapes = shown.map((patch) =>
-    L.polygon(patch.corners.map(([longitude, latitude]) => toKm({ latitude, longitude })), {
-      className: "slip-patch",
-      pane: "slip",
-      stroke: false,
-      fillColor: SLIP.css(patch.slip_m / most),
-      fillOpacity: 0.6,
-    }).bindTooltip(tip(`Slip ${patch.slip_m.toFixed(1)} m at ${patch.depth_km.toFixed(0)} km depth`)),
+    L.polygon(
+      patch.corners.map(([longitude, latitude]) => toKm({ latitude, longitude })),
+      {
+        className: "slip-patch",
+        pane: "slip",
+        stroke: false,
+        fillColor: SLIP.css(patch.slip_m / most),
+        fillOpacity: 0.6,
+      },
+    ).bindTooltip(tip(`Slip ${patch.slip_m.toFixed(1)} m at ${patch.depth_km.toFixed(0)} km depth`)),
   );
-  const inView = shapes.filter((_, i) => shown[i].slip_m > 0.4 * most).map((shape) => shape.getBounds().getCenter());
-  return { name: "Slip", layer: L.layerGroup(shapes), legend: scaleLegend("Modelled slip", SLIP, "0", `${most.toFixed(1)} m`), inView };
+  const inView = shapes
+    .filter((_, i) => shown[i].slip_m > 0.4 * most)
+    .map((shape) => shape.getBounds().getCenter());
+  return {
+    name: "Slip",
+    layer: L.layerGroup(shapes),
+    legend: scaleLegend("Modelled slip", SLIP, "0", `${most.toFixed(1)} m`),
+    inView,
+  };
+}
+
+/** The message's outline stands in for the patches, whose file is written a little later. */
+function sourceOutline({ source }, toKm) {
+  if (!source?.outline) return null;
+  const ring = source.outline.map(([longitude, latitude]) => toKm({ latitude, longitude }));
+  const layer = L.polygon(ring, { pane: "slip", color: SLIP.css(0.6), weight: 1.5, interactive: false });
+  return { name: "Slip", layer, legend: symbolLegend("▭", SLIP.css(0.6), "Modelled source"), inView: ring };
 }
 
 function gnssArrows(offsets, toKm) {
@@ -120,9 +193,18 @@ function gnssArrows(offsets, toKm) {
     const lengthKm = (100 * size(station)) / metresPer100Km;
     const lines = arrowLines(start, azimuthDeg, lengthKm, Math.min(12, 0.4 * lengthKm));
     const words = `${station.station}: ${size(station).toFixed(2)} m, up ${station.up_m?.toFixed(2) ?? "unknown"} m`;
-    return L.polyline(lines, { className: "gnss-arrow", color: "#7fe3f0", weight: 1.6, smoothFactor: 0 }).bindTooltip(tip(words));
+    return L.polyline(lines, {
+      className: "gnss-arrow",
+      color: "#7fe3f0",
+      weight: 1.6,
+      smoothFactor: 0,
+    }).bindTooltip(tip(words));
   });
-  return { name: "GNSS", layer: L.layerGroup(arrows), legend: symbolLegend("→", "#7fe3f0", `GNSS, ${metresPer100Km} m as 100 km`) };
+  return {
+    name: "GNSS",
+    layer: L.layerGroup(arrows),
+    legend: symbolLegend("→", "#7fe3f0", `GNSS, ${metresPer100Km} m as 100 km`),
+  };
 }
 
 /** The points come highest first. */
@@ -130,21 +212,35 @@ function forecastPoints(points, toKm) {
   if (!points.length) return null;
   const marks = points.map((point, rank) => {
     const radius = remPx() * (0.25 + 0.4 * Math.sqrt(point.height_m / (points[0].height_m || 1)));
-    const mark = L.circleMarker(toKm(point), { className: "forecast-point", radius, color: "#f09ad0", weight: 2.5, fillOpacity: 0.2 });
+    const mark = L.circleMarker(toKm(point), {
+      className: "forecast-point",
+      radius,
+      color: "#f09ad0",
+      weight: 2.5,
+      fillOpacity: 0.2,
+    });
     const label = { permanent: true, direction: "right", offset: [radius - 2, 0], className: "place" };
     return mark.bindTooltip(tip(point.words), rank < LABELLED_POINTS ? label : {});
   });
-  const inView = points.slice(0, 2).map(toKm).filter((km) => Math.hypot(...km) < NEAR_KM);
-  return { name: "Forecast", layer: L.layerGroup(marks), legend: symbolLegend("○", "#f09ad0", "Forecast point"), inView };
+  const inView = points
+    .slice(0, 2)
+    .map(toKm)
+    .filter((km) => Math.hypot(...km) < NEAR_KM);
+  return {
+    name: "Forecast",
+    layer: L.layerGroup(marks),
+    legend: symbolLegend("○", "#f09ad0", "Forecast point"),
+    inView,
+  };
 }
 
 export function overlaysOf({ result, drawing }, toKm) {
   return [
-    epicentre(result.track),
+    epicentre(result),
     trackDots(result, toKm),
-    direction(result),
+    extent(result),
     termination(result, toKm),
-    slipPatches(drawing.patches, toKm),
+    slipPatches(drawing.patches, toKm) ?? sourceOutline(result, toKm),
     gnssArrows(drawing.offsets, toKm),
     forecastPoints(drawing.forecast_points, toKm),
   ].filter(Boolean);

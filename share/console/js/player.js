@@ -10,7 +10,10 @@ const PICTURE_PIXELS = 500;
 
 /** Colour and opacity of each byte. The colours span one frame; a weak frame is fainter as a whole. */
 const palette = (peak) =>
-  Array.from({ length: 256 }, (_, byte) => [...SEMBLANCE.rgb(byte / peak), 245 * (byte / peak) ** 3 * Math.sqrt(peak / 255)]);
+  Array.from({ length: 256 }, (_, byte) => [
+    ...SEMBLANCE.rgb(byte / peak),
+    245 * (byte / peak) ** 3 * Math.sqrt(peak / 255),
+  ]);
 
 /** One frame as a smooth picture; rows come from south to north. */
 function paint(bytes, columns, rows, colours) {
@@ -60,9 +63,14 @@ export class Player {
     this.#frames.clear();
     byId("player").hidden = !maps;
     if (maps) {
-      this.#layer.replaceChildren(...maps.layers.map(({ name }, index) => new Option(name, index, false, name === layer)));
+      this.#layer.replaceChildren(
+        ...maps.layers.map(({ name }, index) => new Option(name, index, false, name === layer)),
+      );
       this.#slider.max = maps.times_s.length - 1;
-      this.#slider.value = Math.max(0, maps.times_s.findIndex((candidate) => candidate >= time));
+      this.#slider.value = Math.max(
+        0,
+        maps.times_s.findIndex((candidate) => candidate >= time),
+      );
     }
     if (resume) this.#showFrame();
     else this.#rest();
@@ -113,14 +121,22 @@ export class Player {
     const bytes = await this.#frames.get(url);
     if (!bytes) this.#frames.delete(url);
     const [columns, rows] = [maps.east_km.length, maps.north_km.length];
-    const outdated = maps !== this.#maps || layer !== this.#layer.value || bytes?.length !== maps.times_s.length * rows * columns;
+    const outdated =
+      maps !== this.#maps ||
+      layer !== this.#layer.value ||
+      bytes?.length !== maps.times_s.length * rows * columns;
     if (outdated || !this.#active) return;
     const frame = bytes.subarray(this.#slider.valueAsNumber * rows * columns).subarray(0, rows * columns);
     const peak = frame.reduce((most, byte) => Math.max(most, byte), 1);
     const picture = {
       url: paint(frame, columns, rows, palette(peak)),
       bounds: [0, -1].map((end) => [maps.north_km.at(end), maps.east_km.at(end)]),
-      legend: scaleLegend("Semblance", SEMBLANCE, "0", ((maps.layers[layer].largest * peak) / 255).toFixed(2)),
+      legend: scaleLegend(
+        "Semblance",
+        SEMBLANCE,
+        "0",
+        ((maps.layers[layer].largest * peak) / 255).toFixed(2),
+      ),
     };
     byId("moment").value = `${this.#time().toFixed(0)} s`;
     this.#slider.setAttribute("aria-valuetext", byId("moment").value);

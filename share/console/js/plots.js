@@ -20,7 +20,8 @@ function speedLines(pen, { x, y }, startS, bothWays) {
     return [
       pen.line([startS, x[1]], [0, speed * runS], "guide"),
       bothWays && pen.line([startS, x[1]], [0, -speed * runS], "guide"),
-      speed % 2 && pen.text(startS + labelS, speed * labelS, speed === 1 ? "1 km/s" : `${speed}`, { dx: 5, dy: 5 }),
+      speed % 2 &&
+        pen.text(startS + labelS, speed * labelS, speed === 1 ? "1 km/s" : `${speed}`, { dx: 5, dy: 5 }),
     ];
   });
 }
@@ -29,9 +30,15 @@ export function plotDistance(detail, time) {
   const { track, rupture } = detail.result;
   if (!track.length) return clearChart(byId("distance"));
   const { track_distance_km: distances, span_s: span } = detail.drawing;
-  const [low, high] = [Math.min(0, ...distances), Math.max(60, rupture.branches?.[0]?.length_km.value ?? 0, ...distances)];
+  const [low, high] = [
+    Math.min(0, ...distances),
+    Math.max(60, rupture.branches?.[0]?.length_km.value ?? 0, ...distances),
+  ];
   const axes = {
-    x: timeRange(track.map((point) => point.time_s), 0.05),
+    x: timeRange(
+      track.map((point) => point.time_s),
+      0.05,
+    ),
     y: [low - 0.1 * (high - low), 1.2 * high],
     xLabel: TIME_LABEL,
     yLabel: rupture.azimuth_deg ? `km towards ${rupture.azimuth_deg.value.toFixed(0)}°` : "km from epicentre",
@@ -76,7 +83,12 @@ export function plotPower(detail, maps, time) {
 }
 
 const tile = (title, axes, marks) =>
-  html("div", {}, html("h3", {}, title), drawChart(html("div", { class: "chart" }), { ...axes, description: title }, marks));
+  html(
+    "div",
+    {},
+    html("h3", {}, title),
+    drawChart(html("div", { class: "chart" }), { ...axes, description: title }, marks),
+  );
 
 export function plotWaveforms(arrays, span) {
   const tiles = arrays.map(({ name, stations, times_s: times, stack, traces }) => {
@@ -85,8 +97,19 @@ export function plotWaveforms(arrays, span) {
     const title = `${name}: stack and ${shown} stations`;
     return tile(title, axes, (pen) => [
       span && pen.span(span, axes.y),
-      ...traces.map(({ id, samples }, row) => pen.line(times, samples.map((value) => row + 0.9 * value), "trace", id)),
-      pen.line(times, stack.map((value) => traces.length + 1.5 + 1.8 * value), "stack"),
+      ...traces.map(({ id, samples }, row) =>
+        pen.line(
+          times,
+          samples.map((value) => row + 0.9 * value),
+          "trace",
+          id,
+        ),
+      ),
+      pen.line(
+        times,
+        stack.map((value) => traces.length + 1.5 + 1.8 * value),
+        "stack",
+      ),
     ]);
   });
   fill("waveforms", ...tiles);
@@ -95,7 +118,11 @@ export function plotWaveforms(arrays, span) {
 /** All on one scale, so that the coast most concerned stands out. */
 export function plotMareograms({ times_s: times, gauges }) {
   const minutes = times.map((time) => time / 60);
-  const most = 1.1 * Math.max(0.01, ...gauges.map(({ heights_m: heights }) => Math.max(...heights.map(Math.abs))));
+  const most =
+    1.1 * Math.max(0.01, ...gauges.map(({ heights_m: heights }) => Math.max(...heights.map(Math.abs))));
   const axes = { x: [0, minutes.at(-1)], y: [-most, most], xLabel: "Time after origin (min)", yLabel: "m" };
-  fill("mareograms", ...gauges.map((gauge) => tile(gauge.name, axes, (pen) => [pen.line(minutes, gauge.heights_m, "wave")])));
+  fill(
+    "mareograms",
+    ...gauges.map((gauge) => tile(gauge.name, axes, (pen) => [pen.line(minutes, gauge.heights_m, "wave")])),
+  );
 }

@@ -8,8 +8,14 @@ const TABLES = ["coasts", "source", "forecast", "methods", "discriminants", "rev
 const cell = ({ text, aside }) => html("td", {}, text, aside && " ", aside && html("small", {}, aside));
 
 function table({ columns, rows }) {
-  const head = html("thead", {}, html("tr", {}, ...columns.map((name) => html("th", { scope: "col" }, name))));
-  const body = rows.map((row) => html("tr", row.doubtful ? { class: "doubtful" } : {}, ...row.cells.map(cell)));
+  const head = html(
+    "thead",
+    {},
+    html("tr", {}, ...columns.map((name) => html("th", { scope: "col" }, name))),
+  );
+  const body = rows.map((row) =>
+    html("tr", row.doubtful ? { class: "doubtful" } : {}, ...row.cells.map(cell)),
+  );
   return html("div", { class: "scrolls" }, html("table", {}, head, html("tbody", {}, ...body)));
 }
 
