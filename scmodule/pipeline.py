@@ -189,7 +189,7 @@ def _located(event: Event, settings: AnalysisSettings) -> tuple[Event, str | Non
     depth_km = event.depth_km
     if not (abs(event.latitude) <= 90.0 and abs(event.longitude) <= 360.0):
         raise InputError(
-            f"event {event.id}: latitude {event.latitude} and longitude {event.longitude} are no place on Earth"
+            f"event {event.id}: latitude {event.latitude}, longitude {event.longitude} is no place on Earth"
         )
     if depth_km is None or np.isnan(depth_km):
         return replace(
@@ -215,7 +215,7 @@ def _why_none(left_out: Sequence[StationUse], stations: StationSettings) -> str:
         if stations.min_distance_deg <= (use.distance_deg or -1.0) <= stations.max_distance_deg
     ]
     if not in_range:
-        return f"no station lies at {stations.min_distance_deg:g}-{stations.max_distance_deg:g} deg from the epicentre"
+        return f"no station lies {stations.min_distance_deg:g}-{stations.max_distance_deg:g} deg away"
     reasons, counts = np.unique([(use.reason or "").split(" (")[0] for use in in_range], return_counts=True)
     return "no usable record: " + ", ".join(f"{reasons[i]} ({counts[i]})" for i in np.argsort(-counts)[:4])
 

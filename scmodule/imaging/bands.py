@@ -95,7 +95,7 @@ class BandTraces:
 
 
 def band_traces(array: AlignedArray, band: Band, scale_s: float) -> BandTraces | None:
-    """Filter an array and even out its amplitudes over `scale_s` after P. None if too few stations have the band."""
+    """Filter an array and even out its amplitudes over `scale_s`. None if too few stations have the band."""
     # Without pre-emphasis the low end of a band carries the energy, and any record will do.
     least_hz = 1.9 * band.corners_hz[1] if band.tilt else 0.0
     fast = np.flatnonzero([o.rate_hz >= least_hz for o in array.observations])

@@ -30,7 +30,7 @@ class Envelope:
         return float(self.times_s[self.strong].max(initial=SMOOTHING_S))
 
     def share_located(self, times_s: np.ndarray, located: np.ndarray, until_s: float) -> float:
-        """The share of the strong shaking, weighted to its loudest part, that falls in the `located` windows at `times_s`."""
+        """The share of the strong shaking before `until_s`, loudest part foremost, in `located` windows."""
         energy = np.interp(times_s, self.times_s, self.strong * self.amplitude**4, left=0.0, right=0.0)
         energy[times_s > until_s] = 0.0
         return float(energy[located].sum() / max(energy.sum(), 1e-30))

@@ -29,7 +29,7 @@ def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: flo
 
 
 def pick_maxima(stack: Stack, blur: np.ndarray, *, to_data_end: bool, causal: bool = True) -> Track:
-    """The node of highest semblance in each window; if `causal`, among those that a front can have reached."""
+    """The node of highest semblance in each window; if `causal`, among those a front can have reached."""
     nodes_km, band, windows = stack.grid.nodes_km, stack.band, np.arange(len(stack.times_s))
     nodes = (stack.reachable() if causal else stack.log_semblance).argmax(axis=0)
     significance, coherence, amplitude = stack.at(nodes, windows)

@@ -46,7 +46,8 @@ def channel_objection(channel: Channel, distance_deg: float, settings: StationSe
     if len(code) == 3 and code[1] not in "HLX":
         return "not a velocity seismometer"
     if not settings.min_distance_deg <= distance_deg <= settings.max_distance_deg:
-        return f"at {distance_deg:.1f} deg, outside {settings.min_distance_deg:g}-{settings.max_distance_deg:g} deg"
+        limits = f"{settings.min_distance_deg:g}-{settings.max_distance_deg:g}"
+        return f"at {distance_deg:.1f} deg, outside {limits} deg"
     return None
 
 
@@ -58,7 +59,8 @@ def select(
 ) -> tuple[list[Observation], list[StationUse]]:
     """The usable records, one per site and sorted by ID, and an entry with its reason for each other one.
 
-    Records are cut to `span_s` before and after P. A fault later than the time that the magnitude suggests only shortens a record.
+    Records are cut to `span_s` before and after P. A fault later than the time that the magnitude suggests
+    only shortens a record.
     """
     left_out = [StationUse(r.id, False, reason="not in the inventory") for r in records if not _is_placed(r)]
     known = sorted((r for r in records if _is_placed(r)), key=lambda record: record.id)
@@ -180,7 +182,7 @@ def _signal_objections(observations: list[Observation], min_snr: float) -> list[
 def signal_to_noise(
     spectra: conditioning.Spectra, band_hz: tuple[float, float]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Per station, the rms of P's strongest 15 s in its first minute over the rms before P; and the former."""
+    """Per station, the rms of P's strongest 15 s in its first minute over that before P; and the former."""
     rate_hz = float(np.ceil(2.5 * band_hz[1]))
     times_s = spectra.times_s(rate_hz)
     power = spectra.traces(band_hz, rate_hz, causal=True)[:, times_s < 60].astype(np.float64) ** 2

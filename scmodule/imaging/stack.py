@@ -15,6 +15,7 @@ from scmodule.kernels import semblance
 from scmodule.model import Event
 
 _SCRAMBLES = 96
+_HANDFUL = 12
 _FLOOR = np.float32(1e-20)
 _MEMORY_BYTES = 64e6
 
@@ -86,7 +87,8 @@ class Stack:
 
     Window `w` of node `g` is centred on the source time `times_s[w] - lags_s[g]`. `log_semblance` is the
     mean of the arrays' logarithms under `weights` (arrays, windows). `chance` and `chance_spread` (windows,)
-    are its mean and standard deviation when each station is delayed at random.
+    are its mean and standard deviation when each station is delayed at random. `completeness` (arrays,
+    windows) is the share of an array's stations that have data, and `stations` (windows,) their total.
     """
 
     grid: Grid
@@ -100,6 +102,7 @@ class Stack:
     chance: np.ndarray
     chance_spread: np.ndarray
     completeness: np.ndarray
+    stations: np.ndarray
 
     def reachable(self) -> np.ndarray:
         """`log_semblance`, with -inf wherever no front from the hypocentre can have arrived yet."""
@@ -118,7 +121,13 @@ class Stack:
         )
         # What chance alone would put into the strongest of many beams is not radiation.
         share = np.clip(1.0 - np.exp(chance + 2.0 * spread - peak), 0.0, 1.0)
-        significance = (peak - chance) / np.maximum(spread, 1e-3)
+        stations = self.stations[windows]
+        # A handful of stations, at the end of live records, can be put in phase anywhere.
+        significance = (
+            (peak - chance)
+            / np.maximum(spread, 1e-3)
+            * (stations >= min(_HANDFUL, 0.7 * self.stations.max()))
+        )
         return significance, np.exp(peak) * share, np.sqrt(self.beampower(nodes, windows) * share)
 
     def beampower(self, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
@@ -194,4 +203,5 @@ def stack(
         scrambled.mean(axis=0),
         scrambled.std(axis=0),
         completeness,
+        counts.sum(axis=0),
     )

@@ -16,7 +16,7 @@ from scmodule.imaging.pictures import pictures
 from scmodule.imaging.stack import Stack, Workers
 from scmodule.imaging.track import Track
 from scmodule.model import Event, Images, MethodResult, Observation, Quantity, Rupture, StationUse
-from scmodule.rupture.fit import fit_rupture
+from scmodule.rupture.fit import Support, fit_rupture
 from scmodule.rupture.intervals import interval
 
 
@@ -57,14 +57,8 @@ def analyse_arrays(
     if calibration and (correction := calibration.correction("multi_array", event, channels)):
         tracks = [track.moved(correction.correct_km) for track in tracks]
     strong_until_s = image.envelope.strong_until_s
-    rupture, points = fit_rupture(
-        event,
-        tracks,
-        stations=len(channels),
-        coverage=image.coverage,
-        strong_until_s=strong_until_s,
-        recorded_until_s=image.recorded_until_s,
-    )
+    support = Support(len(channels), image.coverage, strong_until_s, image.recorded_until_s)
+    rupture, points = fit_rupture(event, tracks, support)
     details = stack_details(image.stack, image.track) | {
         "coverage": round(image.coverage, 3),
         "strong_shaking_s": strong_until_s,

@@ -15,7 +15,7 @@ from scmodule.imaging.grid import Grid
 from scmodule.imaging.maxima import blur_km, pick_maxima, resampled_tracks
 from scmodule.imaging.pictures import pictures
 from scmodule.imaging.stack import Stack, Workers, stack
-from scmodule.imaging.track import AS_COMPLEX, DEEP_KM, Track
+from scmodule.imaging.track import AS_COMPLEX, Track
 from scmodule.model import Branch, Event, MethodResult, Observation, Rupture
 from scmodule.rupture.fit import track_points
 from scmodule.rupture.intervals import azimuth_interval, interval
@@ -48,7 +48,7 @@ def analyse_as_published(
     tracks = resampled_tracks(
         event, maps, track, np.flatnonzero(rupturing), settings.imaging.resamples, workers.threads
     )
-    rupture = _parameters(event, [track, *tracks[1:]], rupturing)
+    rupture = _parameters([track, *tracks[1:]], rupturing)
     method = MethodResult(
         rupture.character != "unresolved",
         rupture,
@@ -80,10 +80,9 @@ def _triggered(maps: Stack, track: Track) -> np.ndarray:
     return rupturing
 
 
-def _parameters(event: Event, tracks: list[Track], rupturing: np.ndarray) -> Rupture:
-    deep = (event.depth_km or 0.0) >= DEEP_KM
+def _parameters(tracks: list[Track], rupturing: np.ndarray) -> Rupture:
     if not rupturing.any():
-        return Rupture("unresolved", reason="the STA/LTA on semblance did not trigger", deep=deep)
+        return Rupture("unresolved", reason="the STA/LTA on semblance did not trigger")
     places = np.array([track.points_km[rupturing] @ AS_COMPLEX for track in tracks])
     lengths_km = np.abs(places[:, :, None] - places[:, None]).max(axis=(1, 2))
     azimuths_deg = np.angle((places / np.maximum(np.abs(places), 1e-9)).sum(axis=1), deg=True)
@@ -93,7 +92,7 @@ def _parameters(event: Event, tracks: list[Track], rupturing: np.ndarray) -> Rup
     running = bool(rupturing[-1] or not tracks[0].semblance[np.flatnonzero(rupturing)[-1] + 1])
     if lengths_km[0] <= _RESOLUTION_KM:
         bound = interval(_RESOLUTION_KM, [0.0, 0.0])
-        return Rupture("stationary", start, duration, bound, may_be_running=running, deep=deep)
+        return Rupture("stationary", start, duration, bound, may_be_running=running)
     length = interval(lengths_km[0], lengths_km, _RESOLUTION_KM / 2)
     azimuth = azimuth_interval(
         azimuths_deg[0], azimuths_deg, float(np.degrees(_RESOLUTION_KM / lengths_km[0]))
@@ -112,5 +111,4 @@ def _parameters(event: Event, tracks: list[Track], rupturing: np.ndarray) -> Rup
         reason="published recipe: single outlying maxima set the length, and coda prolongs the duration",
         branches=(Branch(length, azimuth, speed),),
         may_be_running=running,
-        deep=deep,
     )
