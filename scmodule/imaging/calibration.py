@@ -1,4 +1,4 @@
-"""Location corrections from aftershocks, interpolated over the source region (Du et al., 2009)."""
+"""Location corrections from aftershocks, interpolated over the source region (Du et al.)."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

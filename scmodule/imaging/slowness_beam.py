@@ -1,4 +1,4 @@
-"""Plane-wave beampower on a small array, mapped to the source through iasp91 (Du et al., 2009)."""
+"""Plane-wave beampower on a small array, mapped to the source through iasp91 (Du et al.)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -11,7 +11,7 @@ from scmodule.imaging import durations, octtree, p_end
 from scmodule.imaging.arrays import thin
 from scmodule.imaging.grid import moveouts_s, slowness_s_km
 from scmodule.imaging.verdicts import Z_90, azimuthal_gap_deg, unresolved
-from scmodule.model import Channel, Event, MethodResult, Observation, Quantity, Rupture
+from scmodule.model import Branch, Channel, Event, MethodResult, Observation, Quantity, Rupture
 
 _MOST_STATIONS = 48
 _LEAST_STATIONS = 8
@@ -69,7 +69,7 @@ def locate_termination(
     gap_deg = azimuthal_gap_deg(azimuths_deg)
     objection = _objection(rupture, location, picks.fall_s, gap_deg)
     if objection:
-        rupture = replace(rupture, character="unresolved", reason=objection)
+        rupture = replace(rupture, character="unresolved", reason=objection, branches=())
     details |= _end_point(event, location) | {"residual_s": location.scatter_s, "azimuthal_gap_deg": gap_deg}
     figure_data = {
         "cell_centres_km": location.cells.centres[:, :2],
@@ -154,12 +154,15 @@ def _rupture(event: Event, location: _Location, fall_s: float) -> Rupture:
     def positive(value: float, margin: float) -> Quantity:
         return Quantity(value, max(value - margin, 0.0), value + margin)
 
+    length, speed = positive(length_km, along_km), positive(speed_km_s, speed_margin)
+    azimuth = Quantity(azimuth_deg, azimuth_deg - turn_deg, azimuth_deg + turn_deg)
     return Rupture(
         "unilateral",
         duration_s=positive(duration_s, margin_s),
-        length_km=positive(length_km, along_km),
-        azimuth_deg=Quantity(azimuth_deg, azimuth_deg - turn_deg, azimuth_deg + turn_deg),
-        speed_km_s=positive(speed_km_s, speed_margin),
+        length_km=length,
+        azimuth_deg=azimuth,
+        speed_km_s=speed,
+        branches=(Branch(length, azimuth, speed),),
         deep=deep,
     )
 
