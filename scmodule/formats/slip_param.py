@@ -13,7 +13,7 @@ _COUNTS_AND_SIZES = re.compile(r"=\s*(\d+)\s*dx\s*=\s*([\d.]+)[^=]{1,40}=\s*(\d+
 
 
 def parse_param(text: str) -> SlipModel:
-    segments = _SEGMENT.split(text.lower())[1:]
+    segments = _SEGMENT.split("\n".join(text.lower().splitlines()))[1:]
     if not segments:
         raise InputError("it has no line that begins with #Fault_segment =")
     return joined([_segment(number, segment) for number, segment in enumerate(segments, 1)])

@@ -43,7 +43,10 @@ def draw_source(source: Source, summary: Mapping[str, Any], grid: DisplacementGr
         slip_map.axes.plot(*slip_map.xy(latitude, longitude), color=_ENSEMBLE, lw=0.6, ls="--")
     if rings[1:]:
         slip_map.axes.legend(
-            [Line2D([], [], color=_ENSEMBLE, lw=0.6, ls="--")], ["other members"], fontsize=8
+            [Line2D([], [], color=_ENSEMBLE, lw=0.6, ls="--")],
+            ["other members"],
+            fontsize=8,
+            loc="upper right",
         )
     if stations:
         draw_offsets(uplift_map, stations)

@@ -10,6 +10,7 @@ from scmodule.model import Event, Quantity, Rupture, TrackPoint
 from scmodule.source.setting import Fault
 
 SHORTEST_SHARE = 0.5  # of the scaling law's length: slip would be implausibly high on less
+_LONGEST_DETOUR = 1.08
 _END_MARGIN = 0.15  # of the width: slip reaches beyond the hypocentre and the last radiator
 
 
@@ -54,6 +55,8 @@ def imaged_extent(
             for km in lengths_km
         ]
         along_km = np.array([end.along_km for end in ends]) - fault.place.along_km
+        # Beside a bend, the nearest patch may lie much farther along than the rupture ran.
+        along_km = np.clip(along_km, *np.outer([-_LONGEST_DETOUR, _LONGEST_DETOUR], lengths_km))
         reach_km = np.maximum(reach_km, [-along_km, along_km])
         astray_km = max(astray_km, ends[0].outside_km)
     behind, ahead = (Quantity(float(km[0]), float(km.min()), float(km.max())) for km in reach_km)

@@ -13,7 +13,7 @@ from scmodule.source.layered import PointSourceTable
 from scmodule.source.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.setting import INTERFACE, Fault
-from scmodule.source.slip import Member, SlipModel, Source
+from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source
 
 LEAST_STATIONS = 3
 
@@ -27,6 +27,7 @@ _NEAR_TRENCH_KM = 40.0
 _ELASTIC_SPREAD = 0.1  # in magnitude: what a simple Earth model may miss
 _DEVIATIONS_90 = 1.645
 _LARGEST_MAGNITUDE = 9.7
+_LARGEST_SLIP_M = 100.0
 
 
 class TooFewStationsError(InputError):
@@ -49,17 +50,15 @@ def inverted_source(
     inversions = [invert(f, offsets, imaged_extent(event, f, rupture, track), options) for f in distinct]
     inversion = max(inversions, key=lambda each: _fit(each, offsets))
     _require_stations(offsets, offsets.moved(inversion.errors.noise_m))
+    _require_plausible(
+        SlipModel.on(inversion.patches, inversion.components_m @ inversion.directions, RIGIDITY_PA)
+    )
     if (fit := _fit(inversion, offsets)) < _LEAST_FIT:
         raise InputError(
             f"slip on {inversion.fault.label} explains only {max(fit, 0):.0%} of the GNSS offsets: "
             "check their signs and the order of east and north, or give the focal mechanism"
         )
     members = _members(inversion, offsets, options)
-    if members[0].model.magnitude > _LARGEST_MAGNITUDE:
-        raise InputError(
-            f"the GNSS offsets need magnitude {members[0].model.magnitude:.1f}: "
-            "they must be in metres, and these look like millimetres or centimetres"
-        )
     gnss = station_report(offsets, inversion.predicted_m, inversion.errors.station_weight)
     gnss |= _uncertainty(inversion, members) | {"outliers": list(offsets[_outliers(inversion)].station)[:50]}
     return Source.weighted(
@@ -104,6 +103,14 @@ def _require_stations(offsets: Offsets, moved: np.ndarray) -> None:
     if moved.sum() < LEAST_STATIONS:
         raise TooFewStationsError(
             f"too few GNSS stations moved beyond their errors: {moved.sum()} of {len(offsets)}, and {needed}"
+        )
+
+
+def _require_plausible(model: SlipModel) -> None:
+    if len(model) and (model.magnitude > _LARGEST_MAGNITUDE or model.slip_m.max() > _LARGEST_SLIP_M):
+        raise InputError(
+            f"the GNSS offsets need {model.slip_m.max():.0f} m of slip and magnitude {model.magnitude:.1f}: "
+            "they must be in metres, and these look like millimetres or centimetres"
         )
 
 

@@ -11,7 +11,7 @@ from scmodule.model import InputError
 MAX_STATIONS = 5000
 DEFAULT_SIGMA_M = np.array([[0.01], [0.01], [0.025]])
 
-_LARGEST_OFFSET_M = 60.0  # the sea floor moved by about 50 m off Tohoku
+_LARGEST_OFFSET_M = 40.0  # above the largest on record, from the sea floor off Tohoku
 _LARGEST_TYPICAL_M = 15.0
 _NEAR_KM = 1500.0
 _MOVED_CHI_SQUARE = 16.3  # noise alone passes this once in a thousand times
@@ -50,7 +50,7 @@ class Offsets:
         return np.nan_to_num(self.offset_m)
 
     def errors_m(self, default_m: np.ndarray = DEFAULT_SIGMA_M) -> np.ndarray:
-        stated_m = self.stated_sigma_m
+        stated_m = self.stated_sigma_m.clip(1e-4, 1e3)
         return np.where(np.isnan(self.offset_m), np.inf, np.where(np.isnan(stated_m), default_m, stated_m))
 
     def moved(self, default_m: np.ndarray = DEFAULT_SIGMA_M) -> np.ndarray:

@@ -136,12 +136,14 @@ def _nodal_planes(
 ) -> list[Fault]:
     """Both planes, unless the imaged direction tells them apart."""
     planes = [mechanism, auxiliary_plane(mechanism)]
+    if magnitude >= _MOSTLY_MEGATHRUSTS_FROM and np.sin(np.radians(mechanism.rake_deg)) > 0.7:
+        planes.sort(key=lambda plane: plane.dip_deg)
     if rupture is not None and rupture.azimuth_deg is not None:
         fit = [abs(np.cos(np.radians(p.strike_deg - rupture.azimuth_deg.value))) for p in planes]
         if abs(fit[0] - fit[1]) > 0.3:
             planes = [planes[int(np.argmax(fit))]]
     which = "either nodal plane" if len(planes) == 2 else "the nodal plane that follows the imaged rupture"
-    note = f"Not a megathrust: {objection}. The source lies on {which}."
+    note = f"Not placed on a plate interface: {objection}. The source lies on {which}."
     faults = [_plane(event, plane, magnitude, rupture, "mechanism", note) for plane in planes]
     return [replace(fault, weight=1 / len(faults)) for fault in faults]
 

@@ -76,7 +76,7 @@ def test_damage_gives_a_sound_model_or_an_input_error(text, share, removed, inse
 
 
 def test_param_rows_are_centres_or_top_corners_as_the_outline_shows():
-    assert_same(parse_slip_model(CENTRES, "test"), SAMPLE)
+    assert_same(parse_slip_model(CENTRES.replace("\n", "\r"), "test"), SAMPLE)
     corners = PARAM.format("0.0 100.0 5.0 100 90 0 30 0 1 1 6e25\n0.18 100.0 5.0 200 90 0 30 0 1 1 12e25")
     assert_same(parse_slip_model(corners, "test"), SAMPLE)
 

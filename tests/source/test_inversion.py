@@ -96,6 +96,7 @@ def test_a_larger_source_that_the_stations_would_miss_stays_in_the_ensemble(quak
     ("spoil", "cause"),
     [
         (lambda o: replace(o, offset_m=1000 * o.offset_m), "millimetres"),
+        (lambda o: replace(o, offset_m=33 * o.offset_m / np.abs(o.offset_m).max()), "millimetres"),
         (lambda o: replace(o, latitude=o.longitude, longitude=o.latitude), "swapped"),
         (lambda o: replace(o, offset_m=-o.offset_m), "explains only"),
         (lambda o: replace(o, offset_m=0 * o.offset_m), "too few GNSS stations moved"),

@@ -34,9 +34,9 @@ def test_a_single_layer_is_okadas_half_space(dip_deg, rake_deg):
     points = from_local_km(50, 0, *np.random.default_rng(0).normal(0, 60, (2, 100)))
     expected_m = displacement_m(model, *points)
     error_m = displacement_m(model, *points, greens=table) - expected_m
-    assert np.all(
-        np.linalg.norm(error_m, axis=0)
-        < 0.02 * np.linalg.norm(expected_m, axis=0) + 1e-3 * np.abs(expected_m).max()
-    )
+    # Within one source depth of the epicentre, EDGRN's own table is off by about 3%.
+    allowed_m = 0.02 * np.linalg.norm(expected_m, axis=0) + 0.015 * np.abs(expected_m).max()
+    assert np.all(np.linalg.norm(error_m, axis=0) < allowed_m)
+    assert np.median(np.linalg.norm(error_m, axis=0) / np.linalg.norm(expected_m, axis=0)) < 0.005
     with pytest.raises(InputError, match="lies deeper"):
         displacement_m(patch(depth_km=200), *points, greens=table)
