@@ -154,7 +154,8 @@ def _draw_peaks(axes: Axes, result: Result) -> None:
 def _draw_distance(axes: Axes, result: Result, clock: ScalarMappable) -> None:
     rupture, distance_km = result.rupture, series.track_distance_km(result)
     axes.set_xlim(axes.get_xlim())
-    low_km, high_km = distance_km.min(initial=0.0), distance_km.max(initial=60.0)
+    bound_km = rupture.length_km.value if rupture.character == "stationary" and rupture.length_km else 0.0
+    low_km, high_km = distance_km.min(initial=0.0), distance_km.max(initial=max(60.0, bound_km))
     axes.set_ylim(low_km - 0.08 * (high_km - low_km), 1.2 * high_km)
     start_s, end_s = series.rupture_span_s(result) or (0.0, 0.0)
     last_s = axes.get_xlim()[1]
@@ -167,8 +168,8 @@ def _draw_distance(axes: Axes, result: Result, clock: ScalarMappable) -> None:
         axes.text(start_s + run_s, speed_km_s * run_s, text, size=8, color=_MUTED, clip_on=True)
     if rupture.speed_km_s:
         axes.plot([start_s, end_s], [0, rupture.speed_km_s.value * (end_s - start_s)], color=_ACCENT, lw=2)
-    if rupture.character == "stationary" and rupture.length_km:
-        axes.axhspan(0, rupture.length_km.value, color=_ACCENT, alpha=0.12, lw=0)
+    if bound_km:
+        axes.axhspan(0, bound_km, color=_ACCENT, alpha=0.12, lw=0)
     _scatter_track(axes, result, clock, np.array([point.time_s for point in result.track]), distance_km)
     towards = f"towards {rupture.azimuth_deg.value:.0f}°" if rupture.azimuth_deg else "from epicentre"
     axes.set_ylabel(f"Distance {towards} (km)", size=9)

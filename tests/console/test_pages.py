@@ -115,7 +115,13 @@ def test_each_state_looks_different_and_keys_walk_the_list(page, url):
     page.goto(f"{url}#{folder_name(MARKED_UP.id)}")
     wait_for_event(page)
     looks = {}
-    for words in ("may still be running", "data to 9 min", "Retracted", "at most 40 km", "no usable record"):
+    for words in (
+        "may still be running",
+        "50 s (preliminary",
+        "Retracted",
+        "at most 40 km",
+        "no usable record",
+    ):
         page.keyboard.press("j")
         expect(page.locator("#headline")).to_contain_text(words)
         looks[words] = page.locator("#verdict").evaluate("(node) => getComputedStyle(node).borderLeft")

@@ -16,7 +16,7 @@ function timeRange(times, margin) {
 function speedLines(pen, { x, y }, startS, bothWays) {
   const runS = x[1] - startS;
   return [1, 2, 3, 4, 5].flatMap((speed) => {
-    const labelS = Math.min((0.9 * y[1]) / speed, 0.85 * runS);
+    const labelS = Math.min((0.9 * y[1]) / speed, 0.8 * runS);
     return [
       pen.line([startS, x[1]], [0, speed * runS], "guide"),
       bothWays && pen.line([startS, x[1]], [0, -speed * runS], "guide"),
@@ -32,7 +32,7 @@ export function plotDistance(detail, time) {
   const { track_distance_km: distances, span_s: span } = detail.drawing;
   const [low, high] = [
     Math.min(0, ...distances),
-    Math.max(60, rupture.branches?.[0]?.length_km.value ?? 0, ...distances),
+    Math.max(60, (rupture.branches?.[0] ?? rupture).length_km?.value ?? 0, ...distances),
   ];
   const axes = {
     x: timeRange(
