@@ -50,7 +50,8 @@ def candidate_faults(
     directed = rupture is not None and rupture.azimuth_deg is not None and rupture.length_km is not None
     if event.mechanism is not None:
         return _nodal_planes(event, event.mechanism, magnitude, rupture if directed else None, objection)
-    if place.outside_km > _FAR_KM and not (directed and magnitude < _MOSTLY_MEGATHRUSTS_FROM):
+    slab_unknown = place.outside_km > _FAR_KM and not _too_deep(event)
+    if slab_unknown and not (directed and magnitude < _MOSTLY_MEGATHRUSTS_FROM):
         raise InputError(
             f"{objection}: give the Slab2 depth grid of its subduction zone, or a focal mechanism"
         )
@@ -90,20 +91,21 @@ def _interface_rake_deg(mechanism: Mechanism, mesh: Mesh, place: Place) -> float
     return None
 
 
+def _too_deep(event: Event) -> bool:
+    deepest_km = _DEEPEST_INTERFACE_EVENT_KM if event.mechanism is None else _DEEPEST_THRUST_KM
+    return event.depth_km is not None and event.depth_km > deepest_km
+
+
 def _objection(event: Event, mesh: Mesh, place: Place) -> str | None:
     """Why the event is not on the interface, or None."""
+    if _too_deep(event):
+        return f"at {event.depth_km:.0f} km the hypocentre is too deep for a plate interface to have slipped"
     if place.outside_km > _EPICENTRE_TOLERANCE_KM:
         side = "seaward of the trench of" if place.row == 0 and place.outside_km < _FAR_KM else "from"
         return f"the epicentre lies {place.outside_km:.0f} km {side} the nearest known slab, {mesh.name}"
     if event.mechanism is not None and _interface_rake_deg(event.mechanism, mesh, place) is None:
         return "the focal mechanism is not a thrust on the plate interface"
-    if event.depth_km is None:
-        return None
-    if event.depth_km > (_DEEPEST_INTERFACE_EVENT_KM if event.mechanism is None else _DEEPEST_THRUST_KM):
-        return (
-            f"at {event.depth_km:.0f} km the hypocentre is too deep for the plate interface to have slipped"
-        )
-    if abs(event.depth_km - place.depth_km) > _DEPTH_TOLERANCE_KM:
+    if event.depth_km is not None and abs(event.depth_km - place.depth_km) > _DEPTH_TOLERANCE_KM:
         return f"the hypocentre at {event.depth_km:.0f} km is off the interface at {place.depth_km:.0f} km"
     return None
 

@@ -90,6 +90,7 @@ def test_only_a_rupture_near_the_trench_may_reach_it(quake, options, mesh):
     ("event", "cause"),
     [
         ({**PADANG, "depth_km": 81}, "too deep"),
+        ({"latitude": -5.0, "longitude": 112.0, "depth_km": 580}, "too deep"),
         ({**PADANG, "depth_km": 10}, "off the interface"),
         ({"latitude": 2.3, "longitude": 93.06}, "seaward of the trench"),
         ({"latitude": -31.6, "longitude": -71.7}, "give the Slab2 depth grid"),
