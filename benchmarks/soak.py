@@ -47,12 +47,8 @@ def main() -> int:
                 took_s, errors = time.monotonic() - began, module.log.count(" ERROR ")
     resolved = sum(result.rupture.character == "unilateral" for result in results)
     quarters = [median(memory_mb[n * len(results) // 4 : (n + 1) * len(results) // 4]) for n in range(4)]
-    print(
-        f"{len(results)} final results in {took_s:.0f} s, {resolved} unilateral as they should be; {errors} errors"
-    )
-    print(
-        f"median memory by quarter: {', '.join(f'{mb:.0f}' for mb in quarters)} MB; peak {max(memory_mb):.0f} MB"
-    )
+    print(f"{len(results)} final results in {took_s:.0f} s, {resolved} of them right; {errors} errors")
+    print("median memory by quarter, in MB:", *map(round, quarters), "; peak:", round(max(memory_mb)))
     return 0 if resolved == options.events and not errors and quarters[3] < 1.1 * quarters[1] else 1
 
 

@@ -19,12 +19,18 @@ from scmodule.messaging.zmq_broker import Broker
 from scmodule.model import Result
 from scmodule.model.wording import rupture_in_words
 from scmodule.scenario.playback import Playback
-from tests.service.harness import Centre, ModuleProcess, command
+from tests.service.harness import Centre, ModuleProcess, assert_same_answer, command
+
+ORIGIN_DELAY_S, LATENCY_S = 240, 10
 
 
 def play(folder: Path, speed: float, scratch: Path) -> list[tuple[float, Result]]:
     timeline: list[tuple[float, Result]] = []
-    with Broker(0) as broker, Centre(broker.url) as centre, Playback(folder, speed) as playback:
+    with (
+        Broker(0) as broker,
+        Centre(broker.url) as centre,
+        Playback(folder, speed, LATENCY_S, ORIGIN_DELAY_S) as playback,
+    ):
         inputs = ("-I", playback.seedlink_url, "--inventory-db", folder / "stations.xml")
         with ModuleProcess(
             scratch / "live", "-H", broker.url, *inputs, "--playback", "--output.figures=false"
@@ -48,9 +54,8 @@ def offline(folder: Path, scratch: Path) -> Result:
 
 
 def report(timeline: list[tuple[float, Result]], reference: Result, every: bool) -> None:
-    print(
-        "| Revision | Published (min) | Data to (min) | Stations | Direction | Says |\n|---|---|---|---|---|---|"
-    )
+    print("| Revision | Published (min) | Data to (min) | Stations | Direction | Says |")
+    print("|---|---|---|---|---|---|")
     said = None
     for elapsed_s, result in timeline:
         rupture = result.rupture
@@ -69,13 +74,12 @@ def report(timeline: list[tuple[float, Result]], reference: Result, every: bool)
             print(f"| {result.revision} | {elapsed_s / 60:.1f} | {reach} | {used} | {direction} | {words} |")
         said = gist
     claims = sum(result.rupture.azimuth_deg is not None for _, result in timeline)
-    same = timeline[-1][1].rupture == reference.rupture
     print(f"\n{claims} of {len(timeline)} revisions give a direction.")
-    print(
-        "The final rupture equals that of --ep."
-        if same
-        else f"--ep differs: {rupture_in_words(reference.rupture)}"
-    )
+    try:
+        assert_same_answer(timeline[-1][1], reference)
+        print("The final rupture and track equal those of --ep.")
+    except AssertionError:
+        print(f"--ep differs: {rupture_in_words(reference.rupture)}")
 
 
 def main() -> None:
@@ -89,7 +93,11 @@ def main() -> None:
     for folder in options.folders:
         print(f"\n## {folder.name}, at {options.speed:g} times real time\n", flush=True)
         with tempfile.TemporaryDirectory() as scratch:
-            report(play(folder, options.speed, Path(scratch)), offline(folder, Path(scratch)), options.all)
+            timeline = play(folder, options.speed, Path(scratch))
+            report(timeline, offline(folder, Path(scratch)), options.all)
+        first_s, first = timeline[0]
+        delay_s, status = (first_s - ORIGIN_DELAY_S) / options.speed, (first.source or {}).get("status")
+        print(f"The first message (source: {status}) came {delay_s:.2f} real seconds after the origin.")
 
 
 if __name__ == "__main__":

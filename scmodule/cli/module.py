@@ -92,14 +92,15 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     from scmodule.model.wording import event_title, headline
     from scmodule.service.analyst import Analyst
     from scmodule.service.cluster import Cluster
+    from scmodule.service.journal import JOURNAL_FILE
     from scmodule.service.one_event import complete, gather, named_event
 
     event, document = named_event(options.ep, options.event, options.event_id)
     analyst = Analyst(settings)
-    event, records = gather(settings, event)
-    logger.info("%s: analysing %d records", event_title(event), len(records))
+    recordings = gather(settings, event)
+    logger.info("%s: analysing %d channels", event_title(recordings.event), len(recordings.channels))
     with Cluster(settings.scheduler) as cluster:
-        answer = complete(analyst, analyst.rupture(event, records, map_arrays=cluster.map))
+        answer = complete(analyst, recordings.analysed(analyst, map_arrays=cluster.map))
     scml = None if document is None else with_result(document, answer.result, settings.output)
     try:
         sys.stdout.buffer.write(scml or result_xml(answer.result))
@@ -108,8 +109,12 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
         pass
     _close_standard_output()
     logger.info("%s", headline(answer.result))
-    written = answer.write(Path(settings.output.directory), figures=settings.output.figures)
-    logger.info("results are in %s", settings.output.directory)
+    folder = Path(settings.output.directory)
+    if "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists():
+        logger.info("%s belongs to the running module; give --output DIR for files and figures", folder)
+        return 0
+    written = answer.write(folder, figures=settings.output.figures)
+    logger.info("results are in %s", folder)
     return 0 if written else 1
 
 

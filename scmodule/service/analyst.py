@@ -12,12 +12,13 @@ from scmodule.config.settings import Settings
 from scmodule.formats.forecast_bathymetry import check_bathymetry, read_sea
 from scmodule.formats.gauges import read_gauges
 from scmodule.formats.source_slabs import load_interfaces
-from scmodule.model import Event, InputError, Record, Result
+from scmodule.model import Channel, Event, InputError, Record, Result
 from scmodule.source.estimate import Estimate, estimate_source
 from scmodule.source.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.slip import Source
 from scmodule.tsunami.forecast import Forecast, forecast
+from scmodule.waveforms.feed import Wanted
 
 _REHEARSAL = Event("rehearsal", datetime(2000, 1, 1, tzinfo=UTC), -4.4, 101.4, 25.0, 8.0)
 
@@ -55,6 +56,16 @@ class Analyst:
         pipeline.warm_up(self._settings.analysis)
         if self._options:
             estimate_source(_REHEARSAL, None, (), None, self._options)
+
+    def wanted(self, event: Event, channels: Sequence[Channel], *, longest: bool = False) -> Wanted:
+        return pipeline.wanted(event, channels, self._settings.analysis, running=longest)
+
+    def outran(self, result: Result, wanted: Wanted) -> bool:
+        """Whether the rupture outlasts these windows, as after far too low a magnitude, and they can grow."""
+        if not result.rupture.may_be_running:
+            return False
+        longest = self.wanted(result.event, [window[0] for window in wanted], longest=True)
+        return any(new[2] > old[2] + 1 for new, old in zip(longest, wanted, strict=True))
 
     def rupture(self, event: Event, records: Sequence[Record], **hooks: Any) -> Result:
         """`hooks` are those of `pipeline.analyse`."""

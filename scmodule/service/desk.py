@@ -5,6 +5,7 @@ import math
 import shutil
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from scmodule.config.settings import Settings
@@ -56,7 +57,7 @@ class Desk:
             logger.info("%s: %s", event.id, event_title(event))
             job = self._open(event.id) or self._jobs.setdefault(event.id, Job(notice))
             job.notice, job.late_epochs_s = notice, ()
-            if afresh and job.run is None:
+            if (afresh and job.run is None) or (known and known.event.exercise != event.exercise):
                 job.result = job.offsets = None
             self._runner.start(job)
             if early := self._early_offsets.pop(event.id, None):
@@ -72,16 +73,21 @@ class Desk:
                 job.notice, job.run, job.late_epochs_s = replace(known, withdrawn=reason), None, ()
                 self._set_going(job)
 
-    def add_offsets(self, message: OffsetsMessage) -> None:
+    def add_offsets(self, messages: Sequence[OffsetsMessage]) -> None:
+        """Those for an event that is not in work yet are kept for it."""
         with self._lock:
-            if job := self._open(message.event_id):
-                self._add_offsets(job, message)
-                self._set_going(job)
-                return
-            early = self._early_offsets.get(message.event_id)
-            if early and early.exercise == message.exercise:
-                message = replace(message, offsets=early.offsets.updated(message.offsets))
-            self._early_offsets[message.event_id] = message
+            gathered: dict[str, OffsetsMessage] = {}
+            for message in messages:
+                earlier = gathered.get(message.event_id) or self._early_offsets.pop(message.event_id, None)
+                if earlier and earlier.exercise == message.exercise:
+                    message = replace(message, offsets=earlier.offsets.updated(message.offsets))
+                gathered[message.event_id] = message
+            for event_id, message in gathered.items():
+                if job := self._open(event_id):
+                    self._add_offsets(job, message)
+                    self._set_going(job)
+                else:
+                    self._early_offsets[event_id] = message
 
     def advance(self) -> None:
         """Start the passes that are due."""
@@ -128,9 +134,9 @@ class Desk:
             logger.info("%s: passed over, with magnitude %s", event.id, event.magnitude or "unknown")
             return False
         if self._runner.lies_ahead(event):
-            logger.warning("%s: refused, as its time lies in the future; a drill needs --playback", event.id)
+            logger.warning("%s: refused, as its time lies in the future", event.id)
             return False
-        floor = math.floor(event.magnitude or 0)
+        floor = math.floor(Job(notice).rank)
         if not followed and sum(job.rank >= floor for job in self._jobs.values()) >= trigger.max_events:
             logger.error("%s: refused, as trigger.maxEvents (%d) are in work", event.id, trigger.max_events)
             return False

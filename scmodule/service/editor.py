@@ -15,7 +15,7 @@ from scmodule.service.analyst import Analyst
 from scmodule.service.figures import write_figures
 from scmodule.service.job import Job
 from scmodule.service.lanes import Lanes, RightOfWay
-from scmodule.service.notice import has_moved
+from scmodule.service.notice import has_changed, has_moved
 from scmodule.service.post import Post
 from scmodule.source.slip import Source
 
@@ -70,9 +70,10 @@ class Editor:
             elif previous.methods and has_moved(previous.event, notice.event, self._settings.trigger):
                 return None
             else:
-                final = previous.final and previous.event == notice.event
-                draft = self._with_source(job, replace(previous, event=notice.event, final=final))
-                news = (draft.event, draft.source) != (previous.event, previous.source)
+                news = has_changed(previous.event, notice.event, self._settings.trigger)
+                draft = replace(previous, event=notice.event, final=previous.final and not news)
+                draft = self._with_source(job, draft)
+                news |= draft.source != previous.source
             if news:
                 self._publish(job, draft)
             self._follow_up(job)

@@ -17,7 +17,7 @@ from scmodule.source.slip import Source
 from scmodule.tsunami.forecast import Forecast
 from scmodule.waveforms.feed import Feed
 
-_LATE_HANDICAP = 100.0
+_DRILL_HANDICAP, _LATE_HANDICAP = 20.0, 100.0
 
 
 @dataclass(eq=False)
@@ -43,7 +43,8 @@ class Job:
     """`lock` is held while a revision is put together.
 
     `samples` counts those behind the last final revision. `late_epochs_s` are the times at which missing
-    records will be asked for again. `drawn` says what the figures on disk show.
+    records will be asked for again. `longest` says that the rupture outran the usual windows. `drawn`
+    says what the figures on disk show.
     """
 
     notice: Notice
@@ -51,6 +52,7 @@ class Job:
     offsets: Offsets | None = None
     run: Run | None = None
     samples: int = 0
+    longest: bool = False
     late_epochs_s: tuple[float, ...] = ()
     source: Source | None = None
     forecast: Forecast | None = None
@@ -63,16 +65,19 @@ class Job:
 
     @property
     def rank(self) -> float:
-        """The largest event goes first, and runs for late data come after everything else."""
+        """The largest event goes first. Drills come after real events, and runs for late data come last."""
         late = self.run is not None and self.run.late
-        return (self.notice.event.magnitude or 0.0) - _LATE_HANDICAP * late
+        event = self.notice.event
+        return (event.magnitude or 0.0) - _DRILL_HANDICAP * event.exercise - _LATE_HANDICAP * late
 
     def row(self, *, in_work: bool = True) -> EventRow:
         offsets = encode_offsets(self.id, self.offsets) if self.offsets is not None else None
         late = json.dumps(self.late_epochs_s)
         due_epoch_s = 0.0 if in_work else min(self.late_epochs_s, default=None)
         running = self.run is not None and not (self.run.over or self.run.late)
-        return EventRow(self.id, self.notice.to_json(), offsets, running, self.samples, late, due_epoch_s)
+        return EventRow(
+            self.id, self.notice.to_json(), offsets, running, self.longest, self.samples, late, due_epoch_s
+        )
 
     @classmethod
     def restored(cls, row: EventRow, journal: Journal) -> "Job":
@@ -82,5 +87,6 @@ class Job:
             result=result_json.loads(result) if result else None,
             offsets=decode_offsets(row.offsets).offsets if row.offsets else None,
             samples=row.samples,
+            longest=bool(row.longest),
             late_epochs_s=tuple(json.loads(row.late_epochs_s)),
         )

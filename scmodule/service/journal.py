@@ -14,17 +14,19 @@ from typing import Any
 from scmodule.model import InputError
 
 FORMAT = 1
+JOURNAL_FILE = "journal.sqlite"
+BACKLOG = 200
 
 _TABLES = f"""
 BEGIN;
 CREATE TABLE events (
     id TEXT PRIMARY KEY, notice TEXT NOT NULL, offsets BLOB, running INTEGER NOT NULL,
-    samples INTEGER NOT NULL, late_epochs_s TEXT NOT NULL, due_epoch_s REAL, result BLOB);
+    longest INTEGER NOT NULL, samples INTEGER NOT NULL, late_epochs_s TEXT NOT NULL, due_epoch_s REAL, result BLOB);
 CREATE INDEX events_due ON events (due_epoch_s);
 CREATE TABLE revisions (
     event_id TEXT, number INTEGER, epoch_s REAL NOT NULL, headline TEXT NOT NULL,
     PRIMARY KEY (event_id, number));
-CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, bus TEXT, bus_group TEXT, body BLOB);
+CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, event_id TEXT, bus TEXT, bus_group TEXT, body BLOB);
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
@@ -45,6 +47,7 @@ class EventRow:
     notice: str
     offsets: bytes | None
     running: bool
+    longest: bool
     samples: int
     late_epochs_s: str
     due_epoch_s: float | None
@@ -54,6 +57,7 @@ class EventRow:
 class Letter:
     """One message for one bus."""
 
+    event_id: str
     bus: str
     group: str
     body: bytes
@@ -76,7 +80,7 @@ class Journal:
             raise InputError(f"{path}: not a journal ({error}); move it away to start afresh") from None
 
     def save(self, row: EventRow) -> None:
-        keeping_result = "(?, ?, ?, ?, ?, ?, ?, (SELECT result FROM events WHERE id = ?))"
+        keeping_result = "(?, ?, ?, ?, ?, ?, ?, ?, (SELECT result FROM events WHERE id = ?))"
         self._write((f"INSERT OR REPLACE INTO events VALUES {keeping_result}", (*astuple(row), row.id)))
 
     def event(self, event_id: str) -> EventRow | None:
@@ -96,12 +100,17 @@ class Journal:
         return zlib.decompress(rows[0][0]).decode() if rows else None
 
     def add_revision(
-        self, event_id: str, number: int, headline: str, result: str, letters: Iterable[Letter]
+        self, event_id: str, number: int, headline: str, result: str, letters: Sequence[Letter]
     ) -> None:
-        """The number is spent and the messages are owed in one transaction, before anything is sent."""
+        """The number is spent and the messages are owed in one transaction, before anything is sent.
+
+        A bus that is more than BACKLOG messages behind is spared the revisions that this one supersedes.
+        """
+        superseded = "DELETE FROM outbox WHERE event_id = ? AND bus = ? AND bus_group = ?"
         self._write(
             ("INSERT INTO revisions VALUES (?, ?, ?, ?)", (event_id, number, time.time(), headline)),
             ("UPDATE events SET result = ? WHERE id = ?", (zlib.compress(result.encode(), 1), event_id)),
+            *((superseded, astuple(letter)[:3]) for letter in letters if self.owed(letter.bus) > BACKLOG),
             *map(_posting, letters),
         )
 
@@ -209,4 +218,4 @@ def _merge(memory: sqlite3.Connection, disk: sqlite3.Connection) -> None:
 
 
 def _posting(letter: Letter) -> Statement:
-    return "INSERT INTO outbox VALUES (NULL, ?, ?, ?)", astuple(letter)
+    return "INSERT INTO outbox VALUES (NULL, ?, ?, ?, ?)", astuple(letter)

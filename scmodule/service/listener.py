@@ -12,7 +12,7 @@ from lxml import etree
 
 from scmodule.config.service import InputSettings
 from scmodule.formats.events_xml import events_in, withdrawn_ids
-from scmodule.formats.offsets_message import decode_offsets
+from scmodule.formats.offsets_message import OffsetsMessage, decode_offsets
 from scmodule.formats.result_xml import NAMESPACE
 from scmodule.formats.xml import local_name, parse_xml, text_at
 from scmodule.messaging.message import GNSS, REQUEST, Message
@@ -68,15 +68,21 @@ class Listener:
         """Only the net effect of a batch counts, so a replay does not take an event through its past."""
         with self._lock:
             told: set[str] = set()
+            offsets: list[OffsetsMessage] = []
             for message in messages:
                 try:
-                    told |= self._take(message)
+                    if message.group == GNSS:
+                        parse_message(message)  # for its limits
+                        offsets.append(decode_offsets(message.body))
+                    else:
+                        told |= self._take(message)
                 except Exception as error:
                     unforeseen = not isinstance(error, InputError)
                     logger.warning(
                         "dropped a message to %.40r: %s", message.group, error, exc_info=unforeseen
                     )
             self._act(told)
+            self._desk.add_offsets(offsets)
 
     def on_join(self) -> None:
         with self._lock:
@@ -95,9 +101,7 @@ class Listener:
 
     def _take(self, message: Message) -> set[str]:
         """Returns the IDs of the whole events that a live message tells."""
-        if message.group == GNSS:
-            self._desk.add_offsets(decode_offsets(message.body))
-        elif message.group == REQUEST:
+        if message.group == REQUEST:
             self._answer(parse_message(message))
         elif message.content_type.endswith("xml"):
             root = parse_message(message)

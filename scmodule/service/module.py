@@ -20,7 +20,7 @@ from scmodule.service.analyst import Analyst
 from scmodule.service.cluster import Cluster
 from scmodule.service.desk import Desk
 from scmodule.service.editor import Editor
-from scmodule.service.journal import Journal
+from scmodule.service.journal import JOURNAL_FILE, Journal
 from scmodule.service.lanes import RightOfWay
 from scmodule.service.links import open_links
 from scmodule.service.listener import Listener
@@ -62,7 +62,7 @@ class Module:
         self._analyst = Analyst(settings)
         self._stations = Stations(settings.inputs)
         # A test's revisions were never sent, so they must not count as done in a later, real run.
-        self._journal = Journal(None if mode.test else self._output / "journal.sqlite")
+        self._journal = Journal(None if mode.test else self._output / JOURNAL_FILE)
         self._cluster = Cluster(settings.scheduler)
         right_of_way = RightOfWay()
         self._post = Post(settings, self._journal, {} if mode.test else self._links)

@@ -59,20 +59,25 @@ class Post:
         if EMBEDDED in self._links and self._journal.owed(EMBEDDED) < _MAX_REPEATS_OWED:
             with self._numbering:
                 if text := self._journal.latest_result(event_id):
-                    self._journal.post(Letter(EMBEDDED, RUPTURE, result_xml(result_json.loads(text))))
+                    self._journal.post(
+                        Letter(event_id, EMBEDDED, RUPTURE, result_xml(result_json.loads(text)))
+                    )
             self._mail[EMBEDDED].set()
 
     def _letters(self, result: Result, new_rupture: bool) -> Iterator[Letter]:
-        output = self._settings.output
+        event_id, output = result.event.id, self._settings.output
         if EMBEDDED in self._links:
-            yield Letter(EMBEDDED, RUPTURE, result_xml(result))
+            yield Letter(event_id, EMBEDDED, RUPTURE, result_xml(result))
         if SCMASTER in self._links:
             yield Letter(
-                SCMASTER, self._settings.connection.primary_group, scml.comment_message(result, output)
+                event_id,
+                SCMASTER,
+                self._settings.connection.primary_group,
+                scml.comment_message(result, output),
             )
             wanted = output.origins and result.final and new_rupture
             if wanted and (origins := scml.origins_message(result, output)):
-                yield Letter(SCMASTER, "LOCATION", origins)
+                yield Letter(event_id, SCMASTER, "LOCATION", origins)
 
     def _carry(self, bus: str) -> None:
         while True:

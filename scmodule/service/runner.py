@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from scmodule import pipeline
 from scmodule.config.settings import Settings
 from scmodule.model import Event, InputError, Record, Result, Rupture
 from scmodule.service.analyst import Analyst
@@ -24,7 +23,7 @@ from scmodule.waveforms import open_source
 _RECORDS_READY_S = 1800.0
 _MAX_CLOCK_ERROR_S = 600.0
 _SAME_PLACE_KM = 50.0
-_KEPT = "kept from an earlier revision, as the records could not be had again"
+_KEPT = "kept from an earlier revision, as the analysis could not be repeated"
 
 logger = logging.getLogger(__name__)
 
@@ -57,21 +56,29 @@ class Runner:
 
     def records_ready(self, event: Event) -> bool:
         return bool(self._source.files) or (
-            not self._playback and time.time() > event.epoch_s + _RECORDS_READY_S
+            not self._is_played(event) and time.time() > event.epoch_s + _RECORDS_READY_S
         )
 
     def lies_ahead(self, event: Event) -> bool:
         """Whether the origin time is in the future, so that its records would be waited for without end."""
-        return not (self._playback or self._source.files) and event.epoch_s > time.time() + _MAX_CLOCK_ERROR_S
+        return (
+            not (self._is_played(event) or self._source.files)
+            and event.epoch_s > time.time() + _MAX_CLOCK_ERROR_S
+        )
 
     def start(self, job: Job, *, late: bool = False) -> None:
         """Begin a run for the job's notice. Records gathered for the same hypocentre are kept."""
         event, old = job.notice.event, job.run
-        if old and not old.over and not has_moved(old.event, event, self._settings.trigger):
+        if (
+            old
+            and not old.over
+            and old.event.exercise == event.exercise
+            and not has_moved(old.event, event, self._settings.trigger)
+        ):
             job.run = Run(event, old.feed, old.pace, old.memory)
         else:
             revisions = self._settings.revisions
-            pace = PlaybackPace(revisions, event.epoch_s) if self._playback else LivePace(revisions)
+            pace = PlaybackPace(revisions, event.epoch_s) if self._is_played(event) else LivePace(revisions)
             job.run = Run(event, self._source.feed(), pace, late=late, samples=job.samples if late else 0)
 
     def advance(self, job: Job) -> None:
@@ -80,45 +87,54 @@ class Runner:
         if run and not run.over and time.time() >= run.due_epoch_s and not self.holds(job):
             self._passes.submit(job.id, job.rank, partial(self._pass, job, run))
 
-    def _pass(self, job: Job, run: Run) -> None:
-        try:
-            if job.run is run:
-                self._gather_and_analyse(job, run)
-        except Exception as error:
-            run.over, job.late_epochs_s = True, ()
-            expected = isinstance(error, InputError)
-            logger.error("%s: %s", job.id, error, exc_info=not expected)
-            reason = str(error) if expected else f"internal error: {error}"
-            self._hand_in(job, run, Result(run.event, Rupture("unresolved", reason=reason)))
+    def _is_played(self, event: Event) -> bool:
+        return self._playback or event.exercise
 
-    def _gather_and_analyse(self, job: Job, run: Run) -> None:
-        asked_at_s = time.time()
-        wanted = pipeline.wanted(run.event, self._stations.at(run.event.epoch_s), self._settings.analysis)
-        records = run.feed.poll(wanted) if wanted else []
-        progress = Progress.of(wanted, records)
-        if progress.latency_s is not None and not self._playback:
-            self.latency_s = round(progress.latency_s, 1)
-        final = self._is_over(run, progress, asked_at_s)
-        fresh = progress.samples > run.samples
-        if (final and not run.late) or (fresh and (final or run.pace.is_worth_analysing(_is_answered(job)))):
-            result = self._analyse(job, run, records) if wanted else self._without_stations(run.event)
-            if final or _is_answered(job) or _says_something(result):
-                self._hand_in(job, run, replace(result, final=final))
-            run.samples = progress.samples
-        run.due_epoch_s = asked_at_s + run.pace.pause_s(_is_answered(job))
-        if final:
-            self._finish(job, run, progress)
+    def _pass(self, job: Job, run: Run) -> None:
+        if job.run is not run:
+            return
+        asked_at_s, final = time.time(), True
+        try:
+            channels = self._stations.at(run.event.epoch_s)
+            wanted = self._analyst.wanted(run.event, channels, longest=job.longest)
+            records = run.feed.poll(wanted) if wanted else []
+            progress = Progress.of(wanted, records)
+            if progress.latency_s is not None and not self._is_played(run.event):
+                self.latency_s = round(progress.latency_s, 1)
+            final = self._is_over(run, progress, asked_at_s)
+            if self._calls_for_revision(job, run, progress, final):
+                run.samples = progress.samples
+                result = self._analyse(job, run, records) if wanted else self._without_stations(run.event)
+                if final and self._analyst.outran(result, wanted):
+                    # Go on at once, with longer windows.
+                    final, job.longest, asked_at_s = False, True, 0.0
+                if final or (not run.late and (_is_answered(job) or _says_something(result))):
+                    self._hand_in(job, run, replace(result, final=final))
+        except Exception as error:
+            # A failure on early records does not end the run: the next pass has other ones.
+            foreseen = isinstance(error, InputError)
+            logger.error("%s: %s", job.id, error, exc_info=not foreseen)
+            if final:
+                failure = Rupture("unresolved", reason=str(error) if foreseen else f"internal error: {error}")
+                self._hand_in(job, run, Result(run.event, failure))
+        finally:
+            run.due_epoch_s = asked_at_s + run.pace.pause_s(_is_answered(job))
+            if final:
+                self._finish(job, run)
 
     def _is_over(self, run: Run, progress: Progress, asked_at_s: float) -> bool:
         if run.late or self._source.files:
             return True
         # A server that is down just when an old event comes gets the same grace as late records do.
-        grace_s = (
-            self._settings.revisions.max_latency_s if run.feed.problems and not progress.samples else 0.0
-        )
-        return run.pace.is_over(progress, asked_at_s) and (
-            not grace_s or asked_at_s >= run.started_epoch_s + grace_s
-        )
+        in_grace = asked_at_s < run.started_epoch_s + self._settings.revisions.max_latency_s
+        unserved = bool(run.feed.problems) and not progress.samples
+        return run.pace.is_over(progress, asked_at_s) and not (unserved and in_grace)
+
+    def _calls_for_revision(self, job: Job, run: Run, progress: Progress, final: bool) -> bool:
+        grown = progress.samples > run.samples
+        if final:
+            return grown or not run.late
+        return grown and run.pace.is_worth_analysing(_is_answered(job))
 
     def _analyse(self, job: Job, run: Run, records: Sequence[Record]) -> Result:
         rank = job.rank
@@ -153,7 +169,7 @@ class Runner:
                 return
             final = result.final and job.run is run
             if previous and previous.methods and not result.methods:
-                # The records have left the server's buffer. The old answer holds unless the epicentre jumped.
+                # As when the records have left the server. The old answer holds unless the epicentre jumped.
                 logger.warning("%s: %s", job.id, result.rupture.reason)
                 if run.late:
                     return
@@ -163,16 +179,14 @@ class Runner:
                     result = replace(previous, rupture=replace(previous.rupture, reason=reason))
             self._editor.revise(job, replace(result, event=notice.event, final=final), figures=figures)
 
-    def _finish(self, job: Job, run: Run, progress: Progress) -> None:
+    def _finish(self, job: Job, run: Run) -> None:
         now_s = time.time()
         if job.run is run:
-            job.samples = max(run.samples, progress.samples)
-            later = (
-                job.late_epochs_s if run.late else (now_s + s for s in self._settings.revisions.late_data_s)
+            planned = (
+                job.late_epochs_s if run.late else [now_s + s for s in self._settings.revisions.late_data_s]
             )
-            job.late_epochs_s = (
-                () if run.feed.complete else tuple(epoch_s for epoch_s in later if epoch_s > now_s)
-            )
+            job.late_epochs_s = tuple(at_s for at_s in planned if at_s > now_s and not run.feed.complete)
+            job.samples = run.samples
         run.over = True
 
 

@@ -1,3 +1,4 @@
+import sys
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -42,7 +43,7 @@ def start(tmp_path, request):
     def start(*arguments, preamble=""):
         module = ModuleProcess(tmp_path / "out", *LEAN, *arguments, preamble=preamble)
         request.addfinalizer(module.__exit__)
-        request.addfinalizer(lambda: print(module.log))
+        request.addfinalizer(lambda: sys.stderr.write(module.log))
         return module
 
     return start

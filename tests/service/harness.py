@@ -7,7 +7,10 @@ import socket
 import subprocess
 import sys
 import time
+from dataclasses import astuple
 from pathlib import Path
+
+import pytest
 
 from scmodule.formats.event_folder import write_event_folder
 from scmodule.formats.quakeml import event_xml
@@ -44,6 +47,16 @@ def wait_for(condition, what="the condition"):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)
     return found
+
+
+def assert_same_answer(one, other):
+    """Rupture and track agree to the rounding of single precision."""
+
+    def leaves(value):
+        return [leaf for part in value for leaf in leaves(part)] if isinstance(value, tuple) else [value]
+
+    ours, theirs = (leaves(tuple(map(astuple, (each.rupture, *each.track)))) for each in (one, other))
+    assert ours == [pytest.approx(x, rel=1e-4, abs=1e-4) if isinstance(x, float) else x for x in theirs]
 
 
 def free_port():

@@ -10,13 +10,14 @@ import pytest
 
 from scmodule.formats.result_folder import read_result
 from scmodule.service.cluster import Cluster
-from tests.service.harness import LEAN, command, free_port, wait_for
+from tests.service.harness import LEAN, assert_same_answer, command, free_port, wait_for
 
 SCHEDULER = """
 import asyncio, sys
 from distributed import Scheduler
 async def main():
-    async with Scheduler(host="127.0.0.1", port=int(sys.argv[1]), dashboard_address="127.0.0.1:0") as scheduler:
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    async with Scheduler(port=int(sys.argv[1]), **options) as scheduler:
         await scheduler.finished()
 asyncio.run(main())
 """
@@ -78,7 +79,7 @@ def test_module_and_batch_agree_with_local_work_and_outlive_the_cluster(small, c
         processes[0].kill()
         centre.send(replace(small.event, id="after"))
         local = centre.wait_for(module, lambda result: result.final and result.event.id == "after")
-    assert (remote.rupture, remote.track) == (local.rupture, local.track)
+    assert_same_answer(remote, local)
     assert remote.rupture.character == "unilateral"
 
     assert batch.returncode == 2
@@ -89,4 +90,4 @@ def test_module_and_batch_agree_with_local_work_and_outlive_the_cluster(small, c
     assert "no such file or folder" in missing["reason"]
     assert again["folder"] == f"{small.folder.name}-2"
     assert float(good["length_km"]) == pytest.approx(local.rupture.length_km.value, abs=0.01)
-    assert read_result(tmp_path / "batch" / good["folder"]).rupture == local.rupture
+    assert_same_answer(read_result(tmp_path / "batch" / good["folder"]), local)

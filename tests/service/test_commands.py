@@ -80,11 +80,11 @@ def test_scml_in_gives_the_same_scml_with_our_comment(shared_data, small, tmp_pa
 
 
 def test_scml_out_can_hold_the_ruptures_start_and_end(shared_data, small, tmp_path):
-    given = b"""<seiscomp xmlns="http://geofon.gfz.de/ns/seiscomp-schema/0.14" version="0.14"><EventParameters>
-      <origin publicID="o"><time><value>2020-01-01T00:00:00Z</value></time><latitude><value>-4.4</value></latitude>
-      <longitude><value>101.4</value></longitude><depth><value>25</value></depth></origin>
-      <event publicID="ev"><preferredOriginID>o</preferredOriginID><originReference>o</originReference></event>
-      </EventParameters></seiscomp>"""
+    given = b"""<seiscomp xmlns="http://geofon.gfz.de/ns/seiscomp-schema/0.14" version="0.14">
+      <EventParameters><origin publicID="o"><time><value>2020-01-01T00:00:00Z</value></time>
+      <latitude><value>-4.4</value></latitude><longitude><value>101.4</value></longitude></origin>
+      <event publicID="ev"><preferredOriginID>o</preferredOriginID><originReference>o</originReference>
+      </event></EventParameters></seiscomp>"""
     done = command(
         "--ep", "-", *small.files, "--output", tmp_path, "--output.origins=true", *LEAN, input=given
     )

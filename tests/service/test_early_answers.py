@@ -8,11 +8,13 @@ import pytest
 from scmodule.config.settings import load_settings
 from scmodule.formats import mseed
 from scmodule.formats.event_folder import read_event_folder
+from scmodule.formats.events import read_event
+from scmodule.formats.quakeml import event_xml
 from scmodule.formats.result_xml import parse_result
 from scmodule.scenario.playback import Playback
 from scmodule.service import pace
 from scmodule.service.pace import PlaybackPace, Progress
-from tests.service.harness import ModuleProcess, command, free_port, write_small_event
+from tests.service.harness import ModuleProcess, assert_same_answer, command, free_port, write_small_event
 
 LATENCY_S = 10
 
@@ -27,9 +29,9 @@ def run_on(playback, elapsed_s, speed):
     playback._clock.now_s = lambda: playback.event.epoch_s + elapsed_s + speed * (time.monotonic() - began)
 
 
-def played_module(centre, playback, folder, tmp_path):
+def played_module(centre, playback, folder, tmp_path, *more):
     inputs = ("-I", playback.seedlink_url, "--inventory-db", folder / "stations.xml")
-    options = ("--playback", "--output.figures=false", "--revisions.interval=60")
+    options = ("--output.figures=false", "--revisions.interval=60", *more)
     return ModuleProcess(tmp_path / "out", "-H", centre.url, *inputs, *options)
 
 
@@ -37,10 +39,10 @@ def test_palu_has_its_direction_by_ten_minutes_and_ends_as_offline(shared_data, 
     folder = shared_data / "events/2018-palu"
     with (
         Playback(folder, latency_s=LATENCY_S) as playback,
-        played_module(centre, playback, folder, tmp_path) as module,
+        played_module(centre, playback, folder, tmp_path, "--playback") as module,
     ):
         hold(playback, 240)
-        centre.send(playback.messages[0].xml)
+        centre.send(playback.event)
         assert centre.wait_for(module, lambda result: True).data_until_s is None
         # Ten minutes, less one interval between revisions and some seconds of computing.
         hold(playback, 565)
@@ -54,8 +56,7 @@ def test_palu_has_its_direction_by_ten_minutes_and_ends_as_offline(shared_data, 
     done = command(
         "--ep", folder / "event.xml", *inputs, "--output", tmp_path / "ep", "--output.figures=false"
     )
-    offline = parse_result(done.stdout)
-    assert (final.rupture, final.track) == (offline.rupture, offline.track)
+    assert_same_answer(final, parse_result(done.stdout))
 
 
 @pytest.mark.parametrize(("name", "first_s"), [("2016-myanmar-m69", 420), ("2012-chile-m62", 660)])
@@ -138,3 +139,40 @@ def test_a_playback_ends_by_its_own_clock_whatever_its_speed(monkeypatch, speed)
             break
         now[0] += playback.pause_s(True)
     assert 1200 < clock_s < 1330 + 3 * speed
+
+
+def test_a_rupture_that_outruns_its_first_magnitude_is_followed_to_its_end(shared_data, centre, tmp_path):
+    folder = shared_data / "events/2004-sumatra-lhz"
+    event = replace(read_event(folder / "event.xml"), magnitude=7.0)
+    inputs = (
+        "-I",
+        folder / "waveforms.mseed",
+        "--inventory-db",
+        folder / "stations.xml",
+        "--output.figures=false",
+    )
+    with ModuleProcess(tmp_path / "out", "-H", centre.url, *inputs) as module:
+        centre.send(event)
+        final = centre.wait_for(module)
+    assert any(result.rupture.may_be_running for result in centre.results)
+    assert final.rupture.length_km.value > 1000
+    done = command("--ep", "-", *inputs, "--output", tmp_path / "ep", input=event_xml(event))
+    assert_same_answer(final, parse_result(done.stdout))
+
+
+def test_a_failure_on_early_records_does_not_end_the_event(small, centre, start):
+    fails_once = """
+from scmodule import pipeline
+analyse = pipeline.analyse
+def failing(*arguments, **options):
+    pipeline.analyse = analyse
+    raise ZeroDivisionError("planted")
+pipeline.analyse = failing
+"""
+    with Playback(small.folder) as playback:
+        hold(playback, 500)
+        module = start("-H", centre.url, "-I", playback.seedlink_url, *small.inventory, preamble=fails_once)
+        centre.send(playback.messages[0].xml)
+        module.wait_for_log("planted")
+        run_on(playback, 500, 400)
+        assert centre.wait_for(module).rupture.character == "unilateral"

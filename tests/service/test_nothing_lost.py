@@ -9,7 +9,7 @@ import pytest
 from scmodule.formats.result_folder import folder_name, read_result
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.model import InputError
-from scmodule.service.journal import EventRow, Journal, Letter
+from scmodule.service.journal import BACKLOG, EventRow, Journal, Letter
 from scmodule.service.lanes import Lanes, RightOfWay
 from tests.service.harness import PATIENCE_S, Centre, wait_for
 
@@ -145,16 +145,29 @@ Desk.consider = fill_disk
 
 def test_a_journal_that_fills_up_keeps_its_numbers_and_letters(tmp_path):
     journal = Journal(path := tmp_path / "journal.sqlite")
-    journal.save(EventRow("ev", "{}", None, True, 0, "[]", 0.0))
-    journal.add_revision("ev", 1, "", "one", [Letter("bus", "G", b"1")])
+    journal.save(EventRow("ev", "{}", None, True, False, 0, "[]", 0.0))
+    journal.add_revision("ev", 1, "", "one", [Letter("ev", "bus", "G", b"1")])
     journal._database.execute("PRAGMA max_page_count = 1")
-    journal.add_revision("ev", 2, "", "two", [Letter("bus", "G", bytes(100_000))])
+    journal.add_revision("ev", 2, "", "two", [Letter("ev", "bus", "G", bytes(100_000))])
     assert "full" in journal.problem
     journal.return_to_disk()
     assert journal.problem is None
     journal._database.close()
     reopened = Journal(path)
     assert (reopened.last_revision("ev"), reopened.owed("bus"), reopened.latest_result("ev")) == (2, 2, "two")
+
+
+def test_a_bus_that_stays_down_is_owed_the_latest_of_every_event():
+    journal = Journal(None)
+    for name in ("a", "b"):
+        for number in range(1, 2 * BACKLOG):
+            journal.add_revision(name, number, "", "", [Letter(name, "bus", "G", f"{name}{number}".encode())])
+    assert journal.owed("bus") <= BACKLOG + 2
+    owed = set()
+    while waiting := journal.next_letter("bus"):
+        owed.add(waiting[1].body.decode())
+        journal.delivered(waiting[0])
+    assert {f"a{2 * BACKLOG - 1}", f"b{2 * BACKLOG - 1}"} <= owed
 
 
 def test_a_journal_of_another_format_is_refused(tmp_path):

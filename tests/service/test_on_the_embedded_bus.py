@@ -1,5 +1,8 @@
 import json
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from scmodule.formats.event_folder import read_event_folder
 from scmodule.formats.offsets_message import encode_offsets
 from scmodule.formats.quakeml import event_xml
 from scmodule.formats.result_folder import folder_name, read_result
+from scmodule.formats.result_xml import parse_result
 from scmodule.messaging.scml import notifier_message
 from scmodule.messaging.zmq_bus import Subscriber, bus_address
 from scmodule.source.displacement import displacement_m
@@ -217,3 +221,12 @@ def test_old_results_are_pruned_but_their_numbers_stay_spent(small, centre, star
         centre.wait_for(module, lambda result: result.event.magnitude == 8.0).revision == first.revision + 1
     )
     assert mine.is_dir()
+
+
+def test_the_manuals_script_sends_an_origin_and_reads_the_result(small, centre, start):
+    page = (Path(__file__).parents[2] / "docs/messages.md").read_text()
+    script = page.split("```python")[1].split("```")[0].replace("sleep(1)", "sleep(2)")
+    start("-H", centre.url, *small.files)
+    arguments = [small.folder / "event.xml", str(bus_address(centre.url)[1])]
+    done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, timeout=PATIENCE_S)
+    assert parse_result(done.stdout).rupture.character == "unilateral"
