@@ -3,9 +3,8 @@
 Nothing in it reads a clock, a socket or a file.
 """
 
-import logging
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,15 +14,12 @@ from scmodule.config.analysis import AnalysisSettings, StationSettings
 from scmodule.earth import ray_tables
 from scmodule.imaging import outlook, selection
 from scmodule.imaging.calibration import Calibration
-from scmodule.imaging.discriminants import measure_discriminants
 from scmodule.imaging.stack import Memory, Workers
-from scmodule.imaging.termination import locate_termination
 from scmodule.imaging.track import DEEP_KM
 from scmodule.model import (
     Channel,
     Event,
     InputError,
-    MethodResult,
     Observation,
     Record,
     Result,
@@ -32,12 +28,9 @@ from scmodule.model import (
 )
 from scmodule.rupture import multi_array, roessler2010
 from scmodule.rupture.combine import one_answer
-from scmodule.rupture.global_stack import analyse_global_stack
-from scmodule.rupture.slowness_beam import analyse_slowness_beam
+from scmodule.rupture.other_methods import run_other_methods
 
 __all__ = ["Memory", "analyse", "preview", "wanted", "warm_up"]
-
-log = logging.getLogger(__name__)
 
 _DEEPEST_KM = 800.0
 _SPARE_S = 2.0  # asked for beyond what is used, against rounding at the ends
@@ -61,7 +54,8 @@ def analyse(
     `map` over the arrays' stacks. An impossible hypocentre is an `InputError`.
     """
     located, depth_note = _located(event, settings)
-    workers = Workers(settings.threads or _cores(), map_arrays, memory)
+    settings = replace(settings, threads=settings.threads or _cores())
+    workers = Workers(settings.threads, map_arrays, memory)
     # Cutting every record to what `wanted` asks for makes files and live feeds give the same answer.
     for running in (False, True):
         span_s = _span_s(event, settings, running)
@@ -95,14 +89,9 @@ def analyse(
     if arrays and on_first:
         on_first(result())
     if settings.profile != "roessler2010":
-        threaded = replace(settings, threads=workers.threads)
-        for name, run in _other_methods(located, records, span_s, observations, threaded, calibration):
-            try:
-                methods[name] = run()
-            except Exception as error:
-                # A second opinion that fails must not cost the first.
-                log.exception("%s failed for %s", name, event.id)
-                methods[name] = MethodResult(False, Rupture("unresolved", reason=f"internal error: {error}"))
+        nearer = replace(_reach(settings), max_distance_deg=settings.stations.min_distance_deg - 1e-9)
+        near, _ = selection.select(located, records, nearer, span_s)
+        methods |= run_other_methods(located, observations, near, settings, calibration)
     return result()
 
 
@@ -115,8 +104,7 @@ def wanted(
     """
     located, _ = _located(event, settings)
     before_s, after_s = (seconds + _SPARE_S for seconds in _span_s(event, settings, running))
-    near = settings.methods.discriminants and settings.profile != "roessler2010"
-    reach = replace(settings.stations, min_distance_deg=_NEAREST_DEG) if near else settings.stations
+    reach = _reach(settings)
     distances_deg, _, p_s = selection.placement(located, channels)
     return [
         (channel, event.epoch_s + arrival_s - before_s, event.epoch_s + arrival_s + after_s)
@@ -139,6 +127,12 @@ def warm_up(settings: AnalysisSettings) -> None:
         ray_tables.tables("iasp91")
 
 
+def _reach(settings: AnalysisSettings) -> StationSettings:
+    """The distances at which some method uses a station."""
+    near = settings.methods.discriminants and settings.profile != "roessler2010"
+    return replace(settings.stations, min_distance_deg=_NEAREST_DEG) if near else settings.stations
+
+
 def _span_s(event: Event, settings: AnalysisSettings, running: bool) -> tuple[float, float]:
     if settings.profile == "roessler2010":
         return roessler2010.SPAN_S
@@ -157,31 +151,6 @@ def _multi_array(
     if settings.profile == "roessler2010":
         return roessler2010.analyse_as_published(event, observations, settings, workers)
     return multi_array.analyse_arrays(event, observations, settings, workers, calibration)
-
-
-def _other_methods(
-    event: Event,
-    records: Sequence[Record],
-    span_s: tuple[float, float],
-    observations: list[Observation],
-    settings: AnalysisSettings,
-    calibration: Calibration | None,
-) -> Iterator[tuple[str, Callable[[], MethodResult]]]:
-    chosen = settings.methods
-    if observations and chosen.termination:
-        yield "termination", lambda: locate_termination(event, observations, settings)
-    if observations and chosen.global_stack:
-        yield "global_stack", lambda: analyse_global_stack(event, observations, settings)
-    if observations and chosen.slowness_beam:
-        yield "slowness_beam", lambda: analyse_slowness_beam(event, observations, settings, calibration)
-    if chosen.discriminants:
-        near = replace(
-            settings.stations,
-            min_distance_deg=_NEAREST_DEG,
-            max_distance_deg=settings.stations.min_distance_deg - 1e-9,
-        )
-        if every := selection.select(event, records, near, span_s)[0] + observations:
-            yield "discriminants", lambda: measure_discriminants(event, every, settings)
 
 
 def _located(event: Event, settings: AnalysisSettings) -> tuple[Event, str | None]:

@@ -65,14 +65,14 @@ def form_arrays(
     Each is thinned to `most` stations; None keeps them all. `azimuths_deg` name the automatic ones.
     """
     groups: dict[str, list[int]] = {}
-    free = []
+    free: list[int] = []
     for index, channel in enumerate(channels):
         name = channel.array or next((d.name for d in definitions if _belongs(channel, d)), None)
         (groups.setdefault(name, []) if name else free).append(index)
     left_out = dict.fromkeys(free, "in none of the configured arrays") if definitions else {}
     if free and not definitions:
-        for members in _clusters([channels[index] for index in free]):
-            rows = [free[member] for member in members]
+        for cluster in _clusters([channels[index] for index in free]):
+            rows = [free[member] for member in cluster]
             groups[_unused_name(azimuths_deg[rows], groups)] = rows
     arrays = {}
     for name, rows in groups.items():

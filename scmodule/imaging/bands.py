@@ -28,6 +28,7 @@ class Band:
     rate_hz: float
     phases: int
     tilt: float = 1.0
+    causal: bool = False
 
     @classmethod
     def matched(cls, corners_hz: tuple[float, float], window_s: float | None = None) -> "Band":
@@ -104,7 +105,9 @@ def band_traces(array: AlignedArray, band: Band, scale_s: float) -> BandTraces |
     array = array.rows(fast)
     spectra = array.spectra
     emphasis = (np.minimum(spectra.frequencies_hz, band.corners_hz[1]) / band.centre_hz) ** band.tilt
-    samples = spectra.filtered(band_pass(spectra.frequencies_hz, band.corners_hz) * emphasis, band.fine_hz)
+    samples = spectra.filtered(
+        band_pass(spectra.frequencies_hz, band.corners_hz, causal=band.causal) * emphasis, band.fine_hz
+    )
     samples /= _relative_rms(samples, spectra.times_s(band.fine_hz), spectra.last_s, scale_s)[:, None]
     return BandTraces(
         array.name, array.channels, band, samples, spectra.start_s, spectra.first_s, spectra.last_s

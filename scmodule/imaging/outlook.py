@@ -41,7 +41,10 @@ def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSetting
         ]
     )
     grouping = form_arrays(
-        [channels[row] for row in rows], azimuths_deg[rows], settings.arrays, settings.imaging.max_stations
+        [channels[row] for row in rows.tolist()],
+        azimuths_deg[rows],
+        settings.arrays,
+        settings.imaging.max_stations,
     )
     arrays = {name: rows[members] for name, members in grouping.arrays.items()}
     report: dict[str, Any] = dict.fromkeys(

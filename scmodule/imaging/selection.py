@@ -14,6 +14,7 @@ from scmodule.model import Channel, Event, Observation, Record, StationUse
 LEAST_BEFORE_P_S = 15.0
 LEAST_AFTER_P_S = 12.0
 _SNR_BANDS_HZ = ((0.03, 0.12), (0.1, 0.4), (0.5, 2.0))
+_CHANCE_RATIOS = np.array([[1.6], [1.2], [1.0]])  # the few cycles of a low band reach these in mere noise
 _AMPLITUDE_FACTOR = 30.0
 _SAME_SITE_DEG = 0.002
 _DEAD_COUNTS = 20
@@ -154,13 +155,13 @@ def _signal_objections(observations: list[Observation], min_snr: float) -> list[
     """Reasons that need the signal's size: noise, a wrong gain, or a better sensor at the same site."""
     spectra = conditioning.transform(observations, 60.0, 60.0, 2.5)
     ratios, levels = zip(*(signal_to_noise(spectra, band) for band in _SNR_BANDS_HZ), strict=True)
-    snr = np.max(ratios, axis=0)
+    snr = np.max(np.array(ratios) / _CHANCE_RATIOS, axis=0)
     reasons = [None if ratio >= min_snr else f"low signal-to-noise ratio ({ratio:.1f})" for ratio in snr]
     gains = np.array([o.channel.gain_counts_per_m_s or np.nan for o in observations])
     velocity = np.where(snr >= min_snr, levels[1] / np.abs(gains), np.nan)
     if np.isfinite(velocity).sum() >= 5:
         factors = velocity / np.nanmedian(velocity)
-        for row in np.flatnonzero((factors > _AMPLITUDE_FACTOR) | (factors < 1 / _AMPLITUDE_FACTOR)):
+        for row in np.flatnonzero((factors > _AMPLITUDE_FACTOR) | (factors < 1 / _AMPLITUDE_FACTOR)).tolist():
             reasons[row] = f"outlying amplitude ({factors[row]:.2g} times the median)"
 
     def merit(row: int) -> tuple[bool, bool, float, float]:

@@ -108,7 +108,7 @@ def _compatible(lead: Rupture, other: Rupture) -> bool:
 
 
 def _directions_deg(rupture: Rupture) -> list[float]:
-    azimuths = [branch.azimuth_deg for branch in rupture.branches] or [rupture.azimuth_deg]
+    azimuths = [rupture.azimuth_deg, *(branch.azimuth_deg for branch in rupture.branches[1:])]
     return [azimuth.value for azimuth in azimuths if azimuth]
 
 

@@ -13,7 +13,7 @@ def interval(value: float, samples: ArrayLike, sigma: float = 0.0, *, floor: flo
     """The samples' 5 and 95% points, each widened in quadrature by a normal error `sigma`."""
     low, high = np.quantile(np.append(samples, value), [0.05, 0.95])
     below, above = (float(np.hypot(max(side, 0.0), Z_90 * sigma)) for side in (value - low, high - value))
-    return Quantity(float(value), min(max(value - below, floor), float(value)), float(value + above))
+    return Quantity(float(value), float(min(max(value - below, floor), value)), float(value + above))
 
 
 def azimuth_interval(value_deg: float, samples_deg: ArrayLike, sigma_deg: float = 0.0) -> Quantity:

@@ -21,7 +21,7 @@ from scmodule.rupture.fit import track_points
 from scmodule.rupture.intervals import azimuth_interval, interval
 from scmodule.rupture.multi_array import ArrayAnalysis, stack_details, stacked_uses, unresolved
 
-BAND = Band((0.01, 4.0), window_s=30.0, step_s=5.0, rate_hz=10.0, phases=1, tilt=0.0)
+BAND = Band((0.01, 4.0), window_s=30.0, step_s=5.0, rate_hz=10.0, phases=1, tilt=0.0, causal=True)
 GRID = Grid.square(5.0 * KM_PER_DEG, 0.1 * KM_PER_DEG)
 TIMES_S = -200.0 + BAND.step_s * np.arange(100)
 SPAN_S = (240.0, 400.0)
