@@ -48,7 +48,7 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
             _draw_mareogram(axes, forecast, index)
         for axes in panels[len(shown) :]:
             axes.set_axis_off()
-        panels[len(shown) - 1].set_xlabel("Minutes after the origin")
+        panels[len(shown) - 1].set_xlabel("Minutes after the origin (dotted: arrival)")
     members = f"; shading spans {summary['members']} source models" if summary["members"] > 1 else ""
     figure.suptitle(
         f"Linear long-wave forecast for Mw {summary['source_magnitude']:.2f}, without inundation\n"

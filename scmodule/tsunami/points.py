@@ -48,8 +48,10 @@ def point_summary(
     arrival_s, height_m = arrivals_s(times_s, levels_m), np.maximum(levels_m.max(axis=1), 0.0)
     peak_s = np.where(height_m >= ARRIVAL_FLOOR_M, times_s[levels_m.argmax(axis=1)], np.nan)
     notes = []
-    if np.isnan(height_m[0]):
-        notes.append(OUTSIDE)
+    if site is None:
+        unreachable = f"outside the grid: no wave can get there within {times_s[-1] / 60:g} minutes"
+        notes.append(OUTSIDE if np.isnan(height_m[0]) else unreachable)
+        height_m = np.full(len(weights), np.nan)
     elif np.isnan(peak_s).all():
         notes.append(f"no crest of {1e3 * ARRIVAL_FLOOR_M:g} mm or more within {times_s[-1] / 60:g} minutes")
         # It may yet come, and a height of zero would read as an all-clear.

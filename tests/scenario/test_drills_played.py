@@ -90,7 +90,7 @@ def test_the_twins_begin_alike_and_end_each_at_its_own_truth(tmp_path, bathymetr
         twin_forecasts(name, tmp_path / name, bathymetry) for name in ("twin-north", "twin-south")
     )
     for twin in (north, south):
-        print("Bengkulu, m:", {kind: height_m(forecast, "Bengkulu") for kind, forecast in twin.items()})
+        print("Bengkulu, m:", {kind: height_m(forecast, "Bengkulu") for kind, forecast in twin.items()})  # noqa: T201
     assert north["first"]["points"] == south["first"]["points"]
     for kind in ("track", "gnss"):
         assert height_m(south[kind], "Bengkulu") > 2.5 * height_m(north[kind], "Bengkulu")
@@ -107,7 +107,7 @@ def test_gnss_brings_the_padang_magnitude_and_forecast_down(tmp_path, bathymetry
         send("GNSS", messages(tmp_path, "GNSS")[0])
         corrected = wait(lambda result: result.source["gnss"])
     heights_m = [height_m(forecast, "Padang") for forecast in (first.tsunami, corrected.tsunami, truth)]
-    print("Mw", corrected.source["magnitude"], "and Padang's first, corrected and true m:", heights_m)
+    print("Mw", corrected.source["magnitude"], "and Padang's first, corrected and true m:", heights_m)  # noqa: T201
     assert first.source["magnitude"] == corrected.event.magnitude == 8.0
     assert corrected.source["magnitude"] == pytest.approx(7.5, abs=0.2)
     assert heights_m[1] < 0.5 * heights_m[0]
