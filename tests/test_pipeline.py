@@ -177,7 +177,9 @@ def test_the_published_profile_uses_the_published_numbers():
     assert np.ptp(images.east_km) == pytest.approx(1112, abs=1)
     assert {use.time_correction_s for use in result.stations} == {0.0}
     assert abs(wrap_deg(result.rupture.azimuth_deg.value - 320)) < 25
-    assert abs(result.rupture.start_s.value) <= 20
+    # Its windows and its maps in source time smear both ends outwards.
+    start_s, duration_s = result.rupture.start_s.value, result.rupture.duration_s.value
+    assert start_s <= 0 and start_s + duration_s >= NORTH_WEST.duration_s
 
 
 @pytest.mark.parametrize(("depth_km", "words"), [(None, "no depth"), (-1.5, "negative depth")])

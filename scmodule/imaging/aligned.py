@@ -7,12 +7,13 @@ import numpy as np
 
 from scmodule.config.analysis import ArrayDefinition
 from scmodule.imaging import conditioning
-from scmodule.imaging.alignment import align
+from scmodule.imaging.alignment import Alignment, align
 from scmodule.imaging.arrays import MIN_STATIONS, form_arrays
 from scmodule.imaging.selection import signal_to_noise, station_use
 from scmodule.model import Channel, Observation, StationUse
 
 _MIN_CORRELATION = 0.5
+_CHANCE_CORRELATION = 0.65  # about what shifting and flipping achieves on noise
 _ALIGNMENT_S = 48.0
 _MERIT_BAND_HZ = (0.2, 1.0)
 
@@ -72,21 +73,11 @@ def aligned_arrays(
     arrays = []
     for name, rows in grouping.arrays.items():
         members = [observations[row] for row in rows]
-        alike, delays_s, polarity, onset_s = (
-            np.ones(len(rows), bool),
-            np.zeros(len(rows)),
-            np.ones(len(rows)),
-            None,
-        )
+        found = Alignment(np.zeros(len(rows)), np.ones(len(rows)), np.ones(len(rows)), None)
         if correct:
             found = align(onsets.rows(rows), np.array([o.rate_hz / 2 for o in members]))
-            alike, delays_s, polarity, onset_s = (
-                found.correlation >= _MIN_CORRELATION,
-                found.delays_s,
-                found.polarity,
-                found.onset_s,
-            )
-        if alike.sum() < MIN_STATIONS:
+        alike = found.correlation >= _MIN_CORRELATION
+        if alike.sum() < MIN_STATIONS or np.quantile(found.correlation, 0.6) < _CHANCE_CORRELATION:
             alike[:] = False
         left_out += [
             replace(station_use(members[row], "P does not correlate with the rest of its array"), array=name)
@@ -95,7 +86,7 @@ def aligned_arrays(
         if alike.any():
             kept = tuple(members[row] for row in np.flatnonzero(alike))
             after_s = min(span_s[1], max(o.after_p_s for o in kept))
-            spectra = conditioning.transform(kept, span_s[0], after_s, max_hz).advanced(delays_s[alike])
-            spectra.coefficients[polarity[alike] < 0] *= -1
-            arrays.append(AlignedArray(name, kept, spectra, delays_s[alike], onset_s))
+            spectra = conditioning.transform(kept, span_s[0], after_s, max_hz).advanced(found.delays_s[alike])
+            spectra.coefficients[found.polarity[alike] < 0] *= -1
+            arrays.append(AlignedArray(name, kept, spectra, found.delays_s[alike], found.onset_s))
     return arrays, left_out

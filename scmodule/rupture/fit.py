@@ -61,7 +61,8 @@ def fit_rupture(
     duration = interval(best.duration_s, [sample.duration_s for sample in samples], sigma_s)
     rupture = Rupture("unresolved", duration_s=duration, may_be_running=running)
     agreement = len(_matching(best.main, samples)) / max(len(samples), 1)
-    if support.coverage < _LEAST_COVERAGE:
+    # A rupture that leaves the epicentre may also leave the arrays' sight, so "stationary" needs more.
+    if support.coverage < (_LEAST_COVERAGE if doubts.is_clear(best) or running else _FULL_COVERAGE):
         reason = f"the arrays locate only {support.coverage:.0%} of the strong shaking"
         rupture = replace(rupture, duration_s=None, reason=reason)
     elif not doubts.is_clear(best):

@@ -1,0 +1,107 @@
+"""The default imaging path beside the same maps built on Pyrocko's `parstack` and NumPy.
+
+    python benchmarks/imaging.py        # Pyrocko: see kernel.py
+
+Both start from the same filtered traces of a synthetic M8.4 on six arrays of 50 stations, use the same grid,
+windows and delays, and end with the product of the arrays' semblance and its maxima. The reference sums
+every sample, as the exact path does, and takes its denominator from running energies rather than a second
+stack, which would be slower.
+"""
+
+import time
+from functools import partial
+
+import numpy as np
+from analysis import recorded
+from kernel import shortest_s
+
+from scmodule.config.settings import load_settings
+from scmodule.imaging.aligned import aligned_arrays
+from scmodule.imaging.bands import Band, band_traces
+from scmodule.imaging.grid import moveouts_s
+from scmodule.imaging.maxima import pick_maxima
+from scmodule.imaging.multi_array import faintly_radiating, image_rupture
+from scmodule.imaging.selection import select
+from scmodule.imaging.stack import Stack, Workers, common_moveout_s, stack
+from scmodule.model import Event
+
+THREADS = 2
+
+
+def on_parstack(event: Event, like: Stack, band: Band) -> np.ndarray:
+    """Logarithm of the combined semblance, (nodes, windows)."""
+    from pyrocko.parstack import parstack
+
+    window, step = (round(seconds * band.rate_hz) for seconds in (band.window_s, band.step_s))
+    count = len(like.times_s)
+    moveouts = [moveouts_s(event, array.channels, like.grid.nodes_km) for array in like.arrays]
+    start_s = like.times_s[0] - band.window_s / 2 - common_moveout_s(like.arrays, moveouts)[:, None]
+    total = np.zeros((len(start_s), count), np.float32)
+    for array, moveout, weight in zip(like.arrays, moveouts, like.weights, strict=True):
+        delays = np.rint((moveout + start_s - array.start_s) * band.rate_hz).astype(np.int32)
+        ones, offsets = np.ones(delays.shape, np.float32), np.zeros(len(array.samples), np.int32)
+        span = (count - 1) * step + window
+        beam = parstack(
+            list(array.samples), offsets, -delays, ones, 0, span, 0, nparallel=THREADS, dtype=np.float32
+        )[0]
+        blocks = beam[:, :span].reshape(len(beam), -1, step)
+        power = np.lib.stride_tricks.sliding_window_view(
+            np.einsum("gbk,gbk->gb", blocks, blocks), window // step, 1
+        ).sum(axis=2)
+        running = np.cumsum(np.pad(array.samples.astype(float) ** 2, ((0, 0), (1, 0))), axis=1)
+        energies = (running[:, window:] - running[:, :-window]).astype(np.float32)
+        energy = np.zeros_like(power)
+        for station, delay in zip(energies, delays.T, strict=True):
+            strided = np.lib.stride_tricks.sliding_window_view(np.pad(station, span), (count - 1) * step + 1)[
+                :, ::step
+            ]
+            energy += strided[delay + span]
+        total += weight * np.log(np.maximum(power / (len(energies) * energy + 1e-30), 1e-6))
+    return total
+
+
+def main() -> None:
+    event, records = recorded()
+    settings, workers = load_settings().analysis, Workers(THREADS)
+    observations, _ = select(event, records, settings.stations)
+    arrays, _ = aligned_arrays(
+        observations, (), most=settings.imaging.max_stations, span_s=(80.0, 850.0), max_hz=4.0
+    )
+    image = image_rupture(event, arrays, settings.imaging, workers)
+    maps, exact = image.stack, image.stack.band.exact()
+    exact_traces = [
+        band_traces(array, exact, image.envelope.strong_until_s + exact.window_s) for array in arrays
+    ]
+    runs = {
+        "default": lambda: stack(event, maps.arrays, maps.grid, maps.times_s, workers).log_semblance,
+        "exact": lambda: stack(event, exact_traces, maps.grid, maps.times_s, workers).log_semblance,
+        "parstack and NumPy": partial(on_parstack, event, maps, exact),
+    }
+    times_s = shortest_s(
+        {name: lambda run=run: run().argmax(axis=0) for name, run in runs.items()}, 3, time.perf_counter
+    )
+    strong = faintly_radiating(event, image.track)
+    reference = runs["parstack and NumPy"]()
+    print(
+        f"{maps.grid.shape} nodes, {len(maps.times_s)} windows, {sum(len(a.channels) for a in maps.arrays)} stations, {THREADS} threads"
+    )
+    print(
+        f"{'':<20}{'ms':>7}{'speed-up':>10}   where the power is significant ({strong.sum()} windows), at most"
+    )
+    for name, run in runs.items():
+        found = run()
+        points_km = [
+            pick_maxima(
+                Stack(**vars(maps) | {"log_semblance": m}), image.track.blur_km, to_data_end=False
+            ).points_km
+            for m in (found, reference)
+        ]
+        cells = np.abs(np.subtract(*points_km))[strong].max() / maps.grid.spacing_km
+        error = np.abs(np.exp(found) - np.exp(reference))[:, strong].max()
+        print(
+            f"{name:<20}{1e3 * times_s[name]:7.0f}{times_s['parstack and NumPy'] / times_s[name]:10.1f}   {cells:.0f} cells and {error:.4f} in semblance off"
+        )
+
+
+if __name__ == "__main__":
+    main()
