@@ -56,10 +56,6 @@ class Feed:
         self._faults: dict[Route, str] = {}
         self._backfill_at = -math.inf
 
-    @property
-    def newest_epoch_s(self) -> float | None:
-        return max((r.segments[-1].end_epoch_s for r in self._records.values() if r.segments), default=None)
-
     def poll(
         self,
         wanted: Wanted,

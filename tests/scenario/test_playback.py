@@ -50,12 +50,12 @@ def played(folder):
 def test_no_record_comes_before_its_time_and_in_the_end_all_have_come(folder, version, kind):
     with Playback(folder, speed=600, latency_s=100, seedlink_version=version) as playback:
         feed = open_source(getattr(playback, kind)).feed()
-        assert whole(feed.poll(WANTED)) == [] and feed.newest_epoch_s is None and playback.elapsed_s == 0
+        assert not any(record.segments for record in feed.poll(WANTED)) and playback.elapsed_s == 0
         playback.start()
         while not playback.wait(0.02):
             due_s = playback.elapsed_s - 100
-            feed.poll(WANTED)
-            newest_s = (feed.newest_epoch_s or T0 - 100) - T0
+            ends_s = [segment.end_epoch_s - T0 for record in feed.poll(WANTED) for segment in record.segments]
+            newest_s = max(ends_s, default=-100)
             assert newest_s <= playback.elapsed_s - 100
             assert due_s < 130 or newest_s >= min(due_s, 600) - 20
         assert whole(feed.poll(WANTED)) == IDS and not feed.problems

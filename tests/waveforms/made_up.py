@@ -47,10 +47,12 @@ def whole(records, originals=RECORDS, start_s=T0 + 100, end_s=T0 + 600):
 
 
 @contextmanager
-def serving(handler):
+def serving(handler, tls=None):
     """Yield the port of a loopback server. Its `over` event lets a handler hang until the test ends."""
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), handler) as server:
         server.daemon_threads, server.over = True, threading.Event()
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.handle_error = lambda *_: None
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

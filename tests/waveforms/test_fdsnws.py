@@ -1,4 +1,7 @@
 import logging
+import shutil
+import ssl
+import subprocess
 import time
 from http.server import BaseHTTPRequestHandler
 
@@ -8,7 +11,7 @@ from scmodule.formats import mseed
 from scmodule.formats.quakeml import event_xml
 from scmodule.formats.stationxml import station_xml
 from scmodule.formats.text import parse_time
-from scmodule.waveforms import fdsn, open_source
+from scmodule.waveforms import fdsn, open_source, web_service
 from scmodule.waveforms.web_service import WebService
 from tests.waveforms.made_up import EVENT, IDS, RECORDS, WANTED, Silent, serving, whole
 
@@ -31,7 +34,7 @@ def records_for(windows):
     )
 
 
-def service(answer):
+def service(answer, tls=None):
     """`answer(request)` gives status, body and headers; the request has the `windows` that were posted."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -49,7 +52,7 @@ def service(answer):
         def log_message(self, *_):
             pass
 
-    return serving(Handler)
+    return serving(Handler, tls)
 
 
 def poll(answer, timeout_s=60, user=""):
@@ -187,6 +190,24 @@ def test_a_login_goes_to_queryauth_and_its_password_into_no_log(caplog):
         _, problems = poll(answer, user="guest:s3cret@")
     assert whole(records) == IDS and "status 401" in problems[0]
     assert "401" in caplog.text and "s3cret" not in caplog.text + problems[0]
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_fdsnwss_needs_a_certificate_that_is_trusted(tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key", tmp_path / "certificate"
+    options = ["-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test"]
+    options += ["-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(
+        ["openssl", "req", *options, "-keyout", key, "-out", certificate], check=True, capture_output=True
+    )
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    monkeypatch.setattr(web_service, "_certificates", web_service._certificates.__wrapped__)
+    with service(lambda request: (200, records_for(request.windows), {}), tls) as port:
+        feed = open_source(f"fdsnwss://127.0.0.1:{port}").feed()
+        assert whole(feed.poll(WANTED)) == [] and "certificate verify failed" in feed.problems[0]
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        assert whole(feed.poll(WANTED)) == IDS
 
 
 def test_event_and_station_look_ups():

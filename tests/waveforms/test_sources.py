@@ -71,7 +71,6 @@ def test_files_are_read_again_when_they_change(tmp_path):
         (tmp_path / "a.mseed").write_bytes(mseed.encode(RECORDS[:count]))
         assert whole(feed.poll(WANTED)) == IDS[:count] and not feed.problems
     assert source.files == (f"{tmp_path}/*.mseed",)
-    assert feed.newest_epoch_s == pytest.approx(T0 + 600, abs=1e-3)
 
 
 def test_a_window_may_grow_and_shrink(tmp_path):
