@@ -16,6 +16,13 @@ _DRAWING = threading.Lock()
 logger = logging.getLogger(__name__)
 
 
+def load_drawing_libraries() -> None:
+    """So that the first earthquake does not share the interpreter with their import."""
+    import scmodule.formats.report
+    import scmodule.plots.methods
+    import scmodule.plots.summary  # noqa: F401
+
+
 def write_figures(
     folder: Path,
     result: Result,

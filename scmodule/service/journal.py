@@ -21,12 +21,14 @@ _TABLES = f"""
 BEGIN;
 CREATE TABLE events (
     id TEXT PRIMARY KEY, notice TEXT NOT NULL, offsets BLOB, running INTEGER NOT NULL,
-    longest INTEGER NOT NULL, samples INTEGER NOT NULL, late_epochs_s TEXT NOT NULL, due_epoch_s REAL, result BLOB);
+    longest INTEGER NOT NULL, samples INTEGER NOT NULL, late_epochs_s TEXT NOT NULL, due_epoch_s REAL,
+    result BLOB);
 CREATE INDEX events_due ON events (due_epoch_s);
 CREATE TABLE revisions (
     event_id TEXT, number INTEGER, epoch_s REAL NOT NULL, headline TEXT NOT NULL,
     PRIMARY KEY (event_id, number));
-CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, event_id TEXT, bus TEXT, bus_group TEXT, body BLOB);
+CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, event_id TEXT, bus TEXT, bus_group TEXT, body BLOB);
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """

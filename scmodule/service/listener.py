@@ -3,7 +3,8 @@
 import logging
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -70,19 +71,15 @@ class Listener:
             told: set[str] = set()
             offsets: list[OffsetsMessage] = []
             for message in messages:
-                try:
+                with _dropping(f"a message to {message.group!r:.40}"):
                     if message.group == GNSS:
                         parse_message(message)  # for its limits
                         offsets.append(decode_offsets(message.body))
                     else:
                         told |= self._take(message)
-                except Exception as error:
-                    unforeseen = not isinstance(error, InputError)
-                    logger.warning(
-                        "dropped a message to %.40r: %s", message.group, error, exc_info=unforeseen
-                    )
             self._act(told)
-            self._desk.add_offsets(offsets)
+            with _dropping("GNSS offsets"):
+                self._desk.add_offsets(offsets)
 
     def on_join(self) -> None:
         with self._lock:
@@ -116,10 +113,8 @@ class Listener:
 
     def _hear(self, notifiers: list[Notifier]) -> None:
         for notifier in notifiers:
-            try:
+            with _dropping("a notifier"):
                 self._catalogue.hear(notifier)
-            except InputError as error:
-                logger.warning("dropped a notifier: %s", error)
 
     def _adopt(self, root: etree._Element) -> set[str]:
         if root.find(f".//{{{NAMESPACE}}}*") is not None:
@@ -150,8 +145,9 @@ class Listener:
             self._desk.withdraw(event_id, reason)
         for notice in changes.notices:
             again = notice.event.id in (told or ())
-            if not self._desk.consider(notice, afresh=again and self._playback) and again:
-                self._post.repeat(notice.event.id)
+            with _dropping(notice.event.id):
+                if not self._desk.consider(notice, afresh=again and self._playback) and again:
+                    self._post.repeat(notice.event.id)
         if not from_bus:
             return
         for event_id in (*changes.withdrawn, *(notice.event.id for notice in changes.notices)):
@@ -205,6 +201,15 @@ class Listener:
                 logger.warning("%s", problem)
             self.problem = problem
             return None
+
+
+@contextmanager
+def _dropping(what: str) -> Iterator[None]:
+    """One bad message must not stop the module."""
+    try:
+        yield
+    except Exception as error:
+        logger.warning("dropped %s: %s", what, error, exc_info=not isinstance(error, InputError))
 
 
 def _foreign_events(root: etree._Element) -> list[Event]:

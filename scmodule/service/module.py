@@ -1,5 +1,6 @@
 """The running module: puts the parts together, keeps time for them, and reports its health."""
 
+import gc
 import json
 import logging
 import sys
@@ -20,10 +21,12 @@ from scmodule.service.analyst import Analyst
 from scmodule.service.cluster import Cluster
 from scmodule.service.desk import Desk
 from scmodule.service.editor import Editor
+from scmodule.service.figures import load_drawing_libraries
 from scmodule.service.journal import JOURNAL_FILE, Journal
 from scmodule.service.lanes import RightOfWay
 from scmodule.service.links import open_links
 from scmodule.service.listener import Listener
+from scmodule.service.memory import release_memory, share_one_heap
 from scmodule.service.post import SCMASTER, Post
 from scmodule.service.runner import Runner
 from scmodule.service.stations import Stations
@@ -54,6 +57,7 @@ class Module:
     def __init__(self, settings: Settings, mode: Mode) -> None:
         if mode.offline and not settings.inputs.event_service:
             raise InputError("--offline needs an event: give --ep FILE, or set events.url")
+        share_one_heap()
         self._settings, self._mode = settings, mode
         self._output = Path(settings.output.directory)
         self._stopping = False
@@ -99,6 +103,10 @@ class Module:
         sys.setswitchinterval(0.001)
         self._report("starting")
         self._analyst.warm_up()
+        if self._settings.output.figures:
+            load_drawing_libraries()
+        # The libraries' objects stay for good, so no collection need look at them again.
+        gc.freeze()
         while not self._stations.channels and not self._stopping:
             self._stations.refresh()
             self._report("starting")
@@ -154,13 +162,16 @@ class Module:
             pause_s = interval_s if self._stations.refresh() else min(interval_s, _INVENTORY_RETRY_S)
 
     def _keep_house(self) -> None:
-        catch_up_at = 0.0
+        catch_up_at, published = 0.0, 0
         while True:
             if time.monotonic() >= catch_up_at:
                 self._listener.catch_up()
                 catch_up_at = time.monotonic() + _CATCH_UP_S
             self._journal.return_to_disk()
             self._desk.prune()
+            if self._desk.queue or published != self._post.published:
+                published = self._post.published
+                release_memory()
             time.sleep(self._settings.output.heartbeat_s)
 
     def _in_background(self, function: Callable[..., None], *arguments: Any) -> None:
