@@ -114,9 +114,7 @@ def bytes_to_message() -> None:
                 )
             publish(result, "= all five methods")
             runs.append(times_s)
-    print(
-        f"{len(records)} stations at 20 Hz, {len(content) / 1e6:.0f} MB of miniSEED; median of {REPEATS} warm runs"
-    )
+    print(f"{len(records)} stations, {len(content) / 1e6:.0f} MB of 20 Hz miniSEED, median of {REPEATS} runs")
     for stage in sorted(runs[0], key=lambda name: name.startswith("=")):
         print(f"  {stage:<32}{statistics.median(run[stage] for run in runs[1:]):7.3f} s")
     print(f"  peak memory, generator included {peak_gb():7.2f} GB")
@@ -187,9 +185,8 @@ def command_line(folder: Path | None) -> None:
         return elapsed_s
 
     print("A new process, with the travel-time tables cached")
-    print(
-        f"  {'--help':<32}{statistics.median(until_output_s(['--help'], bytes(1)) for _ in range(REPEATS)):7.3f} s"
-    )
+    help_s = statistics.median(until_output_s(["--help"], bytes(1)) for _ in range(REPEATS))
+    print(f"  {'--help':<32}{help_s:7.3f} s")
     if folder:
         with tempfile.TemporaryDirectory() as output:
             files = [

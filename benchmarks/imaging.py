@@ -9,6 +9,7 @@ stack, which would be slower.
 """
 
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from kernel import shortest_s
 
 from scmodule.config.settings import load_settings
 from scmodule.imaging.aligned import aligned_arrays
-from scmodule.imaging.bands import Band, band_traces
+from scmodule.imaging.bands import Band, BandTraces, band_traces
 from scmodule.imaging.grid import moveouts_s
 from scmodule.imaging.maxima import pick_maxima
 from scmodule.imaging.multi_array import faintly_radiating, image_rupture
@@ -26,6 +27,7 @@ from scmodule.imaging.stack import Stack, Workers, common_moveout_s, stack
 from scmodule.model import Event
 
 THREADS = 2
+REFERENCE = "parstack and NumPy"
 
 
 def on_parstack(event: Event, like: Stack, band: Band) -> np.ndarray:
@@ -72,34 +74,35 @@ def main() -> None:
     exact_traces = [
         band_traces(array, exact, image.envelope.strong_until_s + exact.window_s) for array in arrays
     ]
+
+    def ours(traces: list[BandTraces]) -> tuple[np.ndarray, np.ndarray]:
+        found = stack(event, traces, maps.grid, maps.times_s, workers)
+        return found.log_semblance, pick_maxima(
+            event, found, image.track.blur_km, to_data_end=False
+        ).points_km
+
+    def reference() -> tuple[np.ndarray, np.ndarray]:
+        found = replace(maps, log_semblance=on_parstack(event, maps, exact))
+        return found.log_semblance, maps.grid.nodes_km[found.reachable().argmax(axis=0)]
+
     runs = {
-        "default": lambda: stack(event, maps.arrays, maps.grid, maps.times_s, workers).log_semblance,
-        "exact": lambda: stack(event, exact_traces, maps.grid, maps.times_s, workers).log_semblance,
-        "parstack and NumPy": partial(on_parstack, event, maps, exact),
+        "default": partial(ours, list(maps.arrays)),
+        "exact": partial(ours, exact_traces),
+        REFERENCE: reference,
     }
-    times_s = shortest_s(
-        {name: lambda run=run: run().argmax(axis=0) for name, run in runs.items()}, 3, time.perf_counter
-    )
-    strong = faintly_radiating(event, image.track)
-    reference = runs["parstack and NumPy"]()
-    print(
-        f"{maps.grid.shape} nodes, {len(maps.times_s)} windows, {sum(len(a.channels) for a in maps.arrays)} stations, {THREADS} threads"
-    )
-    print(
-        f"{'':<20}{'ms':>7}{'speed-up':>10}   where the power is significant ({strong.sum()} windows), at most"
-    )
+    times_s, strong = shortest_s(runs, 5, time.perf_counter), faintly_radiating(event, image.track)
+    true_maps, true_track_km = reference()
+    stations = sum(len(array.channels) for array in maps.arrays)
+    print(f"{maps.grid.shape} nodes, {len(maps.times_s)} windows, {stations} stations, {THREADS} threads")
+    print(f"Errors are over the {strong.sum()} windows with significant power.")
+    print(f"{'':<20}{'ms':>7}{'speed-up':>10}{'track, cells':>14}{'semblance, rms':>16}{'largest':>9}")
     for name, run in runs.items():
-        found = run()
-        points_km = [
-            pick_maxima(
-                Stack(**vars(maps) | {"log_semblance": m}), image.track.blur_km, to_data_end=False
-            ).points_km
-            for m in (found, reference)
-        ]
-        cells = np.abs(np.subtract(*points_km))[strong].max() / maps.grid.spacing_km
-        error = np.abs(np.exp(found) - np.exp(reference))[:, strong].max()
+        found, track_km = run()
+        cells = np.abs(track_km - true_track_km)[strong].max() / maps.grid.spacing_km
+        error = np.abs(np.exp(found) - np.exp(true_maps))[:, strong]
         print(
-            f"{name:<20}{1e3 * times_s[name]:7.0f}{times_s['parstack and NumPy'] / times_s[name]:10.1f}   {cells:.0f} cells and {error:.4f} in semblance off"
+            f"{name:<20}{1e3 * times_s[name]:7.0f}{times_s[REFERENCE] / times_s[name]:10.1f}"
+            f"{cells:14.0f}{np.sqrt(np.mean(error**2)):16.4f}{error.max():9.4f}"
         )
 
 

@@ -26,7 +26,8 @@ def _along(curve: np.ndarray, distance_deg: ArrayLike) -> np.ndarray:
     # Direct indexing of the even table is several times faster than np.interp's search.
     position = np.asarray(distance_deg) / ray_tables.DISTANCE_STEP_DEG
     index = np.minimum(position.astype(np.intp), len(curve) - 2)
-    return curve[index] + (position - index) * np.diff(curve)[index]
+    below = curve.take(index)
+    return below + (position - index) * (curve[1:].take(index) - below)
 
 
 def phase_time_s(phase: str, depth_km: float, distance_deg: ArrayLike, model: str = "ak135") -> np.ndarray:

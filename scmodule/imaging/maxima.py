@@ -9,10 +9,12 @@ from scmodule.imaging.bands import BandTraces
 from scmodule.imaging.grid import moveouts_s, slowness_s_km
 from scmodule.imaging.stack import Stack, array_weight, common_moveout_s
 from scmodule.imaging.track import Track
+from scmodule.kernels import semblance
 from scmodule.kernels.resampled import resampled_semblance
 from scmodule.model import Channel, Event
 
 _WIDEST_KM = 400.0
+_SHORTLIST = 6
 _LOCAL_STEPS = np.linspace(-0.9, 0.9, 7)  # in half-widths of the beam
 
 
@@ -28,10 +30,13 @@ def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: flo
     return axes * np.minimum(widths_km, _WIDEST_KM)
 
 
-def pick_maxima(stack: Stack, blur: np.ndarray, *, to_data_end: bool, causal: bool = True) -> Track:
+def pick_maxima(
+    event: Event, stack: Stack, blur: np.ndarray, *, to_data_end: bool, causal: bool = True
+) -> Track:
     """The node of highest semblance in each window; if `causal`, among those a front can have reached."""
     nodes_km, band, windows = stack.grid.nodes_km, stack.band, np.arange(len(stack.times_s))
-    nodes = (stack.reachable() if causal else stack.log_semblance).argmax(axis=0)
+    searched = stack.reachable() if causal else stack.log_semblance
+    nodes = searched.argmax(axis=0) if band.phases == 1 else _exactly_best(event, stack, searched)
     significance, coherence, amplitude = stack.at(nodes, windows)
     return Track(
         times_s=stack.times_s,
@@ -47,6 +52,28 @@ def pick_maxima(stack: Stack, blur: np.ndarray, *, to_data_end: bool, causal: bo
         to_data_end=to_data_end,
         coherence=coherence,
     )
+
+
+def _exactly_best(event: Event, stack: Stack, searched: np.ndarray) -> np.ndarray:
+    """Each window's best node when its few highest are stacked again with every sample.
+
+    The slow rate's error is small, but enough to decide between two peaks of nearly one height.
+    """
+    exact, by_window = stack.band.exact(), np.ascontiguousarray(searched.T)
+    count = min(_SHORTLIST, len(searched))
+    shortlist = np.argpartition(by_window, -count, axis=1)[:, -count:]
+    nodes, back = np.unique(shortlist, return_inverse=True)
+    starts_s = stack.times_s[:, None] - stack.lags_s[shortlist] - exact.window_s / 2
+    score = np.where(np.isfinite(np.take_along_axis(by_window, shortlist, 1)), 0.0, -np.inf)
+    for array, weights in zip(stack.arrays, stack.weights, strict=True):
+        delays_s = moveouts_s(event, array.channels, stack.grid.nodes_km[nodes])[
+            back.ravel()
+        ] + starts_s.reshape(-1, 1)
+        traces, delays = replace(array, band=exact).laid_out(delays_s, exact.window_s)
+        window = round(exact.window_s * exact.rate_hz)
+        coherence, _ = semblance(traces, delays, window=window, step=window, n_windows=1, threads=1)
+        score += weights[:, None] * np.log(np.maximum(coherence, 1e-6)).reshape(score.shape)
+    return shortlist[np.arange(len(score)), score.argmax(axis=1)]
 
 
 def resampled_tracks(

@@ -110,7 +110,7 @@ def _follow(
         grid = Grid.covering(-reach_km[0], reach_km[1], -reach_km[2], reach_km[3], spacing_km)
         times_s = band.step_s * np.arange(-np.ceil(LEAD_S / band.step_s), until_s // band.step_s + 1)
         maps = stack(event, traces, grid, times_s, workers)
-        track = pick_maxima(maps, blur, to_data_end=until_s >= limit_s)
+        track = pick_maxima(event, maps, blur, to_data_end=until_s >= limit_s)
         active = faintly_radiating(event, track)
         if not active.any():
             return maps, track

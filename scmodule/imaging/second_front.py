@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from scmodule.imaging.bands import BandTraces
 from scmodule.imaging.grid import Grid, moveouts_s
@@ -58,20 +59,24 @@ def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers
 
 def _without_track(event: Event, array: BandTraces, track: Track, windows: np.ndarray) -> BandTraces:
     """Subtract each window's beam from the traces, under tapers that add up to one."""
-    rate_hz, stations = array.band.fine_hz, np.arange(len(array.channels))[:, None]
+    rate_hz, stations = array.band.fine_hz, np.arange(len(array.channels))
     size = round(track.window_s * rate_hz)
     taper = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2 * min(
         2.0 * track.step_s / track.window_s, 1.0
     )
+    taper = taper.astype(np.float32)
     starts_s = (
         moveouts_s(event, array.channels, track.points_km[windows]) + track.source_times_s[windows, None]
     )
     starts = np.rint((starts_s - track.window_s / 2 - array.start_s) * rate_hz).astype(np.intp)
     residual = array.samples.copy()
-    for start in np.clip(starts, 0, residual.shape[1] - size):
-        index = start[:, None] + np.arange(size)
-        pieces = array.samples[stations, index]
-        recorded = array.last_s > array.start_s + (start + size) / rate_hz
-        if recorded.any():
-            residual[stations, index] -= np.outer(recorded, taper * pieces[recorded].mean(axis=0))
+    starts = np.clip(starts, 0, residual.shape[1] - size)
+    recorded = (array.last_s > array.start_s + (starts + size) / rate_hz).astype(np.float32)
+    pieces, targets = (
+        sliding_window_view(samples, size, axis=1, writeable=samples is residual)
+        for samples in (array.samples, residual)
+    )
+    for start, present in zip(starts, recorded, strict=True):
+        beam = present @ pieces[stations, start] / max(present.sum(), 1.0)
+        targets[stations, start] -= np.outer(present, taper * beam)
     return replace(array, samples=residual)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -107,6 +108,7 @@ class Track:
         return float(np.linalg.norm(direction @ self.blur_km))
 
 
+@lru_cache(maxsize=64)
 def depth_phase_delays_s(depth_km: float) -> tuple[float, float]:
     """How long after P come pP and sP, at a typical distance."""
     p_s = p_time_s(depth_km, _TYPICAL_DISTANCE_DEG)
@@ -164,30 +166,33 @@ def radiating(
     levels = level * np.interp(times_s, [expected_s, 1.3 * expected_s], [1.0, _LATE_END_FACTOR])
     levels[times_s > _SMALL_SOURCE_S] = level
     clarities = np.zeros(len(times_s)) if coherence is None else coherence
-    columns = np.stack(
-        [times_s, amplitude / (amplitude.max(initial=0.0) or 1.0), levels, clarities], axis=1
-    ).tolist()
+    sizes = amplitude / (amplitude.max(initial=0.0) or 1.0)
     counted: list[int] = []
     pending: list[int] = []
-    energy = loudness = clarity = balance = last_s = heard_s = 0.0
-    for index, (time_s, size, least, coherent) in enumerate(columns):
-        pause_s = quiet_span_s(last_s, window_s)
-        if time_s > min(heard_s + pause_s, last_s + 2.5 * pause_s):
+    # Sums over the counted and the pending windows; `usual` and `clear` follow from the counted ones.
+    energy = loudness = clarity = usual = clear = balance = last_s = heard_s = 0.0
+    pause_s, deep = quiet_span_s(0.0, window_s), event.depth_km >= DEEP_KM
+    for index, (time_s, size, least, coherent) in enumerate(
+        np.stack([times_s, sizes, levels, clarities], 1).tolist()
+    ):
+        if time_s > heard_s + pause_s or time_s > last_s + 2.5 * pause_s:
             break
-        if event.depth_km >= DEEP_KM and counted and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
+        if deep and counted and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
             break
-        least *= 0.5 if coherent * len(counted) > _AS_COHERENT * clarity else 1.0
-        surplus = size / (loudness / energy) ** 0.5 - least if counted else float(size > 1e-6)
+        surplus = size / usual - least * (0.5 if coherent > clear else 1.0) if counted else float(size > 1e-6)
         balance += max(surplus, -_DEEPEST_SHORTFALL)
         if surplus > 0:
             pending.append(index)
-            heard_s = time_s
+            heard_s, energy, loudness, clarity = (
+                time_s,
+                energy + size**2,
+                loudness + size**4,
+                clarity + coherent,
+            )
         if balance > 0:
-            energy += sum(columns[row][1] ** 2 for row in pending)
-            loudness += sum(columns[row][1] ** 4 for row in pending)
-            clarity += sum(columns[row][3] for row in pending)
             counted += pending
-            pending, balance, last_s = [], 0.0, time_s
+            usual, clear = (loudness / energy) ** 0.5, _AS_COHERENT * clarity / len(counted)
+            pending, balance, last_s, pause_s = [], 0.0, time_s, quiet_span_s(time_s, window_s)
     active = np.zeros(len(times_s), bool)
     active[counted] = True
     return active

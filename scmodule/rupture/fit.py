@@ -18,6 +18,7 @@ _STRICT = Reading(level=0.6, proof=1.3)
 _LENIENT = Reading(level=FAINT_LEVEL)
 _LEAST_COVERAGE, _FULL_COVERAGE = 0.5, 0.8
 _SMALL_MAGNITUDE = 7.0
+_WIDEST_FAULT_KM = 200.0
 _LEAST_WIDTH_KM = 20.0  # of the band of radiators that gives the area
 
 
@@ -142,8 +143,8 @@ def _with_room_to_run(
     rupture: Rupture, track: Track, best: Outline, lenient: Outline, support: Support
 ) -> Rupture:
     """Raise the upper bounds: a branch or a tip that radiates little goes unseen, so errors fall short."""
-    length, duration, reason = rupture.length_km, rupture.duration_s, rupture.reason
-    assert length and duration
+    length, duration, area, reason = rupture.length_km, rupture.duration_s, rupture.area_km2, rupture.reason
+    assert length and duration and area
     unseen_km = [length.high - length.value, 0.35 * length.value, 2.5 * best.main.least_km]
     longest_km = max(length.value + float(np.linalg.norm(unseen_km)), _length_km(track, lenient))
     latest_s = max(duration.high, lenient.duration_s)
@@ -157,6 +158,8 @@ def _with_room_to_run(
     return replace(
         rupture,
         length_km=replace(length, high=longest_km),
+        # High frequencies come from a narrow band of a fault that may be as wide as a megathrust.
+        area_km2=replace(area, high=max(area.high, longest_km * min(0.4 * length.value, _WIDEST_FAULT_KM))),
         duration_s=replace(duration, high=latest_s),
         reason=reason,
     )

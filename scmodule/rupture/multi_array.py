@@ -45,9 +45,8 @@ def analyse_arrays(
     )
     count = sum(len(array.observations) for array in arrays)
     if count < LEAST_STATIONS:
-        return unresolved(
-            f"arrays hold only {count} stations, and imaging needs {LEAST_STATIONS}", arrays, left_out
-        )
+        found = f"only {count} stations" if count else f"none of the {len(observations)} usable stations"
+        return unresolved(f"{found} can form arrays, and imaging needs {LEAST_STATIONS}", arrays, left_out)
     image = image_rupture(event, arrays, imaging, workers)
     if image is None:
         return unresolved("the records are too short or too slowly sampled for any band", arrays, left_out)

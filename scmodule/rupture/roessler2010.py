@@ -43,7 +43,7 @@ def analyse_as_published(
         return unresolved("the stations form no array", arrays, left_out)
     maps = stack(event, traces, GRID, TIMES_S, workers, published=True)
     blur = blur_km(event, [array.channels for array in traces], _DOMINANT_HZ)
-    track = pick_maxima(maps, blur, to_data_end=True, causal=False)
+    track = pick_maxima(event, maps, blur, to_data_end=True, causal=False)
     rupturing = _triggered(maps, track)
     tracks = resampled_tracks(
         event, maps, track, np.flatnonzero(rupturing), settings.imaging.resamples, workers.threads
