@@ -24,10 +24,11 @@ def _curve(phase: str, depth_km: float, model: str) -> np.ndarray:
 
 def _along(curve: np.ndarray, distance_deg: ArrayLike) -> np.ndarray:
     # Direct indexing of the even table is several times faster than np.interp's search.
-    position = np.asarray(distance_deg) / ray_tables.DISTANCE_STEP_DEG
-    index = np.minimum(position.astype(np.intp), len(curve) - 2)
+    position = np.asarray(distance_deg) * (1.0 / ray_tables.DISTANCE_STEP_DEG)
+    whole = np.minimum(np.floor(position), len(curve) - 2)
+    index, curve = whole.astype(np.intp), curve.astype(position.dtype, copy=False)
     below = curve.take(index)
-    return below + (position - index) * (curve[1:].take(index) - below)
+    return below + (position - whole) * (curve[1:].take(index) - below)
 
 
 def phase_time_s(phase: str, depth_km: float, distance_deg: ArrayLike, model: str = "ak135") -> np.ndarray:

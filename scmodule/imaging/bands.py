@@ -90,9 +90,10 @@ class BandTraces:
         cut = np.zeros((len(self.samples), size * phases), np.float32)
         inside = self.samples[:, max(first, 0) : max(first + size * phases, 0)]
         cut[:, max(-first, 0) :][:, : inside.shape[1]] = inside
-        whole, phase = np.divmod(index - first, phases)
+        index -= first
+        whole = index // phases
         traces = cut.reshape(len(cut), size, phases).transpose(0, 2, 1).reshape(len(cut), -1)
-        return np.ascontiguousarray(traces), phase * size + whole
+        return np.ascontiguousarray(traces), (index - whole * phases) * size + whole
 
 
 def band_traces(array: AlignedArray, band: Band, scale_s: float) -> BandTraces | None:

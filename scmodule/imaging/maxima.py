@@ -14,7 +14,7 @@ from scmodule.kernels.resampled import resampled_semblance
 from scmodule.model import Channel, Event
 
 _WIDEST_KM = 400.0
-_SHORTLIST = 6
+_SHORTLIST = 5
 _LOCAL_STEPS = np.linspace(-0.9, 0.9, 7)  # in half-widths of the beam
 
 
@@ -59,12 +59,14 @@ def _exactly_best(event: Event, stack: Stack, searched: np.ndarray) -> np.ndarra
 
     The slow rate's error is small, but enough to decide between two peaks of nearly one height.
     """
-    exact, by_window = stack.band.exact(), np.ascontiguousarray(searched.T)
-    count = min(_SHORTLIST, len(searched))
-    shortlist = np.argpartition(by_window, -count, axis=1)[:, -count:]
+    exact, left, windows = stack.band.exact(), searched.T.copy(), np.arange(searched.shape[1])
+    shortlist = np.empty((len(windows), _SHORTLIST), np.intp)
+    for column in shortlist.T:
+        column[:] = left.argmax(axis=1)
+        left[windows, column] = -np.inf
     nodes, back = np.unique(shortlist, return_inverse=True)
     starts_s = stack.times_s[:, None] - stack.lags_s[shortlist] - exact.window_s / 2
-    score = np.where(np.isfinite(np.take_along_axis(by_window, shortlist, 1)), 0.0, -np.inf)
+    score = np.where(np.isfinite(searched[shortlist, windows[:, None]]), 0.0, -np.inf)
     for array, weights in zip(stack.arrays, stack.weights, strict=True):
         delays_s = moveouts_s(event, array.channels, stack.grid.nodes_km[nodes])[
             back.ravel()
@@ -73,7 +75,7 @@ def _exactly_best(event: Event, stack: Stack, searched: np.ndarray) -> np.ndarra
         window = round(exact.window_s * exact.rate_hz)
         coherence, _ = semblance(traces, delays, window=window, step=window, n_windows=1, threads=1)
         score += weights[:, None] * np.log(np.maximum(coherence, 1e-6)).reshape(score.shape)
-    return shortlist[np.arange(len(score)), score.argmax(axis=1)]
+    return shortlist[windows, score.argmax(axis=1)]
 
 
 def resampled_tracks(
