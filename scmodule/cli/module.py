@@ -89,18 +89,16 @@ def _parser() -> argparse.ArgumentParser:
 def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     from scmodule.formats.result_xml import result_xml
     from scmodule.messaging.scml import with_result
-    from scmodule.model.wording import event_title, headline
+    from scmodule.model.wording import headline
     from scmodule.service.analyst import Analyst
     from scmodule.service.cluster import Cluster
     from scmodule.service.journal import JOURNAL_FILE
-    from scmodule.service.one_event import complete, gather, named_event
+    from scmodule.service.one_event import analyse_inputs, complete, named_event
 
     event, document = named_event(options.ep, options.event, options.event_id)
     analyst = Analyst(settings)
-    recordings = gather(settings, event)
-    logger.info("%s: analysing %d channels", event_title(recordings.event), len(recordings.channels))
     with Cluster(settings.scheduler) as cluster:
-        answer = complete(analyst, recordings.analysed(analyst, map_arrays=cluster.map))
+        answer = complete(analyst, analyse_inputs(settings, analyst, event, map_arrays=cluster.map))
     scml = None if document is None else with_result(document, answer.result, settings.output)
     try:
         sys.stdout.buffer.write(scml or result_xml(answer.result))

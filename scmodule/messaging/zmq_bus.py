@@ -44,12 +44,18 @@ class _Client:
         host, port = bus_address(url)
         self.url = url
         self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
-        self._socket.immediate = kind == zmq.XPUB
-        self._socket.linger = 2000 if kind == zmq.XPUB else 0
-        self._socket.maxmsgsize = MAX_MESSAGE_BYTES
-        self._socket.hwm = HISTORY_MESSAGES
-        self._socket.reconnect_ivl_max = 1000
-        self._socket.heartbeat_ivl, self._socket.heartbeat_timeout = 10_000, 30_000
+        options = {
+            zmq.IMMEDIATE: int(kind == zmq.XPUB),
+            zmq.LINGER: 2000 if kind == zmq.XPUB else 0,
+            zmq.MAXMSGSIZE: MAX_MESSAGE_BYTES,
+            zmq.SNDHWM: HISTORY_MESSAGES,
+            zmq.RCVHWM: HISTORY_MESSAGES,
+            zmq.RECONNECT_IVL_MAX: 1000,
+            zmq.HEARTBEAT_IVL: 10_000,
+            zmq.HEARTBEAT_TIMEOUT: 30_000,
+        }
+        for option, value in options.items():
+            self._socket.setsockopt(option, value)
         if keys:
             keys.apply(self._socket)
         self._socket.connect(f"tcp://{host}:{port + port_offset}")

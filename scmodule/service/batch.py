@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from scmodule.config.atomic import write_atomically
@@ -15,7 +16,7 @@ from scmodule.model import InputError, Result
 from scmodule.model.wording import headline
 from scmodule.service.analyst import Analyst
 from scmodule.service.cluster import Cluster
-from scmodule.service.one_event import Recordings, complete
+from scmodule.service.one_event import complete
 
 _PATIENCE_S = 600.0
 _QUANTITIES = ("start_s", "duration_s", "length_km", "azimuth_deg", "speed_km_s", "area_km2")
@@ -42,8 +43,8 @@ def analyse_folders(folders: Sequence[Path], settings: Settings) -> list[Outcome
 
     def one(folder: Path, name: str) -> Outcome:
         try:
-            recordings = Recordings.at_hand(*read_event_folder(folder))
-            [result] = cluster.map(recordings.analysed, [analyst], _PATIENCE_S)
+            event, records = read_event_folder(folder)
+            [result] = cluster.map(partial(analyst.rupture, event), [records], _PATIENCE_S)
             answer = complete(analyst, result)
             written = answer.write(output / name, figures=settings.output.figures)
         except Exception as error:

@@ -1,26 +1,26 @@
 """One event from files, with no bus: what `--ep` and `scrupture batch` do."""
 
-from collections.abc import Callable, Sequence
+import logging
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from scmodule.config.settings import Settings
 from scmodule.formats.events import one_event, parse_events, typed_event
 from scmodule.formats.result_folder import write_result
-from scmodule.formats.segments import within
 from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
 from scmodule.formats.xml import Element, looks_like_xml, parse_xml
-from scmodule.model import Channel, Event, InputError, Record, Result
+from scmodule.model import Event, InputError, Result
+from scmodule.model.wording import event_title
 from scmodule.service.analyst import Analyst
 from scmodule.service.figures import write_figures
 from scmodule.service.stations import Stations
 from scmodule.source.slip import Source
 from scmodule.tsunami.forecast import Forecast
 from scmodule.waveforms import open_source
-from scmodule.waveforms.feed import Wanted
 from scmodule.waveforms.files import read_files
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -49,55 +49,25 @@ def named_event(
     return one_event(events, name, event_id), parse_xml(content, name) if looks_like_xml(content) else None
 
 
-@dataclass(frozen=True)
-class Recordings:
-    """An event's channels, and the way to their records."""
-
-    event: Event
-    channels: Sequence[Channel]
-    fetch: Callable[[Wanted], list[Record]]
-
-    @classmethod
-    def at_hand(cls, event: Event, records: Sequence[Record]) -> "Recordings":
-        return cls(event, [record.channel for record in records if record.channel], partial(_cut, records))
-
-    def analysed(self, analyst: Analyst, **hooks: Any) -> Result:
-        """The same windows as the running module takes, so that both end with the same answer."""
-        wanted = analyst.wanted(self.event, self.channels)
-        result = analyst.rupture(self.event, self.fetch(wanted), **hooks)
-        if analyst.outran(result, wanted):
-            wanted = analyst.wanted(self.event, self.channels, longest=True)
-            result = analyst.rupture(self.event, self.fetch(wanted), **hooks)
-        return result
-
-
-def gather(settings: Settings, event: Event | None) -> Recordings:
-    """What the settings point to. SAC headers stand in for a missing event or inventory."""
+def analyse_inputs(settings: Settings, analyst: Analyst, event: Event | None, **hooks: Any) -> Result:
+    """Analyse the settings' records. SAC headers stand in for a missing event or inventory."""
     inputs, stations = settings.inputs, Stations(settings.inputs)
     source = open_source(inputs.record_urls, inputs.record_timeout_s)
-    if source.files:
-        holdings = read_files(source.files)
-        if not (event := event or holdings.event):
-            raise InputError("the records do not say which event they show: give --ep FILE or --event")
-        if inputs.inventory or not holdings.channels:
-            stations.load()
+    holdings = read_files(source.files) if source.files else None
+    if not (event := event or (holdings.event if holdings else None)):
+        raise InputError("the records do not say which event they show: give --ep FILE or --event")
+    if inputs.inventory or not (holdings and holdings.channels):
+        stations.load()
+    logger.info("%s", event_title(event))
+    if holdings:
         channels = stations.channels or stations.bound(list(holdings.channels))
-        return Recordings.at_hand(event, holdings.records(channels, event.epoch_s))
-    if event is None:
-        raise InputError("no event: give --ep FILE or --event")
-    stations.load()
-    return Recordings(event, stations.at(event.epoch_s), source.feed().poll)
-
-
-def _cut(records: Sequence[Record], wanted: Wanted) -> list[Record]:
-    """Records that are not wanted stay whole, so that the result can say why each was left out."""
-    spans = {channel.id: (start_s, end_s) for channel, start_s, end_s in wanted}
-    return [
-        replace(record, segments=within(record.segments, *spans[record.id]) or record.segments)
-        if record.id in spans
-        else record
-        for record in records
-    ]
+        return analyst.rupture(event, holdings.records(channels, event.epoch_s), **hooks)
+    feed, channels = source.feed(), stations.at(event.epoch_s)
+    wanted = analyst.wanted(event, channels)
+    result = analyst.rupture(event, feed.poll(wanted), **hooks)
+    if analyst.outran(result, wanted):
+        result = analyst.rupture(event, feed.poll(analyst.wanted(event, channels, longest=True)), **hooks)
+    return result
 
 
 def complete(analyst: Analyst, result: Result) -> Answer:
