@@ -14,7 +14,7 @@ from scmodule.imaging.grid import Grid
 from scmodule.imaging.maxima import blur_km, pick_maxima
 from scmodule.imaging.second_front import rivals
 from scmodule.imaging.stack import Stack, Workers, stack
-from scmodule.imaging.track import FAINT_LEVEL, FASTEST_KM_S, Track, linked, quiet_span_s
+from scmodule.imaging.track import FAINT_LEVEL, FASTEST_KM_S, Track, linked, longest_lull_s
 from scmodule.model import Event
 
 LEAD_S = 20.0  # maps begin this long before the origin
@@ -99,7 +99,7 @@ def _follow(
     limit_s = min(data_end_s, settings.max_duration_s)
     blur = blur_km(event, [array.channels for array in traces], band.centre_hz)
     finest_km = float(np.clip(0.8 * np.linalg.norm(blur, axis=0).min(), 5.0, 25.0))
-    until_s = 1.2 * strong_s + 2 * quiet_span_s(strong_s, band.window_s)
+    until_s = strong_s + longest_lull_s(strong_s)
     reach_km = np.full(4, np.clip(4.0 * strong_s + 60.0, 120.0, 320.0))  # west, east, south, north
     while True:
         until_s = min(until_s, limit_s)
@@ -118,7 +118,7 @@ def _follow(
         extent_km = np.array([-east_km.min(), east_km.max(), -north_km.min(), north_km.max()])
         cramped = (extent_km > 0.75 * reach_km) & (reach_km < min(FASTEST_KM_S * until_s, _FARTHEST_KM))
         last_s = times_s[active][-1]
-        unfinished = until_s < limit_s and last_s + quiet_span_s(last_s, band.window_s) > until_s
+        unfinished = until_s < limit_s and last_s + 0.6 * longest_lull_s(last_s) > until_s
         if not (cramped.any() or unfinished):
             return maps, track
         reach_km[cramped] = np.minimum(2 * reach_km[cramped], _FARTHEST_KM)

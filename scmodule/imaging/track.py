@@ -15,10 +15,10 @@ FASTEST_KM_S = 5.5  # supershear ruptures stay under the P speed of the crust
 DEEP_KM = 70.0
 END_LEVEL = 0.43
 FAINT_LEVEL = 0.28  # below it, nothing can be told from coda
-_LATE_END_FACTOR = 1.4
+_EARLY_END_FACTOR, _LATE_END_FACTOR = 0.6, 1.4
 _AS_COHERENT = 0.75
 _DEEPEST_SHORTFALL = 0.2
-_ADVANCING_LEVEL, _ADVANCING_SHARE = 0.25, 0.6
+_ADVANCING_LEVEL, _ADVANCING_SHARE, _FAR_SHARE = 0.25, 0.6, 0.45
 _PACE_CHANGES = np.outer([0.85, 1.0, 1.15, 1.3], np.exp(1j * np.radians([-8.0, 0.0, 8.0]))).reshape(-1, 1)
 _SMALL_SOURCE_S = 50.0
 _STRONG_Z, _WEAK_Z = 4.5, 3.4
@@ -86,11 +86,13 @@ class Track:
         velocities = complex(np.median(pace.real), np.median(pace.imag)) * _PACE_CHANGES
         first = np.flatnonzero(active)[-1] + 1
         slack_km = 10.0 + np.abs(velocities) * (0.1 * times_s[first:] + 0.25 * self.window_s)
+        # Far from the epicentre, chance rarely puts a maximum on the front, however weak that maximum is.
+        far = self.times_s[first - 1] > _SMALL_SOURCE_S
         least = _ADVANCING_LEVEL * level * np.sqrt(np.mean(self.amplitude[active] ** 2))
         hits = (np.abs(places[first:] - velocities * times_s[first:]) <= slack_km) & (
-            usable & (self.amplitude >= least)
+            (usable | far) & (self.amplitude >= least)
         )[first:]
-        score = np.cumsum(np.pad(hits - _ADVANCING_SHARE, ((0, 0), (1, 0))), axis=1)
+        score = np.cumsum(np.pad(hits - (_FAR_SHARE if far else _ADVANCING_SHARE), ((0, 0), (1, 0))), axis=1)
         best, count = np.unravel_index(score.argmax(), score.shape)
         found[first : first + count] = hits[best, :count]
         if found.sum() * self.step_s < max(3.0 * self.window_s, 0.2 * self.times_s[first - 1]):
@@ -157,25 +159,26 @@ def radiating(
     is weighted by power so that weak ones cannot lower it. After a lull,
     what follows must first make up the shortfall, so that single bursts in the coda do not revive a rupture.
     Coda is less coherent than its source, so half the level will do while `coherence` keeps up.
-    Past the duration that the magnitude suggests the level rises, unless the source has already lasted too
-    long to be small. A deep source that pauses before pP has ended.
+    The level is lower well before the duration that the magnitude suggests, and higher past it unless the
+    source has already lasted too long to be small. A deep source that pauses before pP has ended.
     """
     assert event.depth_km is not None
     pp_s, sp_s = depth_phase_delays_s(event.depth_km)
     expected_s = 1.5 * typical_duration_s(event.magnitude) + sp_s
     levels = level * np.interp(times_s, [expected_s, 1.3 * expected_s], [1.0, _LATE_END_FACTOR])
     levels[times_s > _SMALL_SOURCE_S] = level
+    levels *= np.interp(times_s / typical_duration_s(event.magnitude), [0.4, 0.55], [_EARLY_END_FACTOR, 1.0])
     clarities = np.zeros(len(times_s)) if coherence is None else coherence
     sizes = amplitude / (amplitude.max(initial=0.0) or 1.0)
     counted: list[int] = []
     pending: list[int] = []
     # Sums over the counted and the pending windows; `usual` and `clear` follow from the counted ones.
-    energy = loudness = clarity = usual = clear = balance = last_s = heard_s = 0.0
-    pause_s, deep = quiet_span_s(0.0, window_s), event.depth_km >= DEEP_KM
+    energy = loudness = clarity = usual = clear = balance = last_s = 0.0
+    deep = event.depth_km >= DEEP_KM
     for index, (time_s, size, least, coherent) in enumerate(
         np.stack([times_s, sizes, levels, clarities], 1).tolist()
     ):
-        if time_s > heard_s + pause_s or time_s > last_s + 2.5 * pause_s:
+        if time_s > last_s + longest_lull_s(last_s):
             break
         if deep and counted and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
             break
@@ -183,21 +186,21 @@ def radiating(
         balance += max(surplus, -_DEEPEST_SHORTFALL)
         if surplus > 0:
             pending.append(index)
-            heard_s, energy, loudness, clarity = (
-                time_s,
-                energy + size**2,
-                loudness + size**4,
-                clarity + coherent,
-            )
+            energy, loudness, clarity = energy + size**2, loudness + size**4, clarity + coherent
         if balance > 0:
             counted += pending
             usual, clear = (loudness / energy) ** 0.5, _AS_COHERENT * clarity / len(counted)
-            pending, balance, last_s, pause_s = [], 0.0, time_s, quiet_span_s(time_s, window_s)
+            pending, balance, last_s = [], 0.0, time_s
     active = np.zeros(len(times_s), bool)
     active[counted] = True
     return active
 
 
 def quiet_span_s(elapsed_s: float, window_s: float) -> float:
-    """The pause after which a rupture that has run for `elapsed_s` is taken to be over."""
+    """How much quiet must have been recorded before a rupture that ran for `elapsed_s` is called over."""
     return max(20.0, 1.5 * window_s, 0.3 * elapsed_s)
+
+
+def longest_lull_s(elapsed_s: float) -> float:
+    """How long after `elapsed_s` a new subevent can still revive the rupture."""
+    return 90.0 + 0.5 * elapsed_s

@@ -8,7 +8,7 @@ from scmodule.imaging.track import AS_COMPLEX, FASTEST_KM_S, Track
 
 _BEARINGS = np.exp(1j * np.radians(np.arange(0.0, 360.0, 10.0)))
 _FAN = np.radians(45.0)
-_ALIGNED_ON_S = 3.0  # middle of the radiation that the station corrections place at the epicentre
+_ALIGNED_ON_S = 2.0  # middle of the radiation that the station corrections place at the epicentre
 _LEAST_EXTENT_KM = 22.0
 _FRONT_SPEEDS = np.array([0.6, 0.7, 0.85, 1.0, 1.15, 1.3, 1.5])
 _FRONT_TURNS = np.exp(1j * np.radians([-30.0, -20.0, -10.0, 0.0, 10.0, 20.0, 30.0]))
@@ -32,7 +32,7 @@ class Arm:
 
     def length_km(self, window_s: float) -> float:
         """The reach, plus what windows hide: they place the start and the tip at their radiation's middle."""
-        return self.reach_km + min(self.speed_km_s * (_ALIGNED_ON_S + 0.1 * window_s), 0.2 * self.reach_km)
+        return self.reach_km + min(self.speed_km_s * (_ALIGNED_ON_S + 0.2 * window_s), 0.2 * self.reach_km)
 
     @property
     def direction(self) -> np.ndarray:
@@ -72,6 +72,8 @@ def find_arms(
     other = _arm(
         track, replace(strongest, places=strongest.places * (turned.real < -0.3 * np.abs(turned))), mirage_km
     )
+    # Lesser peaks may lengthen an arm, but only one that has been the strongest can give the direction.
+    may_lead = other.resolved
     if main.resolved:
         # Two fronts that run at once take turns at being the strongest.
         every = _with_rivals(track, active, duration_s)
@@ -82,8 +84,8 @@ def find_arms(
         )
         if other.resolved:
             main = replace(main, reach_km=max(main.reach_km, _front(track, every, main, proof).reach_km))
-    if other.resolved and other.reach_km > main.reach_km:
-        main, other = other, main
+    if other.reach_km > main.reach_km:
+        main, other = (other, main) if may_lead else (main, replace(other, reach_km=main.reach_km))
     return main, other, float(np.sqrt(12.0 * np.cov(turned.imag, aweights=strongest.weights, ddof=0)))
 
 

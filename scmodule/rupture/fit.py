@@ -18,6 +18,8 @@ _STRICT = Reading(level=0.6, proof=1.3)
 _LENIENT = Reading(level=FAINT_LEVEL)
 _LEAST_COVERAGE, _FULL_COVERAGE = 0.5, 0.8
 _SMALL_MAGNITUDE = 7.0
+_DENSE_STATIONS = 60
+_BILATERAL_AGREEMENT = 0.7
 _WIDEST_FAULT_KM = 200.0
 _LEAST_WIDTH_KM = 20.0  # of the band of radiators that gives the area
 
@@ -54,7 +56,7 @@ def fit_rupture(
     last_s = max(best.seen_until_s, support.strong_until_s)
     running = bool(last_s + 0.5 * quiet_span_s(last_s, track.window_s) > support.recorded_until_s)
     # Lower bounds must not rest on what may be coda, and a small earthquake's late drift is nothing else.
-    small = (event.magnitude or _SMALL_MAGNITUDE) < _SMALL_MAGNITUDE and best.duration_s < doubts.BRIEF_S
+    small = _is_small(event) and best.duration_s < doubts.BRIEF_S
     if running or (small and best.main.resolved and not strict.main.resolved):
         best = strict
 
@@ -106,11 +108,12 @@ def _compact(event: Event, rupture: Rupture, best: Outline, samples: list[Outlin
     else:
         # Two unseen branches could hide twice as much, if magnitude and duration leave room for them.
         seen_km = best.main.reach_km + best.other.reach_km
-        room_km = min(1.5 * typical_length_km(event.magnitude), 7.0 * best.duration_s)
+        room_km = min(1.5 * typical_length_km(event.magnitude), 6.5 * best.duration_s)
         bound_km = max(best.main.least_km, seen_km, min(2.0 * best.main.least_km + seen_km, room_km))
+        at_most_km = bound_km * (1.0 if _is_small(event) else 1.5)
         reason = f"no extent above {bound_km:.0f} km, which is what these data resolve"
         return replace(
-            rupture, character="stationary", length_km=Quantity(bound_km, 0.0, bound_km), reason=reason
+            rupture, character="stationary", length_km=Quantity(bound_km, 0.0, at_most_km), reason=reason
         )
     return replace(rupture, reason=reason)
 
@@ -118,10 +121,11 @@ def _compact(event: Event, rupture: Rupture, best: Outline, samples: list[Outlin
 def _extended(rupture: Rupture, track: Track, best: Outline, samples: list[Outline]) -> Rupture:
     branches = [_branch(track, best.main, _matching(best.main, samples))]
     other_arms = _matching(best.other, samples)
-    if best.bilateral and len(other_arms) >= 0.5 * len(samples):
+    two_sided = float(np.mean([s.bilateral for s in samples]))
+    if best.bilateral and two_sided >= _BILATERAL_AGREEMENT and other_arms:
         branches.append(_branch(track, best.other, other_arms))
     notes = ["depth phases hide the later part, so the length is a lower bound"] * best.masked
-    if len(branches) == 1 and np.mean([s.bilateral for s in samples]) > 0.2:
+    if len(branches) == 1 and two_sided > 0.2:
         notes.append("there are signs of a second branch in the opposite direction")
     lengths_km = np.array(
         [sum(b.length_km.value for b in branches), *(_length_km(track, s) for s in samples)]
@@ -145,7 +149,11 @@ def _with_room_to_run(
     """Raise the upper bounds: a branch or a tip that radiates little goes unseen, so errors fall short."""
     length, duration, area, reason = rupture.length_km, rupture.duration_s, rupture.area_km2, rupture.reason
     assert length and duration and area
-    unseen_km = [length.high - length.value, 0.35 * length.value, 2.5 * best.main.least_km]
+    unseen_km = [
+        length.high - length.value,
+        _unseen_share(rupture, support) * length.value,
+        2.5 * best.main.least_km,
+    ]
     longest_km = max(length.value + float(np.linalg.norm(unseen_km)), _length_km(track, lenient))
     latest_s = max(duration.high, lenient.duration_s)
     if best.masked:
@@ -165,6 +173,15 @@ def _with_room_to_run(
     )
 
 
+def _unseen_share(rupture: Rupture, support: Support) -> float:
+    """Of the length. A sparse network rarely finds a second branch."""
+    return 0.6 if rupture.character == "unilateral" and support.stations < _DENSE_STATIONS else 0.35
+
+
+def _is_small(event: Event) -> bool:
+    return event.magnitude is not None and event.magnitude < _SMALL_MAGNITUDE
+
+
 def _matching(arm: Arm, samples: list[Outline]) -> list[Arm]:
     """From each resample that has one, the resolved arm that points the same way."""
     alike = (
@@ -178,12 +195,13 @@ def _branch(track: Track, arm: Arm, samples: list[Arm]) -> Branch:
     blur_km = track.half_width_km(arm.direction[::-1] * [1.0, -1.0])
     sigma_deg = float(np.hypot(4.0, np.degrees(np.hypot(13.0, 0.15 * blur_km) / arm.reach_km)))
     sigma_km = _length_sigma_km(track, arm)
+    sigma_km_s = arm.speed_km_s * sigma_km / arm.reach_km
+    speed = interval(arm.speed_km_s, [a.speed_km_s for a in samples], sigma_km_s)
     return Branch(
         interval(arm.length_km(track.window_s), [a.length_km(track.window_s) for a in samples], sigma_km),
         azimuth_interval(arm.azimuth_deg, [a.azimuth_deg for a in samples], sigma_deg),
-        interval(
-            arm.speed_km_s, [a.speed_km_s for a in samples], 1.1 * arm.speed_km_s * sigma_km / arm.reach_km
-        ),
+        # Radiation lags behind the front, which makes it look slow.
+        replace(speed, high=speed.high + 0.08 * arm.speed_km_s),
     )
 
 
@@ -195,5 +213,5 @@ def _length_km(track: Track, measured: Outline) -> float:
 def _length_sigma_km(track: Track, arm: Arm) -> float:
     """What resampling cannot see: structure along the paths, and where in its window a tip radiates."""
     return float(
-        np.linalg.norm([0.075 * arm.reach_km, 0.3 * arm.least_km, 0.15 * arm.speed_km_s * track.window_s])
+        np.linalg.norm([0.08 * arm.reach_km, 0.3 * arm.least_km, 0.15 * arm.speed_km_s * track.window_s])
     )
