@@ -8,6 +8,7 @@ Revisions that say nothing new are left out, unless --all is given.
 """
 
 import argparse
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -60,12 +61,9 @@ def report(timeline: list[tuple[float, Result]], reference: Result, every: bool)
     for elapsed_s, result in timeline:
         rupture = result.rupture
         azimuth = rupture.azimuth_deg
-        gist = (
-            rupture.character,
-            rupture.may_be_running,
-            result.final,
-            azimuth and round(azimuth.value / 20),
-        )
+        size = rupture.length_km and round(math.log(max(rupture.length_km.value, 1), 1.5))
+        heading = azimuth and round(azimuth.value / 20)
+        gist = (rupture.character, rupture.may_be_running, result.final, heading, size)
         if every or gist != said:
             direction = f"{azimuth.value:.0f} ({azimuth.low:.0f} to {azimuth.high:.0f})" if azimuth else ""
             reach = f"{result.data_until_s / 60:.1f}" if result.data_until_s else ""
