@@ -2,7 +2,7 @@
 
     python benchmarks/imaging.py        # Pyrocko: see kernel.py
 
-Both start from the same filtered traces of a synthetic M8.4 on six arrays of 50 stations, use the same grid,
+Both start from the same filtered traces of a synthetic event on six arrays of 50 stations, use the same grid,
 windows and delays, and end with the product of the arrays' semblance and its maxima. The reference sums
 every sample, as the exact path does, and takes its denominator from running energies rather than a second
 stack, which would be slower.
@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from analysis import recorded
+from analysis import RUPTURE, recorded
 from kernel import shortest_s
 
 from scmodule.config.settings import load_settings
@@ -25,8 +25,9 @@ from scmodule.imaging.multi_array import faintly_radiating, image_rupture
 from scmodule.imaging.selection import select
 from scmodule.imaging.stack import Stack, Workers, common_moveout_s, stack
 from scmodule.model import Event
+from scmodule.scenario.kinematic import KinematicRupture
 
-THREADS = 2
+THREADS, REPEATS = 2, 10
 REFERENCE = "parstack and NumPy"
 
 
@@ -62,8 +63,8 @@ def on_parstack(event: Event, like: Stack, band: Band) -> np.ndarray:
     return total
 
 
-def main() -> None:
-    event, records = recorded()
+def compare(rupture: KinematicRupture) -> None:
+    event, records = recorded(rupture)
     settings, workers = load_settings().analysis, Workers(THREADS)
     observations, _ = select(event, records, settings.stations)
     arrays, _ = aligned_arrays(
@@ -90,10 +91,14 @@ def main() -> None:
         "exact": partial(ours, exact_traces),
         REFERENCE: reference,
     }
-    times_s, strong = shortest_s(runs, 5, time.perf_counter), faintly_radiating(event, image.track)
+    # Each is repeated on its own, as in a warm module, and not in turn with the others.
+    times_s = {name: shortest_s({name: run}, REPEATS, time.perf_counter)[name] for name, run in runs.items()}
+    strong = faintly_radiating(event, image.track)
     true_maps, true_track_km = reference()
     stations = sum(len(array.channels) for array in maps.arrays)
-    print(f"{maps.grid.shape} nodes, {len(maps.times_s)} windows, {stations} stations, {THREADS} threads")
+    print(
+        f"M{rupture.magnitude}: {maps.grid.shape} nodes, {len(maps.times_s)} windows, {stations} stations, {THREADS} threads"
+    )
     print(f"Errors are over the {strong.sum()} windows with significant power.")
     print(f"{'':<20}{'ms':>7}{'speed-up':>10}{'track, cells':>14}{'semblance, rms':>16}{'largest':>9}")
     for name, run in runs.items():
@@ -107,4 +112,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    compare(RUPTURE)
+    compare(replace(RUPTURE, magnitude=9.1, forward_km=1000.0, width_km=150.0, speed_km_s=2.5))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from scmodule.imaging.aligned import AlignedArray
 from scmodule.imaging.arrays import MIN_STATIONS
@@ -77,6 +78,12 @@ class BandTraces:
         """Per window centre, how many stations' records hold that window."""
         half_s = self.band.window_s / 2
         return ((self.last_s[:, None] >= times_s + half_s) & (self.first_s[:, None] <= times_s)).sum(axis=0)
+
+    def pieces(self, delays_s: np.ndarray) -> np.ndarray:
+        """Every sample, (..., stations, samples), of windows from `delays_s` (..., stations) after P."""
+        windows = sliding_window_view(self.samples, round(self.band.window_s * self.band.fine_hz), axis=1)
+        index = np.rint((delays_s - self.start_s) * self.band.fine_hz).astype(np.intp)
+        return windows[np.arange(len(windows)), np.clip(index, 0, windows.shape[1] - 1)]
 
     def laid_out(self, delays_s: np.ndarray, length_s: float) -> tuple[np.ndarray, np.ndarray]:
         """Kernel arguments: traces, and the int32 delays at which `delays_s` after P lie in them.

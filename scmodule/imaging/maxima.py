@@ -9,12 +9,12 @@ from scmodule.imaging.bands import BandTraces
 from scmodule.imaging.grid import moveouts_s, slowness_s_km
 from scmodule.imaging.stack import Stack, array_weight, common_moveout_s
 from scmodule.imaging.track import Track
-from scmodule.kernels import semblance
 from scmodule.kernels.resampled import resampled_semblance
 from scmodule.model import Channel, Event
 
 _WIDEST_KM = 400.0
-_SHORTLIST = 5
+_CLOSE, _CONTEST_Z = 0.03, 3.4  # in log semblance; in standard deviations above chance
+_MOST_ENTRIES = 1000
 _LOCAL_STEPS = np.linspace(-0.9, 0.9, 7)  # in half-widths of the beam
 
 
@@ -55,27 +55,34 @@ def pick_maxima(
 
 
 def _exactly_best(event: Event, stack: Stack, searched: np.ndarray) -> np.ndarray:
-    """Each window's best node when its few highest are stacked again with every sample.
+    """Each window's best node, with close contests between separate places settled at the full rate.
 
     The slow rate's error is small, but enough to decide between two peaks of nearly one height.
     """
-    exact, left, windows = stack.band.exact(), searched.T.copy(), np.arange(searched.shape[1])
-    shortlist = np.empty((len(windows), _SHORTLIST), np.intp)
-    for column in shortlist.T:
-        column[:] = left.argmax(axis=1)
-        left[windows, column] = -np.inf
-    nodes, back = np.unique(shortlist, return_inverse=True)
-    starts_s = stack.times_s[:, None] - stack.lags_s[shortlist] - exact.window_s / 2
-    score = np.where(np.isfinite(searched[shortlist, windows[:, None]]), 0.0, -np.inf)
+    best, columns = searched.argmax(axis=0), stack.grid.shape[1]
+    top = searched[best, np.arange(len(best))]
+    worth = top > stack.chance + _CONTEST_Z * stack.chance_spread
+    nodes, windows = np.divmod(np.flatnonzero(searched > np.where(worth, top - _CLOSE, np.inf)), len(best))
+    cells = np.abs(np.subtract(np.divmod(nodes, columns), np.divmod(best[windows], columns))).max(
+        axis=0, initial=0
+    )
+    contested = np.isin(windows, windows[cells > 1])
+    order = np.argsort((top[windows] - searched[nodes, windows])[contested], kind="stable")[:_MOST_ENTRIES]
+    nodes, windows = nodes[contested][order], windows[contested][order]
+    if not len(nodes):
+        return best
+    starts_s = stack.times_s[windows] - stack.lags_s[nodes] - stack.band.window_s / 2
+    score = np.zeros(len(nodes))
     for array, weights in zip(stack.arrays, stack.weights, strict=True):
-        delays_s = moveouts_s(event, array.channels, stack.grid.nodes_km[nodes])[
-            back.ravel()
-        ] + starts_s.reshape(-1, 1)
-        traces, delays = replace(array, band=exact).laid_out(delays_s, exact.window_s)
-        window = round(exact.window_s * exact.rate_hz)
-        coherence, _ = semblance(traces, delays, window=window, step=window, n_windows=1, threads=1)
-        score += weights[:, None] * np.log(np.maximum(coherence, 1e-6)).reshape(score.shape)
-    return shortlist[windows, score.argmax(axis=1)]
+        pieces = array.pieces(
+            moveouts_s(event, array.channels, stack.grid.nodes_km[nodes]) + starts_s[:, None]
+        )
+        beams = pieces.sum(axis=1)
+        ratio = np.einsum("gt,gt->g", beams, beams) / (np.einsum("gnt,gnt->g", pieces, pieces) + 1e-20)
+        score += weights[windows] * np.log(ratio + 1e-6)
+    rising = np.argsort(score, kind="stable")
+    best[windows[rising]] = nodes[rising]
+    return best
 
 
 def resampled_tracks(

@@ -84,7 +84,7 @@ def _bands(settings: ImagingSettings) -> list[Band]:
     if settings.band_hz:
         bands = [Band.matched((min(settings.band_hz), max(settings.band_hz)), settings.window_s)]
     else:
-        bands = [Band.matched(band.corners_hz, settings.window_s or band.window_s) for band in LADDER]
+        bands = [Band.matched(b.corners_hz, settings.window_s) if settings.window_s else b for b in LADDER]
     return [band.exact() for band in bands] if settings.exact else bands
 
 
@@ -99,7 +99,7 @@ def _follow(
     limit_s = min(data_end_s, settings.max_duration_s)
     blur = blur_km(event, [array.channels for array in traces], band.centre_hz)
     finest_km = float(np.clip(0.8 * np.linalg.norm(blur, axis=0).min(), 5.0, 25.0))
-    until_s = strong_s + longest_lull_s(strong_s)
+    until_s = strong_s + 0.75 * longest_lull_s(strong_s)
     reach_km = np.full(4, np.clip(4.0 * strong_s + 60.0, 120.0, 320.0))  # west, east, south, north
     while True:
         until_s = min(until_s, limit_s)

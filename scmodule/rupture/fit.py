@@ -19,6 +19,7 @@ _LENIENT = Reading(level=FAINT_LEVEL)
 _LEAST_COVERAGE, _FULL_COVERAGE = 0.5, 0.8
 _SMALL_MAGNITUDE = 7.0
 _DENSE_STATIONS = 60
+_LONGEST_UNSEEN_KM = 350.0
 _BILATERAL_AGREEMENT = 0.7
 _WIDEST_FAULT_KM = 200.0
 _LEAST_WIDTH_KM = 20.0  # of the band of radiators that gives the area
@@ -151,7 +152,7 @@ def _with_room_to_run(
     assert length and duration and area
     unseen_km = [
         length.high - length.value,
-        _unseen_share(rupture, support) * length.value,
+        min(_unseen_share(rupture, support) * length.value, _LONGEST_UNSEEN_KM),
         2.5 * best.main.least_km,
     ]
     longest_km = max(length.value + float(np.linalg.norm(unseen_km)), _length_km(track, lenient))
