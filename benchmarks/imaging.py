@@ -96,9 +96,8 @@ def compare(rupture: KinematicRupture) -> None:
     strong = faintly_radiating(event, image.track)
     true_maps, true_track_km = reference()
     stations = sum(len(array.channels) for array in maps.arrays)
-    print(
-        f"M{rupture.magnitude}: {maps.grid.shape} nodes, {len(maps.times_s)} windows, {stations} stations, {THREADS} threads"
-    )
+    size = f"{maps.grid.shape} nodes, {len(maps.times_s)} windows, {stations} stations"
+    print(f"M{rupture.magnitude}: {size}, {THREADS} threads")
     print(f"Errors are over the {strong.sum()} windows with significant power.")
     print(f"{'':<20}{'ms':>7}{'speed-up':>10}{'track, cells':>14}{'semblance, rms':>16}{'largest':>9}")
     for name, run in runs.items():

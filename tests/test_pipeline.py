@@ -125,6 +125,38 @@ def test_records_that_begin_late_and_lack_a_response():
     assert_finds(pipeline.analyse(event, bare, settings()).rupture, NORTH_WEST)
 
 
+def test_an_earthquake_whose_first_seconds_drown_in_noise():
+    event, records = recorded()
+    generator = np.random.default_rng(0)
+
+    def emergent(samples):
+        noise = (
+            0.02
+            * np.abs(samples).max()
+            * np.convolve(generator.standard_normal(len(samples)), np.ones(10) / 3, "same")
+        )
+        return samples * np.interp(np.arange(len(samples)), [760, 800], [0.003, 1.0]) + noise
+
+    rupture = pipeline.analyse(event, [with_samples(r, emergent) for r in records], settings()).rupture
+    assert rupture.character == "unilateral", rupture.reason
+    assert abs(wrap_deg(rupture.azimuth_deg.value - 320)) < 15
+    assert rupture.length_km.low < 200 < rupture.length_km.high
+
+
+def test_a_small_earthquake_under_a_loud_microseism():
+    event, records = recorded(replace(NORTH_WEST, magnitude=6.0, forward_km=0.0, width_km=0.0))
+    generator = np.random.default_rng(0)
+
+    def stormy(samples):
+        waves = np.outer(np.arange(len(samples)) / 10.0, generator.uniform(0.1, 0.22, 20)) + generator.random(
+            20
+        )
+        return samples + 0.4 * np.abs(samples).max() * np.sin(2 * np.pi * waves).sum(axis=1)
+
+    rupture = pipeline.analyse(event, [with_samples(r, stormy) for r in records], settings()).rupture
+    assert rupture.character == "stationary", rupture.reason
+
+
 def test_an_early_revision_gives_lower_bounds(usual):
     event, records = recorded()
     early = [with_samples(record, lambda samples: samples[: 600 + 500]) for record in records]

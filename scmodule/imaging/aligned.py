@@ -14,7 +14,7 @@ from scmodule.model import Channel, Observation, StationUse
 
 _MIN_CORRELATION = 0.5
 _CHANCE_CORRELATION = 0.65  # about what shifting and flipping achieves on noise
-_ALIGNMENT_S = 48.0
+_ALIGNMENT_S = 48.0, 66.0  # before and after P
 _MERIT_BAND_HZ = (0.2, 1.0)
 
 
@@ -60,7 +60,7 @@ def aligned_arrays(
 
     Without `correct` the stations keep their predicted times and recorded signs.
     """
-    onsets = conditioning.transform(observations, _ALIGNMENT_S, _ALIGNMENT_S, 2.0)
+    onsets = conditioning.transform(observations, *_ALIGNMENT_S, 2.0)
     snr, _ = signal_to_noise(onsets, _MERIT_BAND_HZ)
     grouping = form_arrays(
         [o.channel for o in observations],
@@ -77,7 +77,7 @@ def aligned_arrays(
         if correct:
             found = align(onsets.rows(rows), np.array([o.rate_hz / 2 for o in members]))
         alike = found.correlation >= _MIN_CORRELATION
-        if alike.sum() < MIN_STATIONS or np.quantile(found.correlation, 0.6) < _CHANCE_CORRELATION:
+        if alike.sum() < MIN_STATIONS or found.quality < _CHANCE_CORRELATION:
             alike[:] = False
         left_out += [
             replace(station_use(members[row], "P does not correlate with the rest of its array"), array=name)

@@ -10,6 +10,7 @@ from scmodule.imaging.conditioning import Spectra
 _RATE_HZ = 10.0
 _ONSET_SEARCH_S = 8.0
 _FLIP_MARGIN = 0.15
+_GOOD_MATCH, _WORTH_A_RETRY = 0.75, 0.1
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class _Pass:
 
 # Long periods first: they cannot skip a cycle, and leave the short ones a fraction of one to find.
 _COARSE = _Pass((0.08, 0.4), (-4.0, 12.0), 4.0)
+_ABOVE_MICROSEISM = _Pass((0.45, 1.5), (-2.0, 10.0), 2.5)
 _FINE = _Pass((0.3, 1.2), (-1.0, 9.0), 0.8)
 
 
@@ -41,22 +43,48 @@ class Alignment:
     correlation: np.ndarray
     onset_s: float | None
 
+    @property
+    def quality(self) -> float:
+        """The correlation that the better two fifths of the stations reach."""
+        return float(np.quantile(self.correlation, 0.6))
+
 
 def align(spectra: Spectra, nyquist_hz: np.ndarray) -> Alignment:
-    """Cross-correlate each station of one array with the beam of the others, until the shifts settle."""
-    times_s = spectra.times_s(_RATE_HZ)
+    """Cross-correlate each station of one array with the beam of the others, until the shifts settle.
+
+    Where the first attempt matches poorly, a band above the microseism is tried, then later windows, for
+    an earthquake that begins faintly.
+    """
+    fast = nyquist_hz >= _FINE.band_hz[1]
+    attempts = [
+        (_COARSE, 0.0),
+        *[(_ABOVE_MICROSEISM, 0.0)] * bool(fast.all()),
+        (_COARSE, 10.0),
+        (_COARSE, 20.0),
+    ]
+    best = None
+    for first, late_s in attempts:
+        found = _attempt(spectra, fast, first, late_s)
+        if best is None or found.quality > best.quality + _WORTH_A_RETRY:
+            best = found
+        if best.quality >= _GOOD_MATCH:
+            break
+    assert best is not None
+    return best
+
+
+def _attempt(spectra: Spectra, fast: np.ndarray, first: _Pass, late_s: float) -> Alignment:
+    """Align in the band of `first`, `late_s` after predicted P, then finely where stations are `fast`."""
+    times_s = spectra.times_s(_RATE_HZ) - late_s
     near = np.abs(times_s - 5.0) < 40.0
-    times_s = times_s[near]
-    coarse = spectra.traces(_COARSE.band_hz, _RATE_HZ, causal=True)[:, near]
-    delays_s, polarity, correlation = _correlate(coarse, times_s, _COARSE, np.zeros(len(coarse)), None)
+    times_s, no_prior_s = times_s[near], np.zeros(len(fast))
+    coarse = spectra.traces(first.band_hz, _RATE_HZ, causal=True)[:, near]
+    delays_s, polarity, correlation = _correlate(coarse, times_s, first, no_prior_s, None)
     # Centre the window on the onset, which an error in depth or origin time moves for all stations alike.
-    onset_s = _onset_s(_beam(coarse, times_s, delays_s, polarity), times_s - _COARSE.lag_s)
+    onset_s = _onset_s(_beam(coarse, times_s, delays_s, polarity), times_s - first.lag_s)
     shift_s = onset_s or 0.0
     if abs(shift_s) > 1.5:
-        delays_s, polarity, correlation = _correlate(
-            coarse, times_s - shift_s, _COARSE, np.zeros(len(coarse)), None
-        )
-    fast = nyquist_hz >= _FINE.band_hz[1]
+        delays_s, polarity, correlation = _correlate(coarse, times_s - shift_s, first, no_prior_s, None)
     if fast.sum() >= 3:
         fine = spectra.rows(fast).traces(_FINE.band_hz, _RATE_HZ, causal=True)[:, near]
         refined_s, _, match = _correlate(fine, times_s - shift_s, _FINE, delays_s[fast], polarity[fast])
@@ -65,7 +93,7 @@ def align(spectra: Spectra, nyquist_hz: np.ndarray) -> Alignment:
             correlation[fast] = np.maximum(correlation[fast], match)
             sharper_s = _onset_s(_beam(fine, times_s, delays_s[fast], polarity[fast]), times_s - _FINE.lag_s)
             onset_s = onset_s if sharper_s is None else sharper_s
-    return Alignment(delays_s, polarity, correlation, onset_s)
+    return Alignment(delays_s, polarity, correlation, None if onset_s is None else onset_s + late_s)
 
 
 def _correlate(

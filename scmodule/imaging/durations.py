@@ -47,6 +47,19 @@ def noise_power(power: np.ndarray, times_s: np.ndarray, first_s: np.ndarray) -> 
     )
 
 
+def median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
+    """The curve, with its peak at 0, that rows share apart from an offset each; they may end anywhere."""
+    strong, middle = valid, np.maximum(valid.sum(axis=0) - 1, 0) // 2
+    shape = np.zeros(logarithm.shape[1])
+    for _ in range(3):
+        levelled = logarithm - masked_mean(logarithm - shape, strong)[:, None]
+        shape = np.take_along_axis(np.sort(np.where(valid, levelled, np.inf), axis=0), middle[None], 0)[0]
+        shape = np.where(valid.sum(axis=0) >= len(valid) / 3, shape, -50.0)
+        shape -= shape.max()
+        strong = valid & (shape > -1.5)
+    return shape
+
+
 def knee_and_falls_s(
     power: np.ndarray, times_s: np.ndarray, until_s: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

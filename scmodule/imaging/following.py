@@ -55,11 +55,6 @@ def during(track: Track, end_s: float) -> np.ndarray:
     return (track.times_s >= 0) & (track.times_s <= end_s + track.window_s / 4)
 
 
-def places_km(track: Track) -> np.ndarray:
-    """North plus i times east, so that an argument is an azimuth."""
-    return track.points_km @ np.array([1j, 1.0])
-
-
 def heading_of(places: np.ndarray, amplitude: np.ndarray) -> complex:
     """Unit vector of the side that holds the strong and distant radiators, along their main axis."""
     axis = np.exp(0.5j * np.angle(amplitude @ places**2))
@@ -117,7 +112,7 @@ def strong_shaking_s(
             break
     else:
         return None
-    shape = _median_shape(
+    shape = durations.median_shape(
         np.log(np.maximum(smooth - 1.5 * noise, 0.05 * noise + 1e-300))[clear], valid[clear]
     )
 
@@ -135,19 +130,6 @@ def strong_shaking_s(
     early_s, late_s = ends_s(until_s)
     # Below 0.6 Hz, PP and the coda prolong the envelope.
     return (early_s if band_hz[1] > 1.0 else 0.7 * early_s), late_s
-
-
-def _median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
-    """The curve, with its peak at 0, that rows share apart from an offset each; they may end anywhere."""
-    strong, middle = valid, np.maximum(valid.sum(axis=0) - 1, 0) // 2
-    shape = np.zeros(logarithm.shape[1])
-    for _ in range(3):
-        levelled = logarithm - durations.masked_mean(logarithm - shape, strong)[:, None]
-        shape = np.take_along_axis(np.sort(np.where(valid, levelled, np.inf), axis=0), middle[None], 0)[0]
-        shape = np.where(valid.sum(axis=0) >= len(valid) / 3, shape, -50.0)
-        shape -= shape.max()
-        strong = valid & (shape > -1.5)
-    return shape
 
 
 def steadiest_path(log_semblance: np.ndarray, grid: Grid, times_s: np.ndarray, stride: int) -> np.ndarray:

@@ -15,7 +15,6 @@ from scmodule.imaging.following import (
     heading_of,
     jackknife,
     likely_ends_s,
-    places_km,
     steadiest_path,
     strong_shaking_s,
     trail_of,
@@ -98,7 +97,7 @@ def image_globally(
 def _rival_km(maps: Stack, track: Track, end_s: float) -> float:
     """How far a path that leads away from the track stays clear: a second branch or a side lobe."""
     active = during(track, end_s)
-    heading = heading_of(places_km(track)[active], track.amplitude[active])
+    heading = heading_of(track.places_km[active], track.amplitude[active])
     nodes = maps.grid.nodes_km @ np.array([1j, 1.0])
     behind = (nodes * np.conj(heading)).real <= -0.8 * np.abs(nodes)
     # Only a front that keeps moving counts, not the epicentre's own coda.

@@ -22,7 +22,7 @@ def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers
     None for a track that stays at the epicentre. Removing the beam removes its side lobes too, which would
     otherwise hide a weaker front or pass for one.
     """
-    places = track.points_km[active] @ AS_COMPLEX
+    places = track.places_km[active]
     if np.abs(places).max(initial=0.0) < _LEAST_REACH_KM:
         return None
     axis = np.exp(0.5j * np.angle(np.sum(places**2)))

@@ -63,6 +63,11 @@ class Track:
     rivals: Rivals | None = None
 
     @property
+    def places_km(self) -> np.ndarray:
+        """North plus i times east, so that an argument is an azimuth."""
+        return self.points_km @ AS_COMPLEX
+
+    @property
     def source_times_s(self) -> np.ndarray:
         return self.times_s - self.lags_s
 
@@ -73,7 +78,7 @@ class Track:
 
     def _advancing(self, active: np.ndarray, usable: np.ndarray, level: float) -> np.ndarray:
         """Later, weaker windows in which the front runs on at its pace. Coda wanders or stays behind."""
-        places, times_s = self.points_km @ AS_COMPLEX, self.source_times_s
+        places, times_s = self.places_km, self.source_times_s
         found = np.zeros(len(active), bool)
         outer = (
             active

@@ -61,7 +61,7 @@ def find_arms(
     """
     # What radiates after the end is an echo of the end.
     times_s = np.clip(track.source_times_s[active], track.window_s / 2, max(duration_s, track.window_s / 2))
-    places = track.points_km[active] @ AS_COMPLEX
+    places = track.places_km[active]
     # Maxima that no front can have reached are the first motion, blurred.
     places *= np.abs(places) <= FASTEST_KM_S * (
         np.maximum(track.source_times_s[active], 0.0) + track.window_s / 4

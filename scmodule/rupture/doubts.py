@@ -7,7 +7,7 @@ from scmodule.rupture.outline import Outline
 
 BRIEF_S = 45.0  # longer sources are not small, whatever their first magnitude says
 _CLEAR = 1.7  # times the least extent: any nearer, and the shorter of two branches often wins
-_TOP_SPEED_KM_S = 6.5
+TOP_SPEED_KM_S = 6.5
 _LONGEST_FOR_MAGNITUDE = 3.0  # times the typical length
 _ECHO_S = 60.0
 _FEW_STATIONS = 16
@@ -23,7 +23,7 @@ def implausible(event: Event, measured: Outline) -> str | None:
     """Why no rupture could have drawn this outline."""
     arm = measured.main
     # Over a long arm a speed is well measured, and may overshoot the true one only a little.
-    if arm.speed_km_s > (_TOP_SPEED_KM_S if arm.reach_km > 3 * arm.least_km else FASTEST_KM_S):
+    if arm.speed_km_s > (TOP_SPEED_KM_S if arm.reach_km > 3 * arm.least_km else FASTEST_KM_S):
         return "no rupture gets there that fast"
     if measured.duration_s < BRIEF_S and _outruns_magnitude(event, measured):
         return f"that is too far for magnitude {event.magnitude}: scattered waves are likelier"

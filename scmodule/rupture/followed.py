@@ -9,9 +9,10 @@ import numpy as np
 
 from scmodule.earth.scaling import typical_length_km
 from scmodule.imaging.durations import SEPARATE_DEPTH_PHASES_KM
-from scmodule.imaging.following import Followed, during, heading_of, places_km
+from scmodule.imaging.following import Followed, during, heading_of
 from scmodule.imaging.track import FASTEST_KM_S, Track, depth_phase_delays_s
 from scmodule.model import Branch, Event, Quantity, Rupture, TrackPoint
+from scmodule.rupture.doubts import TOP_SPEED_KM_S
 from scmodule.rupture.fit import track_points
 from scmodule.rupture.intervals import azimuth_interval, interval
 
@@ -19,7 +20,7 @@ _RESOLVED_SIGMAS = 3.0
 _AGREEMENT = 0.75
 _LONGEST_STATIONARY_S = 30.0
 _SECOND_BRANCH_SHARE = 0.25
-_SLOWEST_KM_S, _TOP_SPEED_KM_S = 0.6, 6.5
+_SLOWEST_KM_S = 0.6
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def fit_followed(event: Event, followed: Followed) -> tuple[Rupture, tuple[Track
 
 def _measure(track: Track, end_s: float, echo_s: float) -> _Version:
     active = during(track, end_s)
-    places, times_s = places_km(track)[active], track.source_times_s[active]
+    places, times_s = track.places_km[active], track.source_times_s[active]
     heading = heading_of(places, track.amplitude[active])
     lag_s = float(np.median(track.lags_s[active][-3:]))
     duration_s = max(end_s - lag_s - echo_s, 0.4 * end_s, 1.0)
@@ -115,7 +116,7 @@ def _objection(event: Event, best: _Version, versions: list[_Version]) -> str | 
     agreement = len(_matching(best.main, versions)) / len(versions)
     if agreement < _AGREEMENT:
         return f"{seen} only {agreement:.0%} of the resampled tracks agree on the direction"
-    if best.main.length_km > FASTEST_KM_S * best.duration_s or best.main.speed_km_s > _TOP_SPEED_KM_S:
+    if best.main.length_km > FASTEST_KM_S * best.duration_s or best.main.speed_km_s > TOP_SPEED_KM_S:
         return f"{seen} no rupture gets there that fast"
     if best.main.length_km < _SLOWEST_KM_S * best.duration_s:
         return f"{seen} it does not keep pace with a source of {best.duration_s:.0f} s"
@@ -178,5 +179,5 @@ def _branch(followed: Followed, arm: _Arm, versions: list[_Arm]) -> Branch:
     return Branch(
         replace(length, high=length.high + 0.25 * arm.length_km),
         azimuth_interval(arm.azimuth_deg, [v.azimuth_deg for v in versions], turn_deg),
-        replace(speed, high=min(speed.high, max(speed.value, _TOP_SPEED_KM_S))),
+        replace(speed, high=min(speed.high, max(speed.value, TOP_SPEED_KM_S))),
     )

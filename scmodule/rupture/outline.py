@@ -74,7 +74,10 @@ def outline(event: Event, track: Track, usable: np.ndarray, reading: Reading) ->
     mirage_km = _MIRAGE_PER_DEPTH * event.depth_km * echoes
     main, other, width_km = find_arms(track, active, duration_s, mirage_km, reading.proof)
     direct = active & (track.times_s + track.window_s / 2 < pp_s)
-    masked = bool(echoes and event.depth_km >= DEEP_KM and main.reach_km < 2 * mirage_km and direct.any())
+    # The direct waves alone give a sharper image, if they hold the whole source or echoes swamp the rest.
+    swamped = event.depth_km >= DEEP_KM and main.reach_km < 2 * mirage_km
+    whole = duration_s < pp_s - track.window_s / 2
+    masked = bool(echoes and direct.any() and (swamped or (whole and not main.resolved)))
     if masked:
         active = direct
         main, other, width_km = find_arms(track, active, duration_s, 0.0, reading.proof)
@@ -85,5 +88,5 @@ def outline(event: Event, track: Track, usable: np.ndarray, reading: Reading) ->
         width_km,
         float(seen_s[-1]),
         active,
-        masked and duration_s > pp_s - track.window_s / 2,
+        masked and not whole,
     )

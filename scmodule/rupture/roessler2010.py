@@ -15,7 +15,7 @@ from scmodule.imaging.grid import Grid
 from scmodule.imaging.maxima import blur_km, pick_maxima, resampled_tracks
 from scmodule.imaging.pictures import pictures
 from scmodule.imaging.stack import Stack, Workers, stack
-from scmodule.imaging.track import AS_COMPLEX, Track
+from scmodule.imaging.track import Track
 from scmodule.model import Branch, Event, MethodResult, Observation, Rupture
 from scmodule.rupture.fit import track_points
 from scmodule.rupture.intervals import azimuth_interval, interval
@@ -83,7 +83,7 @@ def _triggered(maps: Stack, track: Track) -> np.ndarray:
 def _parameters(tracks: list[Track], rupturing: np.ndarray) -> Rupture:
     if not rupturing.any():
         return Rupture("unresolved", reason="the STA/LTA on semblance did not trigger")
-    places = np.array([track.points_km[rupturing] @ AS_COMPLEX for track in tracks])
+    places = np.array([track.places_km[rupturing] for track in tracks])
     lengths_km = np.abs(places[:, :, None] - places[:, None]).max(axis=(1, 2))
     azimuths_deg = np.angle((places / np.maximum(np.abs(places), 1e-9)).sum(axis=1), deg=True)
     duration_s, timing_s = rupturing.sum() * BAND.step_s, BAND.window_s / 2
