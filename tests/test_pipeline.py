@@ -153,8 +153,10 @@ def test_a_small_earthquake_under_a_loud_microseism():
         )
         return samples + 0.4 * np.abs(samples).max() * np.sin(2 * np.pi * waves).sum(axis=1)
 
-    rupture = pipeline.analyse(event, [with_samples(r, stormy) for r in records], settings()).rupture
-    assert rupture.character == "stationary", rupture.reason
+    result = pipeline.analyse(event, [with_samples(r, stormy) for r in records], settings())
+    assert result.rupture.character == "stationary", result.rupture.reason
+    assert max(point.semblance for point in result.track) > 0.5
+    assert result.methods["multi_array"].details["band_hz"] == [0.4, 2.0]
 
 
 def test_an_early_revision_gives_lower_bounds(usual):

@@ -10,6 +10,7 @@ from scmodule.imaging.conditioning import Spectra
 _RATE_HZ = 10.0
 _ONSET_SEARCH_S = 8.0
 _FLIP_MARGIN = 0.15
+_TRUST_BY_RISE = (1.3, 2.0, 4.0), (0.5, 0.8, 1.0)
 _GOOD_MATCH, _WORTH_A_RETRY = 0.75, 0.1
 
 
@@ -42,11 +43,15 @@ class Alignment:
     polarity: np.ndarray
     correlation: np.ndarray
     onset_s: float | None
+    rise: float = np.inf
 
     @property
     def quality(self) -> float:
-        """The correlation that the better two fifths of the stations reach."""
-        return float(np.quantile(self.correlation, 0.6))
+        """The correlation that the better two fifths of the stations reach.
+
+        It counts less the less P has risen above the noise: the microseism is so regular that it aligns too.
+        """
+        return float(np.quantile(self.correlation, 0.6)) * float(np.interp(self.rise, *_TRUST_BY_RISE))
 
 
 def align(spectra: Spectra, nyquist_hz: np.ndarray) -> Alignment:
@@ -85,7 +90,8 @@ def _attempt(spectra: Spectra, fast: np.ndarray, first: _Pass, late_s: float) ->
     shift_s = onset_s or 0.0
     if abs(shift_s) > 1.5:
         delays_s, polarity, correlation = _correlate(coarse, times_s - shift_s, first, no_prior_s, None)
-    if fast.sum() >= 3:
+    rise = _rise(coarse, times_s + late_s, shift_s + late_s)
+    if first is _COARSE and fast.sum() >= 3:
         fine = spectra.rows(fast).traces(_FINE.band_hz, _RATE_HZ, causal=True)[:, near]
         refined_s, _, match = _correlate(fine, times_s - shift_s, _FINE, delays_s[fast], polarity[fast])
         if np.median(match) > 0.5:
@@ -93,7 +99,7 @@ def _attempt(spectra: Spectra, fast: np.ndarray, first: _Pass, late_s: float) ->
             correlation[fast] = np.maximum(correlation[fast], match)
             sharper_s = _onset_s(_beam(fine, times_s, delays_s[fast], polarity[fast]), times_s - _FINE.lag_s)
             onset_s = onset_s if sharper_s is None else sharper_s
-    return Alignment(delays_s, polarity, correlation, None if onset_s is None else onset_s + late_s)
+    return Alignment(delays_s, polarity, correlation, None if onset_s is None else onset_s + late_s, rise)
 
 
 def _correlate(
@@ -134,6 +140,15 @@ def _correlate(
     fraction = np.clip(0.5 * (right - left) / np.maximum(2 * centre - left - right, 1e-6), -1.0, 1.0)
     delays_s = (prior + inner + fraction - reach) / _RATE_HZ
     return delays_s - np.median(delays_s - prior_s), signs * (1 if signs.sum() >= 0 else -1), match[rows, lag]
+
+
+def _rise(traces: np.ndarray, times_s: np.ndarray, from_s: float) -> float:
+    """The stations' median ratio of the rms in the 12 s `from_s` on to that of the noise before P."""
+    signal, noise = (
+        np.mean(traces[:, (times_s >= start_s) & (times_s < start_s + 12.0)].astype(float) ** 2, axis=1)
+        for start_s in (from_s, max(times_s[0], -20.0))
+    )
+    return float(np.sqrt(np.median(signal / np.maximum(noise, 1e-300))))
 
 
 def _most_typical(shifted: np.ndarray, reach: int) -> np.ndarray:
