@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo drill test lint install clean
+.PHONY: demo drill test lint benchmarks install clean
 
 demo: $(READY)
 	$(BIN)/scrupture demo --output demo-output
@@ -18,6 +18,15 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Pyrocko, the peer of the first two, is optional: see benchmarks/kernel.py.
+benchmarks: $(READY)
+	$(BIN)/python benchmarks/kernel.py
+	if $(BIN)/python -c "import pyrocko" 2>/dev/null; then $(BIN)/python benchmarks/imaging.py; fi
+	$(BIN)/python benchmarks/analysis.py $(wildcard ../shared/data/events/2011-tohoku)
+	$(BIN)/python benchmarks/source.py
+	$(BIN)/python benchmarks/tsunami.py
+	if command -v chromium >/dev/null; then $(BIN)/python benchmarks/console.py; fi
 
 install: $(READY)
 
