@@ -123,9 +123,14 @@ def test_bindings_choose_stream_array_and_correction(tmp_path):
     write(tmp_path / "scrupture/profile_typo", "enabel = false\n")
     channels = [Channel(f"XX.{name}.{place}.BHZ", 0, 0) for name in "ABCDE" for place in ("00", "10")]
     bound, complaints = apply_bindings(channels, tmp_path)
-    assert [
-        channel.id[3:7] for channel in bound if channel.enabled
-    ] == ["A.10", "B.00", "D.00", "D.10", "E.00", "E.10"]
+    assert [channel.id[3:7] for channel in bound if channel.enabled] == [
+        "A.10",
+        "B.00",
+        "D.00",
+        "D.10",
+        "E.00",
+        "E.10",
+    ]
     assert (bound[1].array, bound[1].time_correction_s) == ("alps", 1.5)
     assert len(complaints) == 1
     assert complaints[0].endswith("profile_typo, line 1: enabel is not a parameter; the nearest is enable")
