@@ -66,6 +66,9 @@ def analyse(
         if not (unfinished and cut_short and span_s != _span_s(event, settings, True)):
             break
     methods = {"multi_array": arrays.method} if arrays else {}
+    if depth_km := arrays and arrays.method.details.get("depth_from_phases_km"):
+        depth_note = f"pP and sP put the source about {depth_km:.0f} km deep, not at {located.depth_km:g} km"
+        located = replace(located, depth_km=depth_km)
     stations = left_out + (arrays.stations if arrays else [selection.station_use(o) for o in observations])
 
     def result() -> Result:

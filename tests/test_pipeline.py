@@ -9,6 +9,7 @@ import pytest
 
 from scmodule import pipeline
 from scmodule.earth.geodesy import to_local_km, wrap_deg
+from scmodule.earth.traveltimes import p_time_s
 from scmodule.model import InputError
 from tests.quakes import NORTH_WEST, numbers, recorded, settings, until, with_samples
 
@@ -67,6 +68,18 @@ def test_depth_phases_neither_move_nor_prolong_a_point(depth_km):
     assert (rupture.character, rupture.azimuth_deg, rupture.speed_km_s) == ("stationary", None, None)
     assert rupture.duration_s.value < truth.duration_s + 8
     assert rupture.deep == (depth_km > 70)
+
+
+def test_depth_phases_expose_a_deep_source_that_the_origin_puts_at_10_km():
+    truth = replace(NORTH_WEST, magnitude=7.5, depth_km=140.0, forward_km=0.0, width_km=0.0)
+    event, records = recorded(truth)
+    early_s = float(p_time_s(10.0, 60.0) - p_time_s(140.0, 60.0))
+    told = replace(event, depth_km=10.0, time=event.time - timedelta(seconds=early_s))
+    result = pipeline.analyse(told, records, settings())
+    assert result.methods["multi_array"].details["depth_from_phases_km"] == pytest.approx(140, abs=20)
+    assert (result.rupture.character, result.rupture.deep) == ("stationary", True)
+    assert result.rupture.duration_s.value < truth.duration_s + 8
+    assert "not at 10 km" in result.rupture.reason
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -9,6 +9,7 @@ from scmodule.config.analysis import AnalysisSettings
 from scmodule.imaging.aligned import AlignedArray, aligned_arrays
 from scmodule.imaging.arrays import LEAST_STATIONS
 from scmodule.imaging.calibration import Calibration
+from scmodule.imaging.depth_phases import depth_from_phases_km
 from scmodule.imaging.maxima import resampled_tracks
 from scmodule.imaging.multi_array import faintly_radiating, image_rupture
 from scmodule.imaging.outlook import BEFORE_P_S, MOVEOUT_MARGIN_S
@@ -48,6 +49,9 @@ def analyse_arrays(
         found = f"only {count} stations" if count else f"none of the {len(observations)} usable stations"
         return unresolved(f"{found} can form arrays, and imaging needs {LEAST_STATIONS}", arrays, left_out)
     image = image_rupture(event, arrays, imaging, workers)
+    if depth_km := image and depth_from_phases_km(event, image.stack, image.track):
+        event = replace(event, depth_km=depth_km)
+        image = image_rupture(event, arrays, imaging, workers)
     if image is None:
         return unresolved("the records are too short or too slowly sampled for any band", arrays, left_out)
     windows = np.flatnonzero(faintly_radiating(event, image.track))
@@ -61,6 +65,7 @@ def analyse_arrays(
     details = stack_details(image.stack, image.track) | {
         "coverage": round(image.coverage, 3),
         "strong_shaking_s": strong_until_s,
+        "depth_from_phases_km": depth_km,
     }
     method = MethodResult(
         rupture.character != "unresolved",
