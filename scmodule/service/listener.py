@@ -121,8 +121,10 @@ class Listener:
             return set()
         withdrawn = withdrawn_ids(root)
         events = [event for event in _foreign_events(root) if event.id not in withdrawn]
-        if not 0 < len(events) + len(withdrawn) <= MAX_EVENTS_IN_DOCUMENT:
-            raise InputError(f"it holds {len(events)} origins, not 1 to {MAX_EVENTS_IN_DOCUMENT}")
+        if not (events or withdrawn):
+            raise InputError("it holds no origin")
+        if len(events) + len(withdrawn) > MAX_EVENTS_IN_DOCUMENT:
+            raise InputError(f"it holds more than {MAX_EVENTS_IN_DOCUMENT} events")
         for event_id in withdrawn:
             self._catalogue.withdraw(event_id, _WITHDRAWN)
         for event in events:
@@ -209,7 +211,8 @@ def _dropping(what: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        logger.warning("dropped %s: %s", what, error, exc_info=not isinstance(error, InputError))
+        cause = str(error).replace("the message: ", "it ", 1)
+        logger.warning("dropped %s: %s", what, cause, exc_info=not isinstance(error, InputError))
 
 
 def _foreign_events(root: etree._Element) -> list[Event]:

@@ -43,6 +43,8 @@ def named_event(
         raise InputError("give the event with --ep FILE or with --event, not both")
     if not path:
         return typed_event(typed) if typed else None, None
+    if Path(path).is_dir():
+        raise InputError(f"{path} is a folder: give --ep {Path(path, 'event.xml')} -I {path}")
     name, content = "standard input" if path == "-" else path, read_bytes(path, MAX_TEXT_BYTES)
     if not (events := parse_events(content, name)):
         raise InputError(f"{name}: holds no origin")
@@ -64,7 +66,10 @@ def analyse_inputs(settings: Settings, analyst: Analyst, event: Event | None, **
         return analyst.rupture(event, holdings.records(channels, event.epoch_s), **hooks)
     feed, channels = source.feed(), stations.at(event.epoch_s)
     wanted = analyst.wanted(event, channels)
-    result = analyst.rupture(event, feed.poll(wanted), **hooks)
+    records = feed.poll(wanted)
+    if feed.problems and not any(record.segments for record in records):
+        raise InputError(f"no records came: {'; '.join(feed.problems)}")
+    result = analyst.rupture(event, records, **hooks)
     if analyst.outran(result, wanted):
         result = analyst.rupture(event, feed.poll(analyst.wanted(event, channels, longest=True)), **hooks)
     return result

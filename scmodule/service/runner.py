@@ -98,7 +98,7 @@ class Runner:
             channels = self._stations.at(run.event.epoch_s)
             wanted = self._analyst.wanted(run.event, channels, longest=job.longest)
             records = run.feed.poll(wanted) if wanted else []
-            progress = Progress.of(wanted, records)
+            progress = Progress.of(run.feed.named(wanted), records)
             if progress.latency_s is not None and not self._is_played(run.event):
                 self.latency_s = round(progress.latency_s, 1)
             final = self._is_over(run, progress, asked_at_s)

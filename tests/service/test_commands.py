@@ -104,6 +104,12 @@ def test_scml_out_can_hold_the_ruptures_start_and_end(shared_data, small, tmp_pa
         (["--ep", "-"], b"hello", "standard input: is not XML"),
         (["--ep", "-"], b"<quakeml/>", "holds no origin"),
         (["--ep", "nowhere.xml"], b"", "nowhere.xml: cannot be read"),
+        (["--ep", "."], b"", "is a folder: give --ep event.xml -I ."),
+        (
+            ["--event", "2020-01-01T00:00:00 -4.4 101.4 25 7.8", "-I", "sdsarchive://typo"],
+            b"",
+            "no records came",
+        ),
         (["--ep"], b"", "do not say which event"),
         (["--ep", "--imaging.bnad=1,2"], b"", "the nearest is imaging.band"),
         (["--offline"], b"", "--offline needs an event"),
@@ -112,7 +118,8 @@ def test_scml_out_can_hold_the_ruptures_start_and_end(shared_data, small, tmp_pa
     ],
 )
 def test_bad_input_exits_with_2_and_its_cause(small, tmp_path, arguments, given, complaint):
-    done = command(*arguments, *small.files, "--output", tmp_path, input=given)
+    inputs = small.inventory if "-I" in arguments else small.files
+    done = command(*arguments, *inputs, "--output", tmp_path, input=given)
     assert (done.returncode, done.stdout) == (2, b"")
     assert complaint in done.stderr.decode()
 

@@ -110,7 +110,7 @@ def test_bad_input_is_logged_and_the_next_event_is_taken(small, centre, start):
     assert "30-100 deg" in answers["no station"].rupture.reason
     assert answers["no record"].rupture.character == "unresolved"
     assert answers["../../outside"].rupture.character == "unilateral"
-    for cause in ("is not XML", "holds 0 origins", "-400", "'GNSS'", "a request is"):
+    for cause in ("is not XML", "holds no origin", "-400", "'GNSS'", "a request is"):
         assert cause in module.log
     assert "Traceback" not in module.log
     module.wait_for_status(state="idle")
