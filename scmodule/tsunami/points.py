@@ -11,6 +11,7 @@ COAST_DEPTH_M = 1.0
 # The wave has arrived when the level has left its initial value by this share of its largest swing,
 # and by at least this many metres.
 ARRIVAL_SHARE, ARRIVAL_FLOOR_M = 0.1, 0.005
+_LEADING_WAVE_S = 2700.0
 
 
 def greens_law_factor(depth_m: float) -> float:
@@ -58,6 +59,13 @@ def point_summary(
         height_m = np.full(len(weights), np.nan)
     elif times_s[-1] in (peak_s[0], times_s[levels_m[0].argmin()]):
         notes.append("the wave is still growing when the forecast ends")
+    elif site.open_ocean and peak_s[0] > arrival_s[0] + _LEADING_WAVE_S:
+        # Coasts return the whole wave here, but real ones take much of it.
+        leading = levels_m[0, times_s <= arrival_s[0] + _LEADING_WAVE_S]
+        notes.append(
+            f"the highest crest is a late one, and probably too high; the leading wave has "
+            f"{leading.max():.3f} m at {times_s[leading.argmax()] / 60:.0f} minutes"
+        )
     if site and site.moved_km:
         notes.append(f"on land: moved {site.moved_km:.1f} km to the nearest water")
     to_coast = greens_law_factor(site.depth_m) if site and not site.open_ocean else np.nan

@@ -13,9 +13,9 @@ from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import Member, SlipModel, Source
 from scmodule.tsunami import margin
 from scmodule.tsunami.forecast import centroid_time_s, forecast
-from scmodule.tsunami.gauges import Gauge, place_gauges
+from scmodule.tsunami.gauges import Gauge, Site, place_gauges
 from scmodule.tsunami.initial import floor_rise_m, initial_level_m, smoothed_by_depth
-from scmodule.tsunami.points import arrivals_s, spread
+from scmodule.tsunami.points import arrivals_s, point_summary, spread
 from scmodule.tsunami.sea import AUTOMATIC_CELLS, make_sea, needed_window
 
 
@@ -78,6 +78,17 @@ def test_the_crest_arrives_at_the_long_wave_speed_and_alike_across_the_date_line
     assert here.maps.max_height_m[cell] == pytest.approx(here.levels_m[0, :, 1].max(), rel=0.01)
     first = np.argmax(np.abs(here.levels_m[0, :, 1]) >= here.maps.arrival_threshold_m)
     assert here.maps.arrival_s[cell] == pytest.approx(here.times_s[first], abs=40)
+
+
+@pytest.mark.parametrize(("late_m", "noted"), [(0.5, False), (1.2, True)])
+def test_a_late_reflection_does_not_hide_the_leading_wave_at_a_buoy(late_m, noted):
+    times_s = 60.0 * np.arange(181)
+    level_m = 0.8 * np.exp(-(((times_s - 3600) / 300) ** 2)) + late_m * np.exp(
+        -(((times_s - 9000) / 300) ** 2)
+    )
+    site = Site(0.0, 0.0, 5000.0, 0.0, True, np.zeros(4, int), np.full(4, 0.25))
+    note = point_summary(Gauge("buoy", 0.0, 0.0), site, times_s, level_m[None], np.ones(1))["note"]
+    assert ("the leading wave has 0.800 m at 60 minutes" in str(note)) == noted
 
 
 def test_a_great_earthquake_takes_its_time():
