@@ -54,10 +54,7 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
         "--law", default="strasser", help="strasser (default), blaser, wells-coppersmith or okal"
     )
     model.add_argument(
-        "--rigidity",
-        type=number(1, 200),
-        metavar="GPA",
-        help="default 35, and 44 for an inversion on the interface",
+        "--rigidity", type=number(1, 200), metavar="GPA", help="default 35; for an inversion, PREM's by depth"
     )
     model.add_argument(
         "--layered", action="store_true", help="iasp91 through EDGRN, in place of a half-space"

@@ -13,7 +13,7 @@ from scmodule.formats.slip_param import parse_param
 from scmodule.formats.tables import Column
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
-from scmodule.source.slip import RIGIDITY_PA, SlipModel
+from scmodule.source.slip import MAX_SLIP_M, RIGIDITY_PA, SlipModel
 
 MAX_PATCHES = 100_000
 
@@ -44,7 +44,7 @@ _RANGES = {
     "strike_deg": (-360, 720),
     "dip_deg": (0, 180),
     "rake_deg": (-360, 360),
-    "slip_m": (-150, 150),
+    "slip_m": (-MAX_SLIP_M, MAX_SLIP_M),
     "rigidity_pa": (1e8, 1e12),
 }
 

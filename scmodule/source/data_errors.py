@@ -8,7 +8,7 @@ from scipy.linalg import cholesky, solve_triangular
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.source.evidence import evidence
 from scmodule.source.first_guess import Guess
-from scmodule.source.offsets import DEFAULT_SIGMA_M, Offsets
+from scmodule.source.offsets import DEFAULT_SIGMA_M, LEAST_SIGMA_M, Offsets
 
 # What a half-space and a smooth fault cannot predict, in shares of a station's offset. Most of it is shared
 # by neighbours; taking it for independent would let a dense network turn it into rough slip.
@@ -19,7 +19,7 @@ _REGION_KM = 60.0
 
 _OUTLIER_FROM = 3.0  # standard deviations
 _PASSES = 5
-_ENOUGH_FOR_NOISE = 12  # stations
+_ENOUGH_FOR_NOISE = 8  # stations
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +81,9 @@ def _reweighted(deviation: np.ndarray, weight: np.ndarray) -> np.ndarray:
 
 def _noise_m(residual_m: np.ndarray, size_m: np.ndarray) -> np.ndarray:
     """Horizontal and vertical scatter (3, 1) of the quieter half of the stations, if there are enough."""
+    if len(size_m) < _ENOUGH_FOR_NOISE:
+        return DEFAULT_SIGMA_M
     quiet_m = np.abs(residual_m[:, size_m <= np.median(size_m)])
     parts = [part[np.isfinite(part)] for part in (quiet_m[:2], quiet_m[:2], quiet_m[2])]
-    scatter_m = [
-        [1.48 * np.median(part) if len(part) and len(size_m) >= _ENOUGH_FOR_NOISE else 0.0] for part in parts
-    ]
-    return np.maximum(DEFAULT_SIGMA_M, scatter_m)
+    scatter_m = np.array([[1.48 * np.median(part) if len(part) else np.nan] for part in parts])
+    return np.where(np.isnan(scatter_m), DEFAULT_SIGMA_M, np.maximum(LEAST_SIGMA_M, scatter_m))

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scmodule.model import Event, Rupture, TrackPoint
+from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.extent import SHORTEST_SHARE, Extent, imaged_extent
 from scmodule.source.generator import Footprint, realise
 from scmodule.source.options import SourceOptions
 from scmodule.source.scaling import dimensions_km, magnitude_of_length
 from scmodule.source.setting import INTERFACE, Fault
-from scmodule.source.slip import Member, SlipModel, Source
+from scmodule.source.slip import MAX_SLIP_M, Member, SlipModel, Source
 
 MAGNITUDE_SPREAD = 0.3  # of a first magnitude (Babeyko et al. 2010, section 5)
 UP_DIP = "up dip"
@@ -79,9 +79,13 @@ def seismic_source(
         Member(other.label, other.weight, _model(other, variants[0], magnitude, its, longest_km, options))
         for other, its in zip(faults[1:], extents[1:], strict=True)
     ]
+    if (slip_m := members[0].model.slip_m.max()) > MAX_SLIP_M:
+        raise InputError(f"{fault.label} is too small for magnitude {magnitude:.1f}: {slip_m:.0f} m of slip")
+    if fault.mesh.along_edges_km[-1] < SHORTEST_SHARE * dimensions_km(magnitude, fault.law)[0]:
+        notes.append(f"{fault.label} is too short for this magnitude, so the slip is implausibly high.")
     assumed = [*fault.assumed, *(("length", "position") if extent is None else ())]
     return Source.weighted(
-        members,
+        [member for member in members if member.model.slip_m.max() <= MAX_SLIP_M],
         "magnitude" if extent is None else "track",
         setting=fault.setting,
         fault=fault.label,
@@ -144,6 +148,8 @@ def _model(
     elif longest_km is not None:
         length_km = min(length_km, max(longest_km, SHORTEST_SHARE * length_km))
     footprint = Footprint.about(fault.mesh, fault.place, length_km, width_km, position, variant.down)
+    if extent is None:
+        footprint = footprint.slid_along(fault.mesh)
     if extent is not None or variant.label == UP_DIP or fault.setting != INTERFACE:
         footprint = footprint.slid_inside()
     return realise(fault.mesh, footprint, shape, magnitude, fault.rake_deg, options.rigidity_pa)

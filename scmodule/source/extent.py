@@ -10,6 +10,8 @@ from scmodule.model import Event, Quantity, Rupture, TrackPoint
 from scmodule.source.setting import Fault
 
 SHORTEST_SHARE = 0.5  # of the scaling law's length: slip would be implausibly high on less
+_LAW_SCATTER = 0.41  # of the natural logarithm of length (Strasser et al. 2010)
+_DEVIATIONS_IN_INTERVAL = 3.29
 _LONGEST_DETOUR = 1.08
 _END_MARGIN = 0.15  # of the width: slip reaches beyond the hypocentre and the last radiator
 
@@ -28,14 +30,22 @@ class Extent:
 
     def stretched(self, bound: str, scaled_length_km: float, width_km: float) -> tuple[float, float]:
         """A source's length and the hypocentre's position on it; `bound` is value, low or high."""
-        behind_km, ahead_km = (
-            getattr(km, bound) + _END_MARGIN * width_km for km in (self.behind_km, self.ahead_km)
-        )
+        behind_km, ahead_km = self._reach_km(bound, width_km)
         imaged_km = behind_km + ahead_km
         if self.may_be_running:
             return max(imaged_km, scaled_length_km), behind_km / imaged_km
         length_km = max(imaged_km, SHORTEST_SHARE * scaled_length_km)
+        if bound == "value" and imaged_km < scaled_length_km:
+            # Slip goes as 1 / length, so a short and uncertain image is weighed against the law.
+            low_km, high_km = (sum(self._reach_km(end, width_km)) for end in ("low", "high"))
+            scatter = np.log(high_km / low_km) / _DEVIATIONS_IN_INTERVAL
+            law_share = scatter**2 / (scatter**2 + _LAW_SCATTER**2)
+            length_km = max(length_km, imaged_km * (scaled_length_km / imaged_km) ** law_share)
         return length_km, (behind_km + (length_km - imaged_km) / 2) / length_km
+
+    def _reach_km(self, bound: str, width_km: float) -> tuple[float, float]:
+        margin_km = _END_MARGIN * width_km
+        return getattr(self.behind_km, bound) + margin_km, getattr(self.ahead_km, bound) + margin_km
 
 
 def imaged_extent(

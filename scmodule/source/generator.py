@@ -54,6 +54,14 @@ class Footprint:
         top_km = np.clip(self.top_km, 0, self.limit_km - width_km)
         return replace(self, top_km=top_km, bottom_km=top_km + width_km)
 
+    def slid_along(self, mesh: Mesh) -> "Footprint":
+        """Moved along strike, so that as little as possible lies beyond the mesh's ends."""
+        spare_km = mesh.along_edges_km[-1] - (self.end_km - self.start_km)
+        return self.shifted(float(np.clip(self.start_km, *sorted((0, spare_km)))) - self.start_km)
+
+    def shifted(self, along_km: float) -> "Footprint":
+        return replace(self, start_km=self.start_km + along_km, end_km=self.end_km + along_km)
+
     def on_part(self, mesh: Mesh, columns: slice, n_along: int) -> "Footprint":
         """In the km of `mesh[columns].split(n_along, ...)`."""
         origin_km = mesh.along_edges_km[columns.start]

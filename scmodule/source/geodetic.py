@@ -1,7 +1,6 @@
 """A source from a GNSS inversion: its ensemble, its fit, and what it does not resolve."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,10 @@ import numpy as np
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.extent import imaged_extent
 from scmodule.source.inversion import Inversion, invert
-from scmodule.source.layered import PointSourceTable
-from scmodule.source.offsets import Offsets
+from scmodule.source.inversion_members import CONTINUED, inversion_members
+from scmodule.source.offsets import LEAST_SIGMA_M, Offsets
 from scmodule.source.options import SourceOptions
-from scmodule.source.setting import INTERFACE, Fault
+from scmodule.source.setting import Fault
 from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source
 
 LEAST_STATIONS = 3
@@ -22,10 +21,6 @@ _LEAST_FIT = 0.5
 _OUTLIER_WEIGHT = 0.5
 _MOST_OUTLIERS = 0.3
 _RESOLVED = 0.7
-_REGULAR_FIT = 0.85
-_NEAR_TRENCH_KM = 40.0
-_ELASTIC_SPREAD = 0.1  # in magnitude: what a simple Earth model may miss
-_DEVIATIONS_90 = 1.645
 _LARGEST_MAGNITUDE = 9.7
 _LARGEST_SLIP_M = 100.0
 
@@ -43,7 +38,7 @@ def inverted_source(
     options: SourceOptions,
 ) -> Source:
     """Invert on each fault and keep the best. InputError says why the offsets do not give a source."""
-    _require_stations(offsets, offsets.moved())
+    _require_stations(offsets, offsets.moved(LEAST_SIGMA_M))
     # Planes that differ in rake alone would be inverted twice.
     distinct = faults[:3] if faults[0].setting == "track" else faults
     offsets = offsets.nearest(_MOST_STATIONS, event.latitude, event.longitude)
@@ -54,11 +49,12 @@ def inverted_source(
         SlipModel.on(inversion.patches, inversion.components_m @ inversion.directions, RIGIDITY_PA)
     )
     if (fit := _fit(inversion, offsets)) < _LEAST_FIT:
+        _require_stations(offsets, offsets.moved())  # what looked like motion may be noise
         raise InputError(
             f"slip on {inversion.fault.label} explains only {max(fit, 0):.0%} of the GNSS offsets: "
             "check their signs and the order of east and north, or give the focal mechanism"
         )
-    members = _members(inversion, offsets, options)
+    members = inversion_members(inversion, offsets, options)
     gnss = station_report(offsets, inversion.predicted_m, inversion.errors.station_weight)
     gnss |= _uncertainty(inversion, members) | {"outliers": list(offsets[_outliers(inversion)].station)[:50]}
     return Source.weighted(
@@ -67,7 +63,7 @@ def inverted_source(
         setting=inversion.fault.setting,
         fault=inversion.fault.label,
         assumed=[*(name for name in inversion.fault.assumed if name != "rake"), "rigidity"],
-        notes=[*inversion.fault.notes, *_caveats(gnss)],
+        notes=[*inversion.fault.notes, *_caveats(gnss, members)],
         variance_reduction=gnss["variance_reduction"],
         gnss=gnss,
     )
@@ -126,56 +122,10 @@ def _fit(inversion: Inversion, offsets: Offsets) -> float:
     return offsets[judged].variance_reduction(inversion.predicted_m[:, judged]) or 0.0
 
 
-def _near_trench(inversion: Inversion) -> np.ndarray:
-    return (inversion.prior.down_km < _NEAR_TRENCH_KM) & (inversion.fault.setting == INTERFACE)
-
-
-def _with_rigidity(model: SlipModel, fault: Fault, options: SourceOptions) -> SlipModel:
-    if isinstance(layered := options.greens, PointSourceTable):
-        return replace(model, rigidity_pa=np.interp(model.depth_km, layered.depths_km, layered.rigidity_pa))
-    if fault.setting == INTERFACE:
-        return replace(model, rigidity_pa=np.full(len(model), options.inversion_rigidity_pa))
-    return model
-
-
-def _with_elastic_error(member: Member, best: SlipModel) -> Member:
-    step = member.model.magnitude - best.magnitude
-    magnitude = best.magnitude + np.copysign(np.hypot(step, _ELASTIC_SPREAD), step)
-    return replace(member, model=member.model.scaled_to(magnitude))
-
-
-def _members(inversion: Inversion, offsets: Offsets, options: SourceOptions) -> list[Member]:
-    """The best model, and those at the ends of the 90% intervals of moment and of slip near the trench.
-
-    Those intervals trust the prior. Regular ruptures that fit well show what that hides.
-    """
-    area_m2, fault, guess = inversion.patches.area_m2, inversion.fault, inversion.guess
-    variants = [("best fit", 0.4, inversion.components_m)]
-    for what, weights in (("moment", area_m2), ("slip near the trench", area_m2 * _near_trench(inversion))):
-        if weights.any():
-            variants.append((f"more {what}", 0.1, inversion.shifted_m(weights, _DEVIATIONS_90)))
-            variants.append((f"less {what}", 0.1, inversion.shifted_m(weights, -_DEVIATIONS_90)))
-    members = [
-        Member(
-            label, weight, SlipModel.on(inversion.patches, slip_m @ inversion.directions, options.rigidity_pa)
-        )
-        for label, weight, slip_m in variants
-        if slip_m.any()
-    ]
-    members = [_with_elastic_error(m, members[0].model) if m.label.endswith("moment") else m for m in members]
-    if (offsets.variance_reduction(guess.predicted_m) or 0) >= _REGULAR_FIT:
-        members.append(Member("best regular rupture", 0.15, guess.best.model(fault, options.rigidity_pa)))
-        if guess.largest.magnitude > guess.best.magnitude:
-            members.append(
-                Member("largest regular rupture", 0.1, guess.largest.model(fault, options.rigidity_pa))
-            )
-    return [replace(member, model=_with_rigidity(member.model, fault, options)) for member in members]
-
-
 def _uncertainty(inversion: Inversion, members: Sequence[Member]) -> dict[str, Any]:
     best, resolution = members[0].model, inversion.resolution()
     magnitudes = [member.model.magnitude for member in members]
-    by_patch, near = resolution[inversion.components_m.any(axis=1)], _near_trench(inversion)
+    by_patch, near = resolution[inversion.components_m.any(axis=1)], inversion.near_trench
     return {
         "magnitude_low": round(min(magnitudes), 2),
         "magnitude_high": round(max(magnitudes), 2),
@@ -188,12 +138,14 @@ def _uncertainty(inversion: Inversion, members: Sequence[Member]) -> dict[str, A
     }
 
 
-def _caveats(gnss: dict[str, Any]) -> list[str]:
+def _caveats(gnss: dict[str, Any], members: Sequence[Member]) -> list[str]:
     notes = []
     if (share := 1 - gnss["resolved_moment_share"]) > 0.1:
         notes.append(f"{share:.0%} of the moment lies on patches that the stations do not resolve.")
     if gnss["trench_resolved"] is False:
         notes.append("The stations do not resolve slip near the trench, which matters most for the tsunami.")
+    if any(member.label.startswith(CONTINUED) for member in members):
+        notes.append("The stations would not see the rupture run on along strike: it may be larger.")
     if gnss["outliers"]:
         notes.append(f"Stations down-weighted as outliers: {', '.join(gnss['outliers'][:10])}.")
     return notes

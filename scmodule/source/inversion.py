@@ -2,8 +2,8 @@
 
 Slip on each patch is the sum of two non-negative components, 30 degrees either side of the mean rake. Their
 prior is the best regular rupture plus a smooth random field that fades out at every edge but the trench.
-The field's extent and amplitude, which
-sets the smoothing, are those of the greatest marginal likelihood (ABIC; Yabuki and Matsu'ura 1992).
+The field's extent and amplitude, which set the smoothing, are those of the greatest marginal likelihood
+(ABIC; Yabuki and Matsu'ura 1992).
 """
 
 from dataclasses import dataclass
@@ -19,12 +19,13 @@ from scmodule.source.first_guess import Guess, first_guess
 from scmodule.source.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.prior import SlipPrior, slip_prior
-from scmodule.source.setting import Fault
+from scmodule.source.setting import INTERFACE, Fault
 from scmodule.source.slip import rake_vector
 
 RAKE_BOUND_DEG = 30.0
 
 _MOST_PIVOTS = 40
+_NEAR_TRENCH_KM = 40.0
 _MARGINS = (0.3, 0.8, 1.6)  # around the first guess, in its lengths and widths
 
 
@@ -45,10 +46,15 @@ class Inversion:
     predicted_m: np.ndarray
     errors: DataErrors
     guess: Guess
+    extent: Extent | None
 
     @property
     def patches(self) -> Mesh:
         return self.prior.patches
+
+    @property
+    def near_trench(self) -> np.ndarray:
+        return (self.prior.down_km < _NEAR_TRENCH_KM) & (self.fault.setting == INTERFACE)
 
     def shifted_m(self, weights: np.ndarray, deviations: float) -> np.ndarray:
         """The likeliest components whose sum, weighted by patch, is so many deviations higher."""
@@ -89,7 +95,17 @@ def invert(fault: Fault, offsets: Offsets, extent: Extent | None, options: Sourc
     components_m = _bounded_m(root, target)
     predicted_m = np.tensordot(components_m, greens[chosen], 2)
     return Inversion(
-        fault, prior, directions, components_m, root, target, score.amplitude_m, predicted_m, errors, guess
+        fault,
+        prior,
+        directions,
+        components_m,
+        root,
+        target,
+        score.amplitude_m,
+        predicted_m,
+        errors,
+        guess,
+        extent,
     )
 
 

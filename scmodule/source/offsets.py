@@ -10,6 +10,7 @@ from scmodule.model import InputError
 
 MAX_STATIONS = 5000
 DEFAULT_SIGMA_M = np.array([[0.01], [0.01], [0.025]])
+LEAST_SIGMA_M = 0.3 * DEFAULT_SIGMA_M  # of a daily solution: no scatter is trusted to be lower
 
 _LARGEST_OFFSET_M = 40.0  # above the largest on record, from the sea floor off Tohoku
 _LARGEST_TYPICAL_M = 15.0

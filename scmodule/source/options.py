@@ -15,8 +15,8 @@ from scmodule.source.slip import RIGIDITY_PA
 class SourceOptions:
     """`shape` is that of a source from the magnitude alone; `rake_deg` is assumed on a plate interface.
 
-    `inversion_rigidity_pa` turns slip inverted on a plate interface into moment. Its default is that of
-    PREM at 15 to 24 km, so that magnitudes compare with those of Global CMT. It does not change the slip.
+    `inversion_rigidity_pa` turns inverted slip into moment, and does not change the slip. By default the
+    rigidity grows with depth, so that magnitudes compare with seismic ones.
     """
 
     interfaces: tuple[Mesh, ...] = field(default_factory=lambda: (sunda(),))
@@ -25,7 +25,7 @@ class SourceOptions:
     rigidity_pa: float = RIGIDITY_PA
     rake_deg: float = 90.0
     greens: Greens = HALF_SPACE
-    inversion_rigidity_pa: float = 44e9
+    inversion_rigidity_pa: float | None = None
 
     def __post_init__(self) -> None:
         for what, value, allowed in (("scaling law", self.law, LAWS), ("slip shape", self.shape, SHAPES)):

@@ -16,7 +16,9 @@ _EPICENTRE_TOLERANCE_KM = 30.0
 _DEPTH_TOLERANCE_KM = 35.0  # first depths are often fixed at 10 or 33 km
 _DEEPEST_INTERFACE_EVENT_KM = 70.0
 _DEEPEST_THRUST_KM = 100.0
+_DEEPEST_INTERFACE_KM = 90.0
 _FAR_KM = 300.0
+_TRENCH_AXIS_KM = 10.0
 _ASSUMED_DEPTH_KM = 15.0
 _MOSTLY_MEGATHRUSTS_FROM = 8.0
 
@@ -25,7 +27,8 @@ _MOSTLY_MEGATHRUSTS_FROM = 8.0
 class Fault:
     """A surface that may have slipped, with the hypocentre's place on it.
 
-    `setting` is INTERFACE, "mechanism" or "track"; `assumed` names the values that no datum gave.
+    `setting` is INTERFACE, "outer_rise", "mechanism" or "track". `assumed` names the values that no datum
+    gave.
     """
 
     setting: str
@@ -46,7 +49,7 @@ def candidate_faults(
     mesh, place = _nearest_interface(event, options.interfaces)
     objection = _objection(event, mesh, place)
     if objection is None:
-        return [_on_interface(event, mesh, place, options)]
+        return [_on_interface(event, mesh, place, options), *_outer_rise(event, magnitude, mesh, place)]
     directed = rupture is not None and rupture.azimuth_deg is not None and rupture.length_km is not None
     if event.mechanism is not None:
         return _nodal_planes(event, event.mechanism, magnitude, rupture if directed else None, objection)
@@ -103,6 +106,8 @@ def _objection(event: Event, mesh: Mesh, place: Place) -> str | None:
     if place.outside_km > _EPICENTRE_TOLERANCE_KM:
         side = "seaward of the trench of" if place.row == 0 and place.outside_km < _FAR_KM else "from"
         return f"the epicentre lies {place.outside_km:.0f} km {side} the nearest known slab, {mesh.name}"
+    if place.depth_km > _DEEPEST_INTERFACE_KM:
+        return f"below the epicentre {mesh.name} lies at {place.depth_km:.0f} km or deeper, too deep to slip"
     if event.mechanism is not None and _interface_rake_deg(event.mechanism, mesh, place) is None:
         return "the focal mechanism is not a thrust on the plate interface"
     if event.depth_km is not None and abs(event.depth_km - place.depth_km) > _DEPTH_TOLERANCE_KM:
@@ -119,7 +124,25 @@ def _on_interface(event: Event, mesh: Mesh, place: Place, options: SourceOptions
         note += (
             " The interface seldom slips so deep: the event may well be in the slab or in the upper plate."
         )
+    if _at_outer_rise(place):
+        note += (
+            " At the trench and seaward of it, the event may well be a normal fault in the incoming plate."
+        )
     return replace(fault, assumed=("fault", "rake"), notes=(note,))
+
+
+def _at_outer_rise(place: Place) -> bool:
+    return place.down_km < _TRENCH_AXIS_KM
+
+
+def _outer_rise(event: Event, magnitude: float, mesh: Mesh, place: Place) -> list[Fault]:
+    """A normal fault along the trench, unless a mechanism or the epicentre's place rules it out."""
+    if event.mechanism is not None or not _at_outer_rise(place):
+        return []
+    normal = Mechanism(float(mesh.strike_deg[place.column, 0]), 50.0, -90.0)
+    note = "The source is a normal fault in the incoming plate, assumed to follow the trench."
+    fault = _plane(event, normal, magnitude, None, "outer_rise", note)
+    return [replace(fault, weight=0.4, assumed=(*fault.assumed, "fault"))]
 
 
 def _plane(

@@ -11,6 +11,7 @@ from scmodule.earth.geodesy import from_local_km, to_local_km
 from scmodule.earth.patches import Patches
 
 RIGIDITY_PA = 35e9
+MAX_SLIP_M = 150.0  # over twice the largest known
 
 
 def moment_nm(magnitude: float) -> float:

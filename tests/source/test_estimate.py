@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -71,6 +72,44 @@ def test_a_running_rupture_is_not_cut_short_and_a_point_bounds_the_length(quake,
     assert length_km(Rupture("unresolved")) == length_km(None)
 
 
+def test_a_short_image_counts_as_far_as_it_is_certain(quake, options):
+    def length_km(low_km, high_km):
+        rupture = Rupture("unilateral", length_km=Quantity(130, low_km, high_km), azimuth_deg=about(322, 5))
+        return estimate_source(quake(), rupture, (), None, options).summary["length_km"]
+
+    assert length_km(125, 135) < 180
+    assert 195 < length_km(50, 330) < 273  # the scaling law's length
+
+
+def test_at_the_end_of_a_slab_the_rupture_grows_the_other_way(quake, options, mesh):
+    def summary(columns, magnitude=8.8):
+        event = quake(mesh.latitude[70, 8], mesh.longitude[70, 8], magnitude)
+        return estimate_source(event, None, (), None, replace(options, interfaces=(mesh[columns],))).summary
+
+    whole, at_end, stub = map(summary, np.s_[:, :71, 68:73])
+    assert at_end["length_km"] == pytest.approx(whole["length_km"], rel=0.1)
+    assert at_end["max_slip_m"] == pytest.approx(whole["max_slip_m"], rel=0.2)
+    assert (at_end["magnitude"], stub["magnitude"]) == (8.8, 8.8)
+    assert ["too short" in " ".join(each["notes"]) for each in (at_end, stub)] == [False, True]
+    assert "too small for magnitude 9.5" in summary(np.s_[68:73], 9.5)["reason"]
+
+
+def test_seaward_of_the_trench_a_normal_fault_is_a_member_and_gnss_can_choose_it(
+    quake, options, mesh, recorded
+):
+    trench = mesh[70, 0]
+    epicentre = tuple(map(float, destination(trench.latitude, trench.longitude, trench.strike_deg - 90, 20)))
+    source = estimate_source(quake(*epicentre, 8.2), None, (), None, options).source
+    assert [round(member.model.mean_rake_deg) for member in source.members] == [90] * 6 + [-90]
+    assert "normal fault" in source.details["notes"][0]
+    sites = mesh[64:77:2][:, [8, 14]].flat()
+    truth = plane_model(*epicentre, 15, 8.2, Mechanism(float(trench.strike_deg), 45, -90))
+    offsets = recorded(truth, [sites.latitude, sites.longitude], 0.003)
+    summary = estimate_source(quake(*epicentre, None), None, (), offsets, options).summary
+    assert summary["setting"] == "outer_rise"
+    assert summary["magnitude"] == pytest.approx(8.2, abs=0.15)
+
+
 def test_a_long_rupture_casts_doubt_on_a_low_first_magnitude(quake, options):
     summary = estimate_source(quake(3.3, 95.98, 8.2), unilateral(1200, 338), (), None, options).summary
     assert summary["length_km"] > 1050
@@ -92,6 +131,7 @@ def test_only_a_rupture_near_the_trench_may_reach_it(quake, options, mesh):
         ({**PADANG, "depth_km": 81}, "too deep"),
         ({"latitude": -5.0, "longitude": 112.0, "depth_km": 580}, "too deep"),
         ({**PADANG, "depth_km": 10}, "off the interface"),
+        ({"latitude": -2.3, "longitude": 101.8}, "too deep to slip"),
         ({"latitude": 2.3, "longitude": 93.06}, "seaward of the trench"),
         ({"latitude": -31.6, "longitude": -71.7}, "give the Slab2 depth grid"),
         ({"magnitude": None}, "no magnitude"),

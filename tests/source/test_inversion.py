@@ -66,6 +66,39 @@ def test_noisier_data_get_smoother_slip_and_resolve_less(quake, options, truth, 
     assert noisy.details["gnss"]["resolved_moment_share"] < clean.details["gnss"]["resolved_moment_share"]
 
 
+def test_centimetre_offsets_without_errors_invert_and_noise_alone_does_not(quake, options, mesh, recorded):
+    sites = np.mgrid[-3.5:-1.5:4j, 101.6:102.8:4j].reshape(2, -1)
+    offsets = recorded(generate(mesh, -3.4, 100.2, 7.5), sites, 0.002)
+    assert np.abs(offsets.offset_m).max() < 0.035
+    source = build_source(quake(-3.4, 100.2, None), None, (), offsets, options)
+    assert source.model.magnitude == pytest.approx(7.5, abs=0.15)
+    for noise_m in (0.006, 0.03):
+        noise = recorded(generate(mesh, -3.4, 100.2, 5.0), sites, noise_m)
+        with pytest.raises(InputError, match="too few GNSS stations moved"):
+            build_source(quake(magnitude=None), None, (), noise, options)
+
+
+def test_stations_at_one_end_admit_that_the_rupture_may_run_on(quake, options, mesh, truth, recorded):
+    long = generate(mesh, -3.0, 100.6, 8.5, shape="crack", length_km=500, position=0.05)
+    one_end = recorded(long, [[-3.8, -3.5, -3.2, -4.4, -3.1], [102.3, 102.0, 101.8, 102.9, 100.5]], 0.002)
+    blind, seeing = (
+        build_source(quake(magnitude=None), None, (), o, options) for o in (one_end, recorded(truth))
+    )
+    assert [m.label for m in blind.members if "continued" in m.label] == ["continued along strike"]
+    assert ["run on" in " ".join(each.details["notes"]) for each in (blind, seeing)] == [True, False]
+
+
+def test_the_same_slip_has_more_moment_at_depth(quake, mesh, recorded):
+    def gain(row):
+        epicentre = mesh.latitude[column, row], mesh.longitude[column, row]
+        offsets = recorded(generate(mesh, *epicentre, 7.9), noise_m=0.002)
+        model = build_source(quake(*epicentre, None), None, (), offsets, SourceOptions()).model
+        return model.magnitude - replace(model, rigidity_pa=np.full(len(model), 35e9)).magnitude
+
+    column = mesh.locate(-3.0, 100.6).column
+    assert gain(2) < 0 < 0.1 < gain(14) < 0.2
+
+
 def test_the_order_of_stations_does_not_matter(quake, options, truth, recorded):
     offsets = recorded(truth)
     a, b = (
