@@ -1,11 +1,12 @@
 """Who may use the console, and what a browser may do with its pages."""
 
 import hmac
-import ipaddress
 from urllib.parse import urlsplit
 
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse, RedirectResponse
+
+from scmodule.formats.hosts import is_loopback
 
 _COOKIE = "scrupture_token"
 _COOKIE_LIFE_S = 400 * 86400  # a wall screen is logged in once
@@ -15,13 +16,6 @@ HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
 }
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def intercept(request: Request, token: str | None) -> Response | None:

@@ -14,6 +14,7 @@ from scmodule import __version__
 from scmodule.config.locations import shipped
 from scmodule.console import access, api
 from scmodule.console.catalogue import Catalogue
+from scmodule.formats.hosts import is_loopback
 from scmodule.model import InputError
 
 
@@ -53,7 +54,7 @@ def create_app(root: Path, token: str | None = None) -> FastAPI:
 
 def serve(root: Path, address: str, port: int, token: str | None, on_ready: Callable[[str], None]) -> None:
     """Serve until SIGINT or SIGTERM. `on_ready` gets the page's URL; port 0 takes a free one."""
-    if token is None and not access.is_loopback(address):
+    if token is None and not is_loopback(address):
         raise InputError(f"other hosts can reach {address}, so the console needs --token-file")
     app = create_app(root, token)
     family, host = (socket.AF_INET6, f"[{address}]") if ":" in address else (socket.AF_INET, address)

@@ -2,10 +2,12 @@
 
 import io
 import lzma
+import os
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -14,6 +16,17 @@ from scmodule.model import InputError
 
 MAX_FILES = 100_000
 MAX_TOTAL_BYTES = 2 << 30
+
+_DEEPEST_ARCHIVE = 2
+_ARCHIVE_FAULTS = (
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+)
 
 
 class File(NamedTuple):
@@ -39,55 +52,59 @@ def files_at(pattern: str | Path) -> Iterator[File]:
         yield file
 
 
+def paths_at(pattern: str | Path) -> list[Path]:
+    """The files that a path or wildcard names, and those in the folders that it names."""
+    return [path for match in matching_paths(pattern) for path in _below(match, set())]
+
+
+def _below(path: Path, seen: set[Path]) -> Iterator[Path]:
+    if not os.path.isdir(path):
+        yield path
+    elif path.resolve() not in seen:  # links may lead in a circle
+        seen.add(path.resolve())
+        for entry in sorted(path.glob("*")):
+            if not _hidden(entry.name) and (os.path.isfile(entry) or os.path.isdir(entry)):
+                yield from _below(entry, seen)
+
+
 def _files(pattern: str | Path) -> Iterator[File]:
-    matches = matching_paths(pattern)
-    for match in matches:
-        paths = [match]
-        if match.is_dir():
-            paths = sorted(
-                p for p in match.rglob("*") if p.is_file() and not _hidden(p.relative_to(match).parts)
-            )
-        for path in paths:
-            named = len(matches) == 1 and path == match
-            try:
-                yield from _opened(File(str(path), read_bytes(path), named))
-            except InputError as error:
-                if named:
-                    raise
-                yield File(str(path), b"", False, str(error))
+    paths = paths_at(pattern)
+    named = len(paths) == 1 and paths == matching_paths(pattern)
+    for path in paths:
+        yield from _unpacked(str(path), partial(read_bytes, path), named, _DEEPEST_ARCHIVE)
 
 
-def _hidden(parts: tuple[str, ...]) -> bool:
-    return any(part.startswith((".", "__MACOSX")) and part != ".." for part in parts)
+def _hidden(name: str) -> bool:
+    return name.startswith((".", "__MACOSX")) and name != ".."
 
 
-def _opened(file: File) -> Iterator[File]:
-    is_zip = file.content.startswith(b"PK\x03\x04") and b"[Content_Types].xml" not in file.content[-65536:]
-    is_tar = file.content[257:262] == b"ustar" or file.content.startswith((b"BZh", b"\xfd7zXZ"))
-    if not (is_zip or is_tar):
-        yield file
-        return
+def _unpacked(name: str, read: Callable[[], bytes], named: bool, levels: int) -> Iterator[File]:
+    """The file itself or, if it is an archive, its members."""
     try:
-        for member, content in (_zip_members if is_zip else _tar_members)(file):
-            if not _hidden(PurePosixPath(member).parts):
-                yield _member(f"{file.name}/{PurePosixPath(member)}", content)
-    except (
-        zipfile.BadZipFile,
-        tarfile.TarError,
-        zlib.error,
-        lzma.LZMAError,
-        EOFError,
-        OSError,
-        RuntimeError,
-    ) as error:
-        raise InputError(f"{file.name}: damaged or encrypted archive: {error}") from error
-
-
-def _member(name: str, content: bytes) -> File:
-    try:
-        return File(name, unzipped(content, name), False)
+        file = File(name, read(), named)
+        is_zip = (
+            file.content.startswith(b"PK\x03\x04") and b"[Content_Types].xml" not in file.content[-65536:]
+        )
+        if not (is_zip or file.content[257:262] == b"ustar"):
+            yield file
+            return
+        if not levels:
+            raise InputError(f"{name}: archives are nested deeper than the limit of {_DEEPEST_ARCHIVE}")
+        for member, content in _members(file, is_zip):
+            inner = f"{name}/{PurePosixPath(member)}"
+            if not any(map(_hidden, PurePosixPath(member).parts)):
+                yield from _unpacked(inner, partial(unzipped, content, inner), False, levels - 1)
     except InputError as error:
-        return File(name, b"", False, str(error))
+        if named:
+            raise
+        yield File(name, b"", False, str(error))
+
+
+def _members(file: File, is_zip: bool) -> Iterator[tuple[str, bytes]]:
+    try:
+        yield from (_zip_members if is_zip else _tar_members)(file)
+    except _ARCHIVE_FAULTS as error:
+        raise InputError(f"{file.name}: damaged or encrypted archive: {error}") from error
 
 
 def _zip_members(file: File) -> Iterator[tuple[str, bytes]]:
@@ -99,7 +116,7 @@ def _zip_members(file: File) -> Iterator[tuple[str, bytes]]:
 
 
 def _tar_members(file: File) -> Iterator[tuple[str, bytes]]:
-    with tarfile.open(fileobj=io.BytesIO(file.content)) as archive:
+    with tarfile.open(fileobj=io.BytesIO(file.content), mode="r:") as archive:
         for member in archive:
             _check_size(file, member.size)
             if member.isfile() and (opened := archive.extractfile(member)):

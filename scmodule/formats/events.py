@@ -10,7 +10,7 @@ from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
 from scmodule.formats.xml import looks_like_xml, parse_xml
 from scmodule.model import Event, InputError
 
-__all__ = ["one_event", "parse_events", "read_event", "read_events", "typed_event"]
+__all__ = ["one_event", "parse_events", "read_event", "typed_event"]
 
 
 def parse_events(content: bytes, name: str = "the message") -> list[Event]:
@@ -31,19 +31,14 @@ def parse_events(content: bytes, name: str = "the message") -> list[Event]:
     raise InputError(f"{name}: is not XML (QuakeML, SCML), nor GeoJSON, FDSN event text or a CMTSOLUTION")
 
 
-def read_events(path: str | Path) -> list[Event]:
-    """At least one event."""
-    if events := parse_events(read_bytes(path, MAX_TEXT_BYTES), str(path)):
-        return events
-    raise InputError(f"{path}: holds no origin")
-
-
 def read_event(path: str | Path, event_id: str | None = None) -> Event:
-    return one_event(read_events(path), str(path), event_id)
+    return one_event(parse_events(read_bytes(path, MAX_TEXT_BYTES), str(path)), str(path), event_id)
 
 
 def one_event(events: list[Event], name: str, event_id: str | None = None) -> Event:
     """The only event, or the one whose ID is `event_id` or ends with it after a slash or equals sign."""
+    if not events:
+        raise InputError(f"{name}: holds no origin")
     chosen = [
         e for e in events if event_id in (None, e.id) or e.id.endswith((f"/{event_id}", f"={event_id}"))
     ]

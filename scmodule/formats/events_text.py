@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from scmodule.formats.hypocentre import checked, tensor_mechanism
+from scmodule.formats.table_cells import cell_number
 from scmodule.formats.tables import LATITUDE, LENGTH_KM, LONGITUDE, Column, parse_table
 from scmodule.formats.text import parse_time
 from scmodule.formats.xml import finite
@@ -14,13 +15,14 @@ from scmodule.model import Event, InputError
 
 _COLUMNS = (
     Column("time", ("origin time", "datetime", "date time"), "text", units={"utc": 1}),
+    Column("date", kind="text", required=False),
     LATITUDE,
     LONGITUDE,
-    Column("depth_km", ("depth",), required=False, units=LENGTH_KM),
+    Column("depth_km", ("dep", "evdp"), required=False, units=LENGTH_KM),
     Column("magnitude", ("mag", "mw"), required=False),
     Column("magnitude_type", ("magtype",), "text", required=False),
     Column("id", ("event id", "public id"), "text", required=False),
-    Column("region", ("event location name", "place"), "text", required=False),
+    Column("region", ("event location name", "location name", "place"), "text", required=False),
 )
 _NUMBER = r"([-+]?[\d.]+)"
 _HYPOCENTRE_LINE = re.compile(
@@ -35,15 +37,32 @@ def time_id(time: datetime) -> str:
 
 
 def typed_event(text: str) -> Event:
-    """An event typed as "TIME LATITUDE LONGITUDE [DEPTH_KM [MAGNITUDE]]", with blanks or commas between."""
-    text = re.sub(r"^(\d{4}\S\d\d?\S\d\d?) (?=\d\d?:)", r"\1T", text.strip())
-    time, *rest = re.split(r"[\s,;]+", text)
-    numbers = [number for word in rest if (number := finite(word)) is not None]
-    if len(numbers) != len(rest) or not 2 <= len(numbers) <= 4:
-        raise InputError(f"{text!r} is not TIME LATITUDE LONGITUDE [DEPTH_KM [MAGNITUDE]]")
+    """An event typed as "TIME LATITUDE LONGITUDE [DEPTH_KM [MAGNITUDE]]".
+
+    A comma between digits marks decimals if the text has blanks and no point.
+    """
+    words = re.sub(r"^(\d{4}\S\d\d?\S\d\d?) (?=\d\d?:)", r"\1T", text.strip()).replace(" UTC", "")
+    if "." not in words and re.search(r"[\s;]", words):
+        words = re.sub(r"(?<=\d),(?=\d)", ".", words)
+    time, *rest = re.split(r"[\s,;]+", words)
+    form = "TIME LATITUDE LONGITUDE [DEPTH_KM [MAGNITUDE]]"
+    try:
+        letters = zip(rest, ("NS", "EW", "", ""), strict=False)
+        numbers = [cell_number(word, {"."}, sides) for word, sides in letters]
+    except InputError as error:
+        raise InputError(f"{text!r} is not {form}: {error}") from error
+    if not 2 <= len(rest) <= 4 or any(map(math.isnan, numbers)):
+        raise InputError(f"{text!r} is not {form}")
     depth_km, magnitude = [*numbers[2:], None, None][:2]
-    moment = parse_time(time)
+    moment = _origin_time(time)
     return checked(Event(time_id(moment), moment, numbers[0], numbers[1], depth_km, magnitude))
+
+
+def _origin_time(text: str) -> datetime:
+    """A date alone is refused, since it would be taken for midnight."""
+    if not re.search(r":|T\d{4}", text):
+        raise InputError(f"{text!r} is not a time like 2018-09-28T10:02:43")
+    return parse_time(text)
 
 
 def table_events(text: str, name: str) -> list[Event]:
@@ -51,9 +70,8 @@ def table_events(text: str, name: str) -> list[Event]:
     events = []
     for line, row in zip(table.lines, table.rows(), strict=True):
         try:
-            if ":" not in row["time"]:
-                raise InputError(f"{row['time']!r} is not a time like 2018-09-28T10:02:43")
-            time = parse_time(row["time"])
+            date, clock = row.pop("date"), row["time"]
+            time = _origin_time(f"{date} {clock}" if date and re.match(r"\d\d?:", clock) else clock)
             events.append(checked(Event(**{**row, "time": time, "id": row["id"] or time_id(time)})))
         except InputError as error:
             raise InputError(f"{name}, line {line}: {error}") from error

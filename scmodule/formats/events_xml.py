@@ -7,10 +7,10 @@ import logging
 from collections import defaultdict
 from dataclasses import replace
 
-from scmodule.formats.hypocentre import checked, tensor_mechanism
+from scmodule.formats.hypocentre import LARGEST_MAGNITUDE, checked, tensor_mechanism
 from scmodule.formats.quakeml import EXERCISE, plain_id
 from scmodule.formats.text import iso_time, parse_time
-from scmodule.formats.xml import Element, child, children, local_name, number_at, text_at
+from scmodule.formats.xml import Element, child, children, finite, local_name, number_at, text_at
 from scmodule.model import Event, InputError, Mechanism
 
 logger = logging.getLogger(__name__)
@@ -83,7 +83,7 @@ class _Document:
         self.depth_unit_km = 1.0 if local_name(root).lower() == "seiscomp" else 0.001
         self.origins = _objects(root, "origin")
         self.mechanisms = _objects(root, "focalMechanism")
-        magnitudes = [element for element in _objects(root, "magnitude") if _size(element) is not None]
+        magnitudes = list(filter(_is_usable, _objects(root, "magnitude")))
         self.alone = len(_objects(root, "event")) == 1
         self.by_id = {_id(each): each for each in (*self.origins, *self.mechanisms, *magnitudes) if _id(each)}
         self.magnitudes_of: dict[str, list[Element]] = defaultdict(list)
@@ -159,9 +159,19 @@ def _hypocentre(origins: list[Element], preferred: list[Element]) -> Element:
     return max(reversed(origins), key=rank)
 
 
+def _size_text(magnitude: Element) -> str | None:
+    return text_at(magnitude, "mag/value") or text_at(magnitude, "magnitude/value")
+
+
 def _size(magnitude: Element) -> float | None:
-    value = number_at(magnitude, "mag/value")
-    return number_at(magnitude, "magnitude/value") if value is None else value
+    size = finite(_size_text(magnitude))
+    return size if size is not None and size <= LARGEST_MAGNITUDE else None
+
+
+def _is_usable(magnitude: Element) -> bool:
+    if (text := _size_text(magnitude)) and _size(magnitude) is None:
+        logger.warning("Passed over magnitude %r: %r is no earthquake's", _id(magnitude), text[:40])
+    return _size(magnitude) is not None
 
 
 def _with_magnitude(event: Event, magnitudes: list[Element]) -> Event:

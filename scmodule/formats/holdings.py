@@ -40,7 +40,7 @@ def read_files(paths: Iterable[str | Path], inventories: bool = True) -> Holding
 
     With `inventories` false, StationXML among them is left unread.
     """
-    found = _Found(inventories)
+    found, barren = _Found(inventories), []
     for path in paths:
         before = found.recordings
         for file in files_at(path):
@@ -50,8 +50,13 @@ def read_files(paths: Iterable[str | Path], inventories: bool = True) -> Holding
                 if file.named:
                     raise
                 logger.warning("%s", error)
-        if found.recordings == before and not found.described:
-            raise InputError(f"{path}: holds no miniSEED or SAC recording")
+        if found.recordings == before:
+            barren.append(path)
+    # A shell's wildcard names the pole-zero files and the stray ones too, one by one.
+    if barren and not found.recordings:
+        raise InputError(f"{barren[0]}: holds no miniSEED or SAC recording")
+    if barren and not found.described:
+        logger.warning("No miniSEED or SAC recording in %s", ", ".join(map(str, barren[:10])))
     return found.holdings()
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from scmodule.model import Event, InputError, Mechanism
 
+LARGEST_MAGNITUDE = 10.5
+
 
 def checked(event: Event) -> Event:
     """The event with its longitude in [-180, 180]. Depth is left for the analysis to judge."""
@@ -16,6 +18,8 @@ def checked(event: Event) -> Event:
         raise InputError(f"latitude {event.latitude:g} is not between -90 and 90")
     if not -180 <= event.longitude <= 360:
         raise InputError(f"longitude {event.longitude:g} is not between -180 and 360")
+    if event.magnitude is not None and event.magnitude > LARGEST_MAGNITUDE:
+        raise InputError(f"magnitude {event.magnitude:g} is above that of any earthquake")
     return replace(event, longitude=round(event.longitude - 360, 10)) if event.longitude > 180 else event
 
 

@@ -4,13 +4,14 @@ import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 from scmodule.config.decoding import decode_text
 from scmodule.formats.bundles import files_at
 from scmodule.formats.inventory_scml import scml_channels
 from scmodule.formats.inventory_text import table_channels
+from scmodule.formats.mseed import ANY_CHANNEL
 from scmodule.formats.pole_zeros import looks_like_pole_zeros, pole_zero_channels
 from scmodule.formats.stationxml import stationxml_channels
 from scmodule.formats.xml import local_name, looks_like_xml, parse_xml
@@ -97,13 +98,13 @@ def channels_at(channels: Iterable[Channel], epoch_s: float) -> dict[str, Channe
     return current
 
 
-def channel_for(identifier: str, current: Mapping[str, Channel]) -> Channel | None:
-    """The channel of that ID, or an entry of `channels_at` that leaves codes open, as station lists do."""
-    if identifier in current:
-        return current[identifier]
+def entry_for(identifier: str, current: Mapping[str, Channel]) -> Channel | None:
+    """The entry of `channels_at` with that ID, or one that leaves codes open, as station lists do."""
     network, station, location, code = [*identifier.split("."), "", "", ""][:4]
-    for net in (network, "*"):
-        for rest in (f"{location}.{code}", f"*.{code}", "*.*"):
-            if entry := current.get(f"{net}.{station}.{rest}"):
-                return replace(entry, id=identifier)
-    return None
+    spellings = product((network, "*"), [station], (location, "*"), (code, ANY_CHANNEL))
+    return next(filter(None, (current.get(".".join(codes)) for codes in spellings)), None)
+
+
+def channel_for(identifier: str, current: Mapping[str, Channel]) -> Channel | None:
+    entry = entry_for(identifier, current)
+    return entry and replace(entry, id=identifier)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from scmodule.formats.mseed import channel_id
+from scmodule.formats.mseed import ANY_CHANNEL, channel_id
 from scmodule.formats.responses import StatedResponse, with_response
 from scmodule.formats.tables import DEGREES, LATITUDE, LENGTH_M, LONGITUDE, Column, parse_table
 from scmodule.formats.text import parse_time
@@ -31,7 +31,7 @@ _COLUMNS = (
 
 
 def table_channels(text: str, name: str) -> Iterator[Channel]:
-    """The station may be written STA, NET.STA or NET.STA.LOC.CHA. A code that is not given becomes "*"."""
+    """The station may be STA, NET.STA, NET_STA or NET.STA.LOC.CHA. Codes not given become wildcards."""
     table = parse_table(text, _COLUMNS, name)
     for line, row in zip(table.lines, table.rows(), strict=True):
         try:
@@ -47,13 +47,14 @@ def table_channels(text: str, name: str) -> Iterator[Channel]:
 
 
 def _identifier(row: dict[str, Any], has_location: bool) -> str:
-    codes = row["station"].split(".")
+    codes = re.sub(r"^(\w\w?)_(?=[^_.]+$)", r"\1.", row["station"]).split(".")
     if len(codes) == 1:
         codes.insert(0, row["network"] or "*")
     if len(codes) == 2:
         location = (row["location"] or "") if has_location and row["channel"] else "*"
         # A spreadsheet turns the location 00 into 0.
         codes += [location.zfill(2) if location.isdigit() else location, row["channel"] or "*"]
-    if len(codes) != 4 or not all(re.fullmatch(r"[-\w*]*", code, re.ASCII) for code in codes):
+    codes[-1] = ANY_CHANNEL if codes[-1] == "*" else re.sub(r"^(\w\w)[?*]$", r"\1Z", codes[-1])
+    if len(codes) != 4 or not all(re.fullmatch(r"\*|\?HZ|[-\w]*", code, re.ASCII) for code in codes):
         raise InputError(f"{'.'.join(codes)!r} is not STA, NET.STA or NET.STA.LOC.CHA in letters and digits")
     return channel_id(*codes)

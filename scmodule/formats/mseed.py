@@ -16,9 +16,14 @@ from scmodule.model import Record, Segment
 
 logger = logging.getLogger(__name__)
 
+# Stands for a channel code that an inventory leaves open: servers are asked for the vertical seismometers.
+ANY_CHANNEL = "?HZ"
+
 _RECORD_START = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]|MS\x03")
 _VERSION_2_CODES = re.compile(r"\w{0,2}\.\w{1,5}\.\w{0,2}\.\w{3}")
 _VOLUME_START = re.compile(rb"[0-9]{6}V ")
+# Some recorders round a start up to 10000 ten-thousandths of a second, which libmseed refuses.
+_WRAPPED_START = re.compile(rb"(?s)([0-9 \0]{6}[DRQM][ \0].{12}\x07.{7}\x27)\x10")
 
 
 class Packet(NamedTuple):
@@ -68,6 +73,7 @@ def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, .
     try:
         return _decode(content)
     except (PymseedError, ValueError):
+        content = _WRAPPED_START.sub(b"\\1\x0f", content)
         sound = b"".join(packet.content for packet in packets(content, verify=True))
     if 0 < len(sound) < len(content) and not _VOLUME_START.match(content):
         logger.warning("%s: skipped %d damaged bytes", name, len(content) - len(sound))
@@ -83,6 +89,8 @@ def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, .
 
 def _decode(content: bytes) -> dict[str, tuple[Segment, ...]]:
     pieces = defaultdict(list)
+    if record_length(content) is None:  # Without blockette 1000, only the next header tells a record's end.
+        content += content[:64]
     with MS3TraceList() as traces:
         if content:
             traces.add_buffer(content, unpack_data=True)

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from lxml import etree
 
-from scmodule.formats.mseed import channel_id
+from scmodule.formats.mseed import ANY_CHANNEL, channel_id
 from scmodule.formats.responses import StatedResponse, with_response
 from scmodule.formats.text import epoch_or_none, iso_time
 from scmodule.formats.xml import Element, add, child, children, number_at, serialise, text_at
@@ -16,14 +16,14 @@ _NAMESPACE = "http://www.fdsn.org/xml/station/1"
 
 
 def stationxml_channels(root: Element) -> Iterator[Channel]:
-    """Every channel epoch. A station listed without channels gives one entry, NET.STA.*.*"""
+    """Every channel epoch. A station listed without channels gives one entry, with wildcards."""
     for network in children(root, "Network"):
         for station in children(network, "Station"):
             codes = network.get("code", ""), station.get("code", "")
             for element in list(children(station, "Channel")) or [station]:
                 own = (element.get("locationCode", ""), element.get("code", ""))
                 yield _channel(
-                    channel_id(*codes, *(("*", "*") if element is station else own)), element, station
+                    channel_id(*codes, *(("*", ANY_CHANNEL) if element is station else own)), element, station
                 )
 
 
@@ -87,7 +87,7 @@ def station_xml(channels: Iterable[Channel]) -> bytes:
             _add_position(station, epochs[0])
             add(station, "Site/Name", name)
             for channel in epochs:
-                if not channel.id.endswith("*"):
+                if not channel.id.endswith(ANY_CHANNEL):
                     _add_channel(station, channel)
     return serialise(root)
 

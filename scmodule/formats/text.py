@@ -1,13 +1,16 @@
 """The one place where users' files are found, opened, unzipped and decoded, and where times are spelt."""
 
+import bz2
 import glob
 import gzip
 import io
 import logging
+import lzma
 import os
 import re
 import sys
 import zlib
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import IO
@@ -20,6 +23,11 @@ logger = logging.getLogger(__name__)
 MAX_FILE_BYTES = 1 << 30
 MAX_TEXT_BYTES = 128 << 20
 
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
+    rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
+    rb"BZh\d1AY": bz2.BZ2File,
+    rb"\xfd7zXZ": lzma.LZMAFile,
+}
 _TIME = re.compile(
     r"(\d{4})[-/.,](?:(\d\d?)[-/.,](\d\d?)|(\d{3}))"
     r"(?:[T ,_.]+(\d\d?)(?:[:,.](\d\d?)(?:[:,.](\d\d?(?:[.,]\d*)?))?)?)?"
@@ -29,7 +37,7 @@ _TIME = re.compile(
 
 
 def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
-    """The content of a file, or of standard input for "-", with any gzip taken off."""
+    """The content of a file, or of standard input for "-", with any compression taken off."""
     try:
         if str(path) == "-":
             return unzipped(read_limited(sys.stdin.buffer, "standard input", limit), "standard input", limit)
@@ -49,7 +57,7 @@ def read_text(path: str | Path) -> str:
     return text
 
 
-def read_limited(file: IO[bytes] | gzip.GzipFile, name: str, limit: int) -> bytes:
+def read_limited(file: IO[bytes] | io.BufferedIOBase, name: str, limit: int) -> bytes:
     content = io.BytesIO()
     while chunk := file.read(1 << 18):
         content.write(chunk)
@@ -59,12 +67,14 @@ def read_limited(file: IO[bytes] | gzip.GzipFile, name: str, limit: int) -> byte
 
 
 def unzipped(content: bytes, name: str, limit: int = MAX_FILE_BYTES) -> bytes:
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        return read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)), name, limit)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{name}: damaged gzip file: {error}") from error
+    """The content without gzip, bzip2 or xz around it."""
+    for magic, opened in _COMPRESSIONS.items():
+        if re.match(magic, content):
+            try:
+                return read_limited(opened(io.BytesIO(content)), name, limit)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"{name}: damaged compressed file: {error}") from error
+    return content
 
 
 def matching_paths(pattern: str | Path) -> list[Path]:

@@ -1,6 +1,5 @@
 """A drill's way onto a bus, and the guard that keeps it off a production one."""
 
-import ipaddress
 import logging
 import threading
 import time
@@ -8,6 +7,7 @@ import uuid
 from typing import Any
 
 from scmodule.formats.events import parse_events
+from scmodule.formats.hosts import is_loopback
 from scmodule.formats.quakeml import EXERCISE
 from scmodule.formats.text import iso_time, without_password
 from scmodule.formats.xml import finite, parse_xml
@@ -31,7 +31,7 @@ class EmbeddedDrillBus:
     """The embedded bus is a production one if it is on another host, or a module on it lacks --playback."""
 
     def __init__(self, url: str, allow_production: bool = False, keys: ClientKeys | None = None) -> None:
-        if not allow_production and not _is_loopback(bus_address(url)[0]):
+        if not allow_production and not is_loopback(bus_address(url)[0]):
             raise InputError(f"{url} is on another host, so it may be a production bus. {_OVERRIDE}")
         self._url, self._guarded, self._listened = url, not allow_production, False
         self._publisher, self._heartbeats = Publisher(url, keys), Subscriber(url, [HEARTBEAT], keys)
@@ -104,13 +104,6 @@ class ScmasterDrillBus:
     def close(self) -> None:
         self._closed.set()
         self._link.close()
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _notifiers(event: Event, is_new: bool) -> bytes:

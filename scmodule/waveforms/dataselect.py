@@ -1,10 +1,9 @@
 """Recordings from an FDSN dataselect service."""
 
-import re
 from collections.abc import Iterator
 
 from scmodule.formats import mseed
-from scmodule.waveforms.server import Deadline, Pieces, Window, unfilled
+from scmodule.waveforms.server import Deadline, Pieces, ServiceError, Window, unfilled
 from scmodule.waveforms.web_service import WebService, request_line
 
 _WINDOWS_PER_REQUEST = 100
@@ -23,9 +22,7 @@ class Dataselect:
         self.name = self._service.url
 
     def batches(self, windows: list[Window]) -> list[list[Window]]:
-        windows = sorted(
-            window for window in windows if re.fullmatch(r"[\w-]+\.[\w-]+\.[\w-]*\.\w+", window.id)
-        )
+        windows = sorted(window for window in windows if window.is_askable)
         return [
             windows[first : first + _WINDOWS_PER_REQUEST]
             for first in range(0, len(windows), _WINDOWS_PER_REQUEST)
@@ -39,6 +36,8 @@ class Dataselect:
             answer = self._service.ask(deadline, body="".join(map(request_line, batch)))
             if answer.status == 200:
                 pieces = mseed.decode(answer.body, self.name)
+                if answer.body and not (pieces or answer.cut or mseed.looks_like_mseed(answer.body)):
+                    raise ServiceError(f"sent no miniSEED, but {answer.body[:60].decode(errors='replace')!r}")
                 yield pieces
                 batch = unfilled(batch, pieces)
             if answer.fault is None or not batch:

@@ -6,8 +6,9 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from scmodule.formats.inventory import entry_for
 from scmodule.formats.segments import joined, within
 from scmodule.formats.text import without_password
 from scmodule.model import Channel, InputError, Record, Segment
@@ -51,6 +52,8 @@ class Feed:
         self._lock = threading.Lock()
         self._spans: dict[str, tuple[float, float]] = {}
         self._arrived: dict[str, list[Segment]] = defaultdict(list)
+        self._open: dict[str, Channel] = {}
+        self._found: dict[str, set[str]] = defaultdict(set)
         self._records: dict[str, Record] = {}
         self._requests: dict[Route, list[threading.Thread]] = defaultdict(list)
         self._faults: dict[Route, str] = {}
@@ -65,22 +68,28 @@ class Feed:
         """One record per wanted channel with all that has come; an unchanged one is the same object again.
 
         Returns when the servers are drained, at the deadline, or when `stop` is set. A server that hung last
-        time is asked without being waited for, as long as another one works.
+        time is asked without being waited for, as long as another one works. A channel with wildcards
+        gives way to those that the servers send for it.
         """
         began = time.monotonic()
-        spans = {channel.id: (start_s, end_s) for channel, start_s, end_s in wanted}
-        backfill = began >= self._backfill_at or spans != self._spans
-        with self._lock:
-            earlier, self._spans = self._spans, spans
-        self._gather(wanted, earlier)
+        changed = self._gather(wanted)
+        backfill = changed or began >= self._backfill_at
         windows = [window for record in self._records.values() for window in self._missing(record, backfill)]
         self._ask(windows, Deadline(self._timeout_s, stop), progress)
-        self._gather(wanted, spans)
+        self._gather(wanted)
         self.complete = not any(any(self._missing(record, True)) for record in self._records.values())
         if backfill:
             pause_s = min((time.monotonic() - began) / _BACKFILL_SHARE, _LONGEST_BACKFILL_PAUSE_S)
             self._backfill_at = time.monotonic() + pause_s
         return list(self._records.values())
+
+    def named(self, wanted: Wanted) -> Wanted:
+        """`wanted`, with the channels that have come in place of those with wildcards."""
+        return [
+            (replace(channel, id=identifier) if identifier != channel.id else channel, start_s, end_s)
+            for channel, start_s, end_s in wanted
+            for identifier in sorted(self._found.get(channel.id) or [channel.id])
+        ]
 
     def _missing(self, record: Record, holes: bool) -> Iterator[Window]:
         start_s, end_s = self._spans[record.id]
@@ -144,21 +153,30 @@ class Feed:
 
     def _take(self, pieces: Pieces) -> None:
         with self._lock:
-            for identifier in pieces.keys() & self._spans.keys():
-                self._arrived[identifier] += within(pieces[identifier], *self._spans[identifier])
+            for identifier, segments in pieces.items():
+                if span := self._spans.get(identifier):
+                    self._arrived[identifier] += within(segments, *span)
+                elif identifier.endswith("Z") and (entry := entry_for(identifier, self._open)):
+                    self._arrived[identifier] += within(segments, *self._spans[entry.id])
+                    self._found[entry.id].add(identifier)
 
-    def _gather(self, wanted: Wanted, earlier_spans: dict[str, tuple[float, float]]) -> None:
+    def _gather(self, wanted: Wanted) -> bool:
+        """Bring the records up to date, and say whether what is wanted has changed."""
         with self._lock:
+            named = self.named(wanted)
+            self._open = {channel.id: channel for channel, _, _ in named if set(channel.id) & set("*?")}
+            earlier, self._spans = self._spans, {channel.id: (start, end) for channel, start, end in named}
             arrived, self._arrived = self._arrived, defaultdict(list)
         records = {}
-        for channel, start_s, end_s in wanted:
+        for channel, start_s, end_s in named:
             record = self._records.get(channel.id) or Record(channel.id, channel, ())
             segments = record.segments
-            if arrived.get(channel.id) or earlier_spans.get(channel.id) != (start_s, end_s):
+            if arrived.get(channel.id) or earlier.get(channel.id) != (start_s, end_s):
                 segments = within(joined([*segments, *arrived.get(channel.id, ())]), start_s, end_s)
             same = _extent(segments) == _extent(record.segments) and record.channel == channel
             records[channel.id] = record if same else Record(channel.id, channel, segments)
         self._records = records
+        return earlier != self._spans
 
 
 def _extent(segments: Sequence[Segment]) -> list[tuple[int, int]]:

@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Iterator
 
-from scmodule.formats.holdings import Holdings, read_files
-from scmodule.formats.text import matching_paths
+from scmodule.formats.bundles import paths_at
+from scmodule.formats.holdings import read_files
 from scmodule.waveforms.server import Deadline, Pieces, Window
 
-__all__ = ["Files", "Holdings", "read_files"]
+__all__ = ["Files", "read_files"]
 
 
 class Files:
@@ -37,5 +37,5 @@ class Files:
             return self._segments
 
     def _file_states(self) -> list[object]:
-        paths = [path for match in matching_paths(self.path) for path in (match, *match.rglob("*"))]
+        paths = paths_at(self.path)
         return [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path.is_file()]

@@ -2,8 +2,8 @@
 
 import logging
 import os
-import re
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
@@ -34,14 +34,14 @@ class Archive:
         self.name = "sdsarchive://" + ",".join(map(str, roots))
 
     def batches(self, windows: list[Window]) -> list[list[Window]]:
-        return [windows]
+        return [[window for window in windows if window.is_askable]]
 
     def fetch(self, windows: list[Window], deadline: Deadline) -> Iterator[Pieces]:
         self.check(deadline)
         for window in windows:
             deadline.left_s()
             found = (_read_window(root, window) for root in self._roots)
-            yield {window.id: next(filter(None, found), [])}
+            yield next(filter(None, found), {})
 
     def check(self, deadline: Deadline) -> str:
         years = sorted({path.name for root in self._roots for path in root.glob("[12][0-9][0-9][0-9]")})
@@ -50,20 +50,18 @@ class Archive:
         return f"holds the years {years[0]} to {years[-1]}" if years else "is empty"
 
 
-def _read_window(root: Path, window: Window) -> list[Segment]:
-    if not re.fullmatch(r"[\w-]+\.[\w-]+\.[\w-]*\.\w+", window.id):
-        return []
+def _read_window(root: Path, window: Window) -> Pieces:
     network, station, _, code = window.id.split(".")
-    segments: list[Segment] = []
+    pieces: dict[str, list[Segment]] = defaultdict(list)
     for day in range(int((window.start_s - _LONGEST_RECORD_S) // _DAY_S), int(window.end_s // _DAY_S) + 1):
         date = datetime.fromtimestamp(day * _DAY_S, UTC)
-        path = root / f"{date:%Y}" / network / station / f"{code}.D" / f"{window.id}.D.{date:%Y.%j}"
         try:
-            if path.is_file():
-                segments += within(_read_day(path, window), window.start_s, window.end_s)
+            for path in root.glob(f"{date:%Y}/{network}/{station}/{code}.D/{window.id}.D.{date:%Y.%j}"):
+                own = window._replace(id=path.name.rsplit(".", 3)[0])
+                pieces[own.id] += within(_read_day(path, own), window.start_s, window.end_s)
         except (OSError, InputError) as error:
             logger.warning("%s", error)
-    return segments
+    return {identifier: segments for identifier, segments in pieces.items() if segments}
 
 
 def _read_day(path: Path, window: Window) -> Sequence[Segment]:

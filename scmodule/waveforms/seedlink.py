@@ -4,7 +4,6 @@ It gives a start time and no end time. With an end time, servers wait for ever o
 early and leave stations out.
 """
 
-import re
 import socket
 import threading
 import time
@@ -36,7 +35,6 @@ _STATIONS_PER_CONNECTION = 300  # ringserver joins them into one regular express
 _ABREAST_S = 180.0
 _DECODE_BYTES = 2 << 20
 _LONGEST_LINE = 4096
-_CODES = re.compile(r"[A-Z0-9]{1,8}\.[-A-Z0-9]{1,8}\.[-A-Z0-9]{0,8}\.[A-Z0-9]{3}", re.IGNORECASE | re.ASCII)
 
 
 class SeedLink:
@@ -56,7 +54,7 @@ class SeedLink:
 
     def batches(self, windows: list[Window]) -> list[list[Window]]:
         """Those that lag go apart, since ringserver starts every station at the earliest time of any."""
-        windows = sorted(window for window in windows if _CODES.fullmatch(window.id))
+        windows = sorted(window for window in windows if window.is_askable)
         newest_s = max((window.start_s for window in windows if window.resumes), default=0.0)
         lagging = {
             window.id for window in windows if not window.resumes or window.start_s < newest_s - _ABREAST_S
@@ -182,7 +180,7 @@ def _commands_3(windows: list[Window]) -> list[str]:
     network, station, *_ = windows[0].id.split(".")
     start = datetime.fromtimestamp(min(window.start_s for window in windows), UTC)
     selectors = (
-        f"SELECT {location.rjust(2, '?') if location else ''}{code}.D"
+        f"SELECT {location.rjust(2, '?') if location.strip('*') else ''}{code}.D"
         for location, code in _selected(windows)
     )
     return [f"STATION {station} {network}", *selectors, f"FETCH 000000 {start:%Y,%m,%d,%H,%M,%S}"]

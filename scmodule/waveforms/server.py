@@ -1,5 +1,6 @@
 """What every kind of waveform server offers, and the deadline that every request carries."""
 
+import re
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,6 +15,8 @@ Pieces = Mapping[str, Sequence[Segment]]
 CONNECT_TIMEOUT_S = 10.0
 GLANCE_S = 0.1  # how soon a waiting thread notices that it is to stop
 
+_CODES = re.compile(r"([\w-]{1,8}|\*)\.[\w-]{1,8}\.([\w-]{0,8}|\*)\.[\w?]{1,3}", re.ASCII)
+
 
 class ServiceError(OSError):
     """A server failed or refused. The text holds no password."""
@@ -26,6 +29,11 @@ class Window(NamedTuple):
     start_s: float
     end_s: float
     resumes: bool = False
+
+    @property
+    def is_askable(self) -> bool:
+        """Whether its codes, which may hold wildcards, are safe in a request and in a path."""
+        return _CODES.fullmatch(self.id) is not None
 
 
 def unfilled(windows: Iterable[Window], pieces: Pieces) -> list[Window]:

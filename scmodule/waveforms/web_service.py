@@ -12,6 +12,7 @@ from urllib.parse import unquote, urlsplit
 import httpx
 
 from scmodule import __version__
+from scmodule.formats.hosts import is_loopback
 from scmodule.formats.text import iso_time, without_password
 from scmodule.formats.xml import MAX_XML_BYTES, finite
 from scmodule.model import InputError
@@ -72,7 +73,7 @@ class WebService:
             path += "auth"
         self.url = f"{_SCHEMES[parts.scheme]}://{parts.netloc.rpartition('@')[2]}{path}"
         self.parameters = dict(httpx.QueryParams(parts.query))
-        self._is_local = parts.hostname in ("localhost", "::1") or parts.hostname.startswith("127.")
+        self._is_local = is_loopback(parts.hostname)
         self._slots = threading.Semaphore(_CONNECTIONS)
         self._busy_until = 0.0
 
@@ -130,7 +131,8 @@ def _certificates() -> ssl.SSLContext:
 
 
 def _read(response: httpx.Response, deadline: Deadline) -> Answer:
-    body, cut = bytearray(), None
+    body = bytearray()
+    cut: OSError | None = None
     try:
         for chunk in response.iter_bytes():
             body += chunk
@@ -140,7 +142,10 @@ def _read(response: httpx.Response, deadline: Deadline) -> Answer:
     except (httpx.TimeoutException, TimeoutError):
         cut = TimeoutError(f"no complete answer within {deadline.timeout_s:g} s")
     except httpx.HTTPError:
-        return Answer(response.status_code, bytes(body), ServiceError("broke off the transfer"))
+        cut = ServiceError("broke off the transfer")
+    # EarthScope's servers end a broken transfer in good order, with this word.
+    if b"#STREAMERROR#" in body[-256:]:
+        cut = ServiceError("broke off the transfer")
     return Answer(response.status_code, bytes(body), cut)
 
 

@@ -101,6 +101,51 @@ def test_a_typed_event(text):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "2018-09-28T10:02:43,5 -0,25 -119,8",
+        "2018-09-28T10:02:43.5 -0.25,-119.8",
+        "2018-09-28 10:02:43.5 UTC 0.25°S 119.8W",
+        "2018-09-28T10:02:43,5; \u22120,250; -119,800",
+    ],
+)
+def test_a_typed_event_with_decimal_commas_or_hemispheres(text):
+    assert hypocentre(typed_event(text)) == (*hypocentre(EVENT)[:3], None, None)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("2018-09-28 10 02 43 -0.25", "'2018-09-28' is not a time like"),
+        ("2018-09-28T10:02:43 -0.25 119.8 7.5 20", "magnitude 20 is above that of any earthquake"),
+        ("2018-09-28T10:02:43 119.8E 0.25S", "'119.8E' is not a number"),
+    ],
+)
+def test_a_mistyped_event_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        typed_event(text)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,time,lat,lon,dep,magtype,mag\ne1,2018-09-28T10:02:43.50000,-0.25,-119.8,20.5,Mw,7.5",
+        "Date;Time;Lat;Lon;Depth;Mag\n2018-09-28;10:02:43,5;-0,25;-119,8;20,5;7,5",
+    ],
+    ids=["ObsPy", "spreadsheet"],
+)
+def test_a_table_of_events(table):
+    assert [hypocentre(event) for event in parse_events(table.encode())] == [hypocentre(EVENT)]
+
+
+@pytest.mark.parametrize("size", ["75", "7,5"])
+def test_an_impossible_magnitude_costs_only_itself(size, caplog):
+    (event,) = parse_events(event_xml(EVENT).replace(b">7.5<", f">{size}<".encode()))
+    assert hypocentre(event) == (*hypocentre(EVENT)[:4], None)
+    assert f"'{size}' is no earthquake's" in caplog.text
+
+
+@pytest.mark.parametrize(
     "identifier", ["gfz2018abcd", "smi:a.b/c?d=1&e", "../../etc/x", "a:b#c#d é~41%41", "smi:scrupture/id/x"]
 )
 def test_any_id_and_the_exercise_mark_survive_quakeml(identifier):

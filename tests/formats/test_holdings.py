@@ -1,13 +1,18 @@
+import bz2
 import gzip
+import io
+import lzma
 import random
 import shutil
 from dataclasses import replace
 
 import numpy as np
+import obspy
 import pytest
 from obspy.io.sac import SACTrace
 
 from scmodule.formats import mseed
+from scmodule.formats.bundles import paths_at
 from scmodule.formats.event_folder import TimedMessage, read_event_folder, read_messages, write_event_folder
 from scmodule.formats.holdings import read_files
 from scmodule.formats.segments import cut, joined, within
@@ -254,3 +259,63 @@ def test_real_downloads_give_what_their_clean_form_holds(shared_data, download, 
             np.concatenate([cut(s, *span).samples for s in r.segments])[:90] for r in (record, other)
         )
         assert len(ours) == 90 and np.allclose(ours, theirs, atol=1)
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_compressed_recording(tmp_path, compress):
+    content = compress(mseed.encode(RECORDS[:1]))
+    (tmp_path / "w").write_bytes(content)
+    assert whole(read_files([tmp_path / "w"]).records([], T0), RECORDS, T0, T0 + 900) == IDS[:1]
+    (tmp_path / "w").write_bytes(content[:-50])
+    with pytest.raises(InputError, match="/w: damaged compressed file"):
+        read_files([tmp_path / "w"])
+
+
+def test_an_archive_in_an_archive_is_read_and_a_third_level_is_named(tmp_path, caplog):
+    write_sac(tmp_path / "0/z.sac")
+    for level, kind in enumerate(("gztar", "zip", "tar")):
+        shutil.make_archive(tmp_path / f"{level + 1}/all", kind, tmp_path / str(level))
+    assert list(read_files([tmp_path / "2/all.zip"]).segments) == ["XX.STA..BHZ"]
+    with pytest.raises(InputError, match="holds no miniSEED"):
+        read_files([tmp_path / "3/all.tar"])
+    assert "all.tar.gz: archives are nested deeper than the limit of 2" in caplog.text
+
+
+def test_linked_folders_are_read_once(tmp_path):
+    write_sac(tmp_path / "elsewhere/z.sac")
+    (tmp_path / "event").mkdir()
+    (tmp_path / "event/records").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "elsewhere/back").symlink_to(tmp_path / "event")
+    assert paths_at(tmp_path / "event") == [tmp_path / "event/records/z.sac"]
+
+
+def test_a_shell_wildcard_may_name_stray_files_but_not_only_those(tmp_path):
+    write_sac(tmp_path / "z.sac")
+    (tmp_path / "README").write_text("hello")
+    (tmp_path / "SAC_PZs_XX_STA_BHZ___").write_text(POLE_ZEROS)
+    paths = sorted(tmp_path.iterdir())
+    assert read_files(paths).channels == read_files([tmp_path]).channels
+    with pytest.raises(InputError, match="SAC_PZs_XX_STA_BHZ___: holds no miniSEED or SAC"):
+        read_files(paths[1:2])
+
+
+def obspy_records(start_s):
+    content, header = io.BytesIO(), {"station": "A", "channel": "BHZ", "sampling_rate": 20}
+    trace = obspy.Trace(SAMPLES, header | {"starttime": obspy.UTCDateTime(start_s)})
+    trace.write(content, "MSEED", encoding="STEIM1", reclen=512)
+    return np.frombuffer(content.getvalue(), np.uint8).reshape(-1, 512).copy()
+
+
+def test_old_records_without_blockette_1000_are_read_to_the_last():
+    records = obspy_records(T0)
+    records[:, 39] = records[:, 46:64] = 0
+    (segment,) = mseed.decode(records.tobytes())[".A..BHZ"]
+    assert np.array_equal(segment.samples, SAMPLES)
+
+
+def test_a_start_that_was_rounded_up_to_a_whole_second():
+    records = obspy_records(T0 + 1)
+    records[0, 26], records[0, 28:30] = 0, divmod(10_000, 256)
+    (segment,) = mseed.decode(records.tobytes())[".A..BHZ"]
+    assert np.array_equal(segment.samples, SAMPLES)
+    assert segment.start_epoch_s == pytest.approx(T0 + 1, abs=2e-4)

@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 import socket
 import subprocess
 import sys
@@ -35,6 +37,8 @@ def test_refusals_come_within_a_cap_on_memory_and_time(tmp_path):
     files = {
         "bomb.xml.gz": (bomb, "more than the limit of 128 MB"),
         "stations.xml.gz": (bomb, "more than the limit of 1024 MB"),
+        "bomb.xml.bz2": (bz2.compress(bytes(1 << 24)) * 256, "more than the limit of 128 MB"),
+        "bomb.xml.xz": (lzma.compress(bytes(1 << 24), preset=0) * 256, "more than the limit of 128 MB"),
         "laughs.xml": (f'<!DOCTYPE a [<!ENTITY e0 "ha">{entities}]><a b="&e12;">&e12;</a>'.encode(), "entit"),
         "deep.xml": (b"<a>" * 100_000 + b"</a>" * 100_000, "deeper than the limit of 256"),
         "wide.xml": (gzip.compress(b"<b/>" * 1_000_000) * 20, "more than the limit of 10000000 XML elements"),

@@ -16,6 +16,7 @@ from obspy.clients.seedlink import Client as SeedLinkClient
 from scmodule.cli.main import main
 from scmodule.formats.event_folder import TimedMessage, write_event_folder
 from scmodule.formats.events import parse_events
+from scmodule.formats.hosts import is_loopback
 from scmodule.formats.offsets_message import decode_offsets, encode_offsets
 from scmodule.formats.quakeml import event_xml
 from scmodule.messaging.zmq_broker import Broker
@@ -182,7 +183,7 @@ def test_a_production_module_that_joins_later_stops_the_drill(monkeypatch):
 
 def test_only_this_host_counts_as_safe():
     hosts = ["localhost", "127.0.0.1", "127.0.0.1.invalid", "192.0.2.1"]
-    assert [playback_bus._is_loopback(host) for host in hosts] == [True, True, False, False]
+    assert [is_loopback(host) for host in hosts] == [True, True, False, False]
 
 
 def test_scmaster_gets_a_drill_as_notifiers_on_its_playback_queue_only():

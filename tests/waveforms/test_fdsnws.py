@@ -4,6 +4,7 @@ import ssl
 import subprocess
 import time
 from http.server import BaseHTTPRequestHandler
+from itertools import takewhile
 
 import pytest
 
@@ -101,6 +102,20 @@ def test_a_gap_is_filled_when_the_data_come_late():
 def test_204_is_no_problem():
     records, problems = poll(lambda request: (204, b"", {}))
     assert [record.segments for record in records] == [()] * 4 and not problems
+
+
+def test_a_web_page_with_status_200_is_a_problem():
+    _, (problem,) = poll(lambda request: (200, b"<html>Please log in</html>", {}))
+    assert problem.endswith("sent no miniSEED, but '<html>Please log in</html>'")
+
+
+def test_a_transfer_that_ends_with_the_mark_of_an_error_costs_one_station():
+    def answer(request):
+        sound = list(takewhile(lambda window: window[0] != IDS[1], request.windows))
+        return 200, records_for(sound) + b"#STREAMERROR#" * 9 * (sound != request.windows), {}
+
+    records, (problem,) = poll(answer)
+    assert whole(records) == [IDS[0], *IDS[2:]] and problem.endswith(f"{IDS[1]}: broke off the transfer")
 
 
 def test_413_splits_the_request_by_station_and_then_in_time():

@@ -5,8 +5,11 @@ from datetime import UTC, datetime
 
 import pytest
 
+from scmodule import pipeline
+from scmodule.config.settings import load_settings
 from scmodule.formats import mseed
 from scmodule.formats.event_folder import write_event_folder
+from scmodule.formats.inventory import parse_inventory
 from scmodule.formats.text import iso_time
 from scmodule.model import InputError, Segment
 from scmodule.scenario.playback import Playback
@@ -71,6 +74,37 @@ def test_files_are_read_again_when_they_change(tmp_path):
         (tmp_path / "a.mseed").write_bytes(mseed.encode(RECORDS[:count]))
         assert whole(feed.poll(WANTED)) == IDS[:count] and not feed.problems
     assert source.files == (f"{tmp_path}/*.mseed",)
+
+
+@pytest.mark.parametrize(
+    ("kind", "row"),
+    [
+        ("slink3", "XX.S{:02}"),
+        ("slink4", "XX_S{:02}"),
+        ("slink4", "S{:02}"),
+        ("fdsnws", "S{:02}"),
+        ("sds", "S{:02}"),
+        ("file", "XX.S{:02}.*.BH?"),
+    ],
+)
+def test_a_station_list_without_channels_drives_any_source(tmp_path, kind, row):
+    table = "station,lat,lon\n" + "".join(f"{row.format(n)},{35 + n},{130 - n}\n" for n in (0, 1, 2, 9))
+    listed = parse_inventory(table.encode())
+    assert len(pipeline.wanted(EVENT, listed, load_settings().analysis)) == 4
+    write_event_folder(tmp_path, EVENT, RECORDS)
+    with Playback(tmp_path, speed=1e6, seedlink_version=3 if kind == "slink3" else 4) as playback:
+        playback.start()
+        assert playback.wait(60)
+        urls = {"fdsnws": playback.fdsnws_url, "file": str(tmp_path)}
+        url = write_archive(tmp_path, RECORDS) if kind == "sds" else urls.get(kind, playback.seedlink_url)
+        feed = open_source(url).feed()
+        for end_s in (T0 + 300, T0 + 600):
+            records = feed.poll([(channel, T0 + 100, end_s) for channel in listed])
+            assert whole(records, end_s=end_s) == IDS[:3] and not feed.problems
+    assert [(record.channel.id, record.channel.latitude) for record in records] == [
+        *zip(IDS[:3], (35, 36, 37), strict=True),
+        (listed[3].id, 44),
+    ]
 
 
 def test_a_window_may_grow_and_shrink(tmp_path):
