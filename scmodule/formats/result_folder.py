@@ -30,9 +30,9 @@ def folder_name(event_id: str) -> str:
     return f"{readable or 'event'}_{digest}"
 
 
-def write_result(folder: Path, result: Result) -> None:
+def write_result(folder: str | Path, result: Result) -> None:
     """result.json comes last, so whoever sees a revision there finds its other files too."""
-    written = iso_time(datetime.now(UTC))
+    folder, written = Path(folder), iso_time(datetime.now(UTC))
     write_atomically(
         folder / "revisions" / f"{result.revision}.json", result_json.dumps(result, written=written)
     )

@@ -28,6 +28,7 @@ FORMAT = 1
 
 _RUPTURE_KEYS = tuple(field.name for field in fields(Rupture))
 _QUANTITIES = ("start_s", "duration_s", "length_km", "azimuth_deg", "speed_km_s", "area_km2")
+_PLACE = ("latitude", "longitude")
 
 
 def plain(value: Any) -> Any:
@@ -62,16 +63,17 @@ def to_dict(result: Result) -> dict[str, Any]:
         "rupture": plain(result.rupture),
         "track": plain(result.track),
         "stations": plain(result.stations),
-        "methods": {name: _method_dict(method) for name, method in result.methods.items()},
+        "methods": {name: _method_dict(name, method) for name, method in result.methods.items()},
         "source": plain(result.source),
         "tsunami": plain(result.tsunami),
     }
 
 
-def _method_dict(method: MethodResult) -> dict[str, Any]:
+def _method_dict(name: str, method: MethodResult) -> dict[str, Any]:
     """Details stand beside the rupture's quantities, and never replace one that is known."""
     rupture = plain(method.rupture) or dict.fromkeys(("character", *_QUANTITIES, "reason"))
     entry = {"reliable": bool(method.reliable), **rupture, "track": plain(method.track)}
+    entry |= dict.fromkeys(_PLACE if name == "termination" else ())
     return entry | {key: value for key, value in plain(method.details).items() if entry.get(key) is None}
 
 
@@ -179,6 +181,7 @@ def _method(values: Mapping[str, Any]) -> MethodResult:
         key: _detail(value)
         for key, value in values.items()
         if key not in ("reliable", "track")
+        and (key not in _PLACE or value is not None)
         and (key not in _RUPTURE_KEYS or (rupture is None and value is not None))
     }
     return MethodResult(bool(values["reliable"]), rupture, _track(values), details)

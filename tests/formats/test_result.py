@@ -117,6 +117,13 @@ def test_the_json_has_the_fixed_names():
     assert (termination["reliable"], termination["latitude"], termination["length_km"]) == (False, 3, None)
 
 
+def test_a_termination_that_found_no_place_still_has_its_keys():
+    result = replace(RESULT, methods={"termination": MethodResult(False)})
+    termination = result_json.to_dict(result)["methods"]["termination"]
+    assert (termination["latitude"], termination["longitude"]) == (None, None)
+    assert result_json.loads(result_json.dumps(result)) == result
+
+
 @pytest.mark.parametrize(
     "result",
     [
@@ -179,7 +186,7 @@ def test_a_folder_keeps_every_revision_and_the_images(tmp_path):
         np.arange(5.0), np.arange(4.0), np.arange(6.0), maps, maps / 2, (0.4, 1.5), 10.0, (array,)
     )
     for revision in (2, 10):
-        write_result(tmp_path, replace(RESULT, revision=revision, images=images))
+        write_result(str(tmp_path), replace(RESULT, revision=revision, images=images))
     (tmp_path / "revisions/7.json").write_text("{")
     result = read_result(tmp_path, images=True)
     assert result == replace(RESULT, revision=10) == parse_result((tmp_path / "result.xml").read_bytes())
