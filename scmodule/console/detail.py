@@ -12,7 +12,7 @@ from scmodule.formats import briefing, result_json
 from scmodule.formats.report import file_within, revisions_within
 from scmodule.formats.result_folder import read_result
 from scmodule.formats.source_folder import read_source
-from scmodule.model import InputError, Result
+from scmodule.model import InputError, Result, wording
 from scmodule.plots import series
 from scmodule.source.slip import SlipModel, Source
 
@@ -56,10 +56,11 @@ class ForecastPoint:
 
 @dataclass(frozen=True)
 class Drawing:
-    """`span_s` is the rupture's start and end; forecast points come highest first."""
+    """`span_s` is the start and end, `fronts` are times and distances; the highest forecast comes first."""
 
     track_distance_km: list[float]
     span_s: tuple[float, float] | None
+    fronts: list[tuple[list[float], list[float]]]
     patches: list[SlipPatch]
     offsets: list[Offset]
     forecast_points: list[ForecastPoint]
@@ -86,6 +87,7 @@ def read_detail(key: str, folder: Path) -> Detail:
     drawing = Drawing(
         series.track_distance_km(result).tolist(),
         series.rupture_span_s(result),
+        series.fronts(result),
         _patches(source.model) if source else [],
         _offsets(source) if source else [],
         _forecast_points(result),
@@ -94,7 +96,7 @@ def read_detail(key: str, folder: Path) -> Detail:
         version,
         summarise(key, result),
         result_json.to_dict(result),
-        briefing.cautions(result),
+        wording.cautions(result),
         briefing.quantity_cells(result.rupture),
         briefing.briefing_tables(result, revisions_within(folder)),
         drawing,

@@ -50,19 +50,6 @@ def quantity_cells(rupture: Rupture) -> dict[str, Cell]:
     return {label: Cell(*words) for label, words in wording.quantities_in_words(rupture).items()}
 
 
-def cautions(result: Result) -> list[str]:
-    """What the reader of the plain sentence must also know."""
-    sentences = []
-    discriminants = result.methods.get("discriminants")
-    if discriminants and discriminants.reliable and discriminants.details.get("tsunami_earthquake"):
-        sentences.append(
-            "Possible tsunami earthquake: slow for its size, so the wave may be larger than forecast"
-        )
-    if (reason := result.rupture.reason) and result.rupture.character in ("unilateral", "bilateral"):
-        sentences.append(reason[0].upper() + reason[1:])
-    return sentences
-
-
 def briefing_tables(result: Result, revisions: Sequence[tuple[datetime, Result]]) -> dict[str, Table]:
     """The tables for which the result has something to say."""
     tables = {

@@ -10,7 +10,7 @@ import jinja2
 from scmodule import __version__
 from scmodule.config.atomic import write_atomically
 from scmodule.config.locations import shipped
-from scmodule.formats.briefing import briefing_tables, cautions, quantity_cells
+from scmodule.formats.briefing import briefing_tables, quantity_cells
 from scmodule.formats.result_folder import read_revisions
 from scmodule.model import Result, wording
 
@@ -33,7 +33,7 @@ def report_html(result: Result, folder: Path) -> str:
         headline=wording.headline(result),
         state=wording.state(result),
         label=wording.exercise_label(result.event),
-        cautions=cautions(result),
+        cautions=wording.cautions(result),
         quantities=quantity_cells(result.rupture),
         tables=briefing_tables(result, revisions_within(folder)),
         figures={name: base64.b64encode(path.read_bytes()).decode() for name, path in found.items()},

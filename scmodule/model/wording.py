@@ -1,6 +1,5 @@
 """A result in plain words. Figure, console, report, demo and log all take theirs from here."""
 
-import math
 from datetime import UTC
 from typing import Literal
 
@@ -47,6 +46,27 @@ def rupture_in_words(rupture: Rupture) -> str:
         verb = "Ran at least" if rupture.may_be_running else "Ran"
         words = f"{verb} {_course(rupture)}" + (f" in {lasting}" if lasting else "")
     return words + (", may still be running" if rupture.may_be_running else "")
+
+
+def cautions(result: Result) -> list[str]:
+    """What the reader of the headline must also know."""
+    sentences, rupture = [], result.rupture
+    discriminants = result.methods.get("discriminants")
+    if discriminants and discriminants.reliable and discriminants.details.get("tsunami_earthquake"):
+        sentences.append(
+            "Possible tsunami earthquake: slow for its size, so the wave may be larger than forecast"
+        )
+    if rupture.reason and rupture.character in ("unilateral", "bilateral"):
+        sentences.append(rupture.reason[0].upper() + rupture.reason[1:])
+    if not rests_on_maps(rupture):
+        methods = " and the ".join(rupture.methods_used).replace("_", " ")
+        sentences.append(f"By the {methods}; the arrays' semblance maps were not used")
+    return sentences
+
+
+def rests_on_maps(rupture: Rupture) -> bool:
+    """False if answer and track come from another method than the one that made the semblance maps."""
+    return not rupture.methods_used or "multi_array" in rupture.methods_used
 
 
 def state(result: Result) -> State:
@@ -100,6 +120,8 @@ def _numbers(name: str, quantity: Quantity) -> tuple[str, str]:
         return value, "any" if quantity.high - quantity.low >= 359 else f"{low} to {high}"
     if name == "speed_km_s":
         value, low, high = (f"{number:.1f}" for number in numbers)
+    elif name == "area_km2":
+        value, low, high = (f"{float(f'{number:.2g}'):,.0f}" for number in numbers)
     else:
         value, low, high = map(_rounded, numbers)
     return value, f"{low} to {high}"
@@ -122,7 +144,5 @@ def _leg(branch: Branch) -> str:
 
 
 def _rounded(number: float) -> str:
-    """Whole units below 100, tens up to 10000, then two digits: no quantity here is known better."""
-    if abs(number) < 10000:
-        return str(round(round(number, 0 if abs(number) < 100 else -1)))
-    return f"{round(number, 1 - int(math.log10(abs(number)))):,.0f}"
+    """Whole units below 100, then tens: no quantity here is known better."""
+    return str(round(round(number, 0 if abs(number) < 100 else -1)))

@@ -9,21 +9,32 @@ from scmodule.model import Result
 ARRAY_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c8c30")
 
 
-def track_km(result: Result) -> tuple[np.ndarray, np.ndarray]:
-    """East and north of the track's points from the epicentre."""
+def track_distance_km(result: Result) -> np.ndarray:
+    """How far each point lies along the rupture's direction, or from the epicentre if there is none.
+
+    A point on the second branch is measured along that one, and is negative.
+    """
     latitudes = [point.latitude for point in result.track]
     longitudes = [point.longitude for point in result.track]
-    return to_local_km(result.event.latitude, result.event.longitude, latitudes, longitudes)
-
-
-def track_distance_km(result: Result) -> np.ndarray:
-    """Distance from the epicentre; negative behind it when the rupture has a direction."""
-    east_km, north_km = track_km(result)
-    distance_km = np.hypot(east_km, north_km)
+    east_km, north_km = to_local_km(result.event.latitude, result.event.longitude, latitudes, longitudes)
     if result.rupture.azimuth_deg is None:
-        return distance_km
-    heading = np.radians(result.rupture.azimuth_deg.value)
-    return np.copysign(distance_km, east_km * np.sin(heading) + north_km * np.cos(heading))
+        return np.hypot(east_km, north_km)
+    azimuths = [result.rupture.azimuth_deg, *(branch.azimuth_deg for branch in result.rupture.branches[1:2])]
+    headings = np.radians([azimuth.value for azimuth in azimuths])
+    along_km = np.outer(np.sin(headings), east_km) + np.outer(np.cos(headings), north_km)
+    return np.where(along_km[-1] > along_km[0], -along_km[-1], along_km[0])
+
+
+def fronts(result: Result) -> list[tuple[list[float], list[float]]]:
+    """Times and distances of each branch's front: at its speed until it has its length, or the end comes."""
+    if not (span_s := rupture_span_s(result)):
+        return []
+    lines = []
+    for sign, branch in zip((1, -1), result.rupture.branches, strict=False):
+        if branch.speed_km_s and (speed_km_s := branch.speed_km_s.value) > 0:
+            run_s = min(branch.length_km.value / speed_km_s, span_s[1] - span_s[0])
+            lines.append(([span_s[0], span_s[0] + run_s], [0.0, sign * speed_km_s * run_s]))
+    return lines
 
 
 def peaks_against_time(result: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ from datetime import timedelta
 from itertools import pairwise
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -33,10 +34,8 @@ def root(tmp_path_factory):
     for age, (name, changes) in enumerate(others.items(), 2):
         event = replace(EVENT, id=name, time=EVENT.time - timedelta(days=age), exercise=name == "stationary")
         write_result(root / name, eastward(event, **changes))
-    write_result(
-        root / "unresolved",
-        Result(replace(EVENT, id="unresolved", time=EVENT.time - timedelta(days=9)), UNRESOLVED),
-    )
+    chukotka = replace(EVENT, id="unresolved", time=EVENT.time - timedelta(days=9), latitude=67.0)
+    write_result(root / "unresolved", Result(chukotka, UNRESOLVED))
     write_heartbeat(root)
     return root
 
@@ -71,6 +70,17 @@ def test_the_newest_event_opens_with_everything_drawn_across_the_date_line(page,
     assert min(steps) > 5 and max(steps) - min(steps) < 3
     assert dots[0] < centre_x(page.locator(".degrees", has_text="180°")) < dots[-1]
     assert centre_x(page.locator(".termination")) == pytest.approx(dots[-1], abs=6)
+
+
+def test_the_cut_through_land_at_the_date_line_is_not_drawn_as_a_shore(page, url):
+    page.goto(f"{url}#unresolved")
+    wait_for_event(page)
+    longest = {}
+    for pane in ("land", "shore"):
+        strokes = page.locator(f".leaflet-{pane}-pane path").get_attribute("d").split("M")[1:]
+        lines = [np.array(re.findall(r"(-?[\d.]+) (-?[\d.]+)", stroke), float) for stroke in strokes]
+        longest[pane] = max(np.abs(np.diff(line[:, 1])).max(initial=0) for line in lines)
+    assert longest["shore"] < 60 < 150 < longest["land"]
 
 
 def brightest_pixel(page):

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from scmodule.model import Result
+from scmodule.model import Branch, Result, StationUse
 from scmodule.plots import series
 from scmodule.plots.basemap import draw_basemap, frame_around
 from scmodule.plots.summary import draw_summary, summary_figure
@@ -26,6 +26,37 @@ def test_distance_is_negative_behind_the_epicentre():
     result = eastward()
     westward = replace(result, rupture=replace(result.rupture, azimuth_deg=about(270, 5)))
     assert np.allclose(series.track_distance_km(westward), -15.0 * np.arange(11))
+
+
+def test_distance_is_measured_along_each_branch():
+    result = eastward()
+    oblique = replace(result.rupture, azimuth_deg=about(30, 5), branches=())
+    assert np.allclose(series.track_distance_km(replace(result, rupture=oblique)), 7.5 * np.arange(11))
+    both = replace(oblique, character="bilateral", branches=(*[Branch(about(150, 9), about(90, 5))] * 2,))
+    assert np.allclose(series.track_distance_km(replace(result, rupture=both)), -15.0 * np.arange(11))
+
+
+def test_a_front_stops_at_the_length_or_at_the_end():
+    branches = (
+        Branch(about(200, 9), about(90, 5), about(3, 1)),
+        Branch(about(60, 9), about(270, 5), about(2, 1)),
+    )
+    result = eastward(rupture=replace(eastward().rupture, branches=branches))
+    assert series.fronts(result) == [([0, 50], [0, 150]), ([0, 30], [0, -60])]
+
+
+def test_another_methods_track_is_named_and_gets_no_contours():
+    figure = summary_figure(eastward(rupture=replace(eastward().rupture, methods_used=("global_stack",))))
+    words = "▲ By the global stack; the arrays' semblance maps were not used"
+    assert words in {text.get_text() for text in figure.texts}
+    assert len(figure.axes[0].collections) == len(summary_figure(eastward()).axes[0].collections) - 1
+
+
+def test_with_nothing_to_plot_the_reasons_are_counted():
+    reasons = "clipped", "at 12.0 deg, outside 30-100 deg", "at 21.5 deg, outside 30-100 deg"
+    stations = tuple(StationUse("XX.A..BHZ", False, reason=reason) for reason in reasons)
+    figure = summary_figure(Result(EVENT, UNRESOLVED, stations=stations))
+    assert figure.texts[-1].get_text() == "2 left out: outside 30-100 deg\n1 left out: clipped"
 
 
 def test_the_figure_says_the_sentence_and_marks_an_exercise():

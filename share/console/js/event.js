@@ -22,7 +22,7 @@ function showVerdict({ summary, result, cautions, quantities }) {
   const used = result.stations.filter((station) => station.used).length;
   const facts = [
     utc(summary.time),
-    placeLabel(summary),
+    result.event.region && placeLabel(summary),
     depth,
     used && `${used} stations`,
     `revision ${summary.revision}`,

@@ -10,11 +10,20 @@ import { placeLabel, projectionAbout } from "./projection.js";
 const LAND_RADII_KM = [1000, 2500, 7500, 18000];
 const PANES = ["land", "graticule", "slip", "semblance", "shore"];
 const MARGIN_KM = 80;
+const CUT_KM = 0.15;
 
 function corner(position, node) {
   const control = L.control({ position });
   control.onAdd = () => node;
   return control;
+}
+
+/** The stretches of a ring that are shore: the land comes cut along the meridians 0 and 180. */
+function withoutCuts(ring, projection) {
+  const onCut = ring.map((point) => projection.kmFromZeroOr180(point) < CUT_KM);
+  const lines = [[]];
+  ring.forEach((point, i) => (onCut[i] && onCut[i - 1] ? lines.push([point]) : lines.at(-1).push(point)));
+  return lines.filter((line) => line.length > 1);
 }
 
 export class RuptureMap {
@@ -122,10 +131,11 @@ export class RuptureMap {
     });
     if (url !== this.#landUrl) return;
     const points = rings.map((ring) => ring.map(([east, north]) => [north, east]));
+    const shores = points.flatMap((ring) => withoutCuts(ring, this.#projection));
     const style = { interactive: false, smoothFactor: 0.4 };
     this.#land
       .clearLayers()
-      .addLayer(L.polygon(points, { ...style, pane: "shore", fill: false, color: "#9aa7b5", weight: 1 }))
+      .addLayer(L.polyline(shores, { ...style, pane: "shore", color: "#9aa7b5", weight: 1 }))
       .addLayer(
         L.polygon(points, {
           ...style,

@@ -8,6 +8,7 @@ import { offset } from "./projection.js";
 
 const STAR = "M0-1 .24-.33.95-.31.38.12.59.81 0 .4-.59.81-.38.12-.95-.31-.24-.33Z";
 const NEAR_KM = 350;
+const NARROW_KM = 1.5;
 const LABELLED_POINTS = 4;
 
 // Leaflet reads a string as markup, so a tooltip is always given an element.
@@ -148,19 +149,20 @@ function termination({ methods }, toKm) {
 function slipPatches(patches, toKm) {
   if (!patches.length) return null;
   const most = Math.max(...patches.map((patch) => patch.slip_m));
-  const shown = patches.filter((patch) => patch.slip_m > 0.05 * most);
-  const shapes = shown.map((patch) =>
-    L.polygon(
-      patch.corners.map(([longitude, latitude]) => toKm({ latitude, longitude })),
-      {
-        className: "slip-patch",
-        pane: "slip",
-        stroke: false,
-        fillColor: SLIP.css(patch.slip_m / most),
-        fillOpacity: 0.6,
-      },
-    ).bindTooltip(tip(`Slip ${patch.slip_m.toFixed(1)} m at ${patch.depth_km.toFixed(0)} km depth`)),
-  );
+  const shown = patches.filter((patch) => patch.slip_m > 0.05 * most).sort((a, b) => a.slip_m - b.slip_m);
+  const shapes = shown.map((patch) => {
+    const corners = patch.corners.map(([longitude, latitude]) => toKm({ latitude, longitude }));
+    const side = (i) => Math.hypot(corners[i][0] - corners[i + 1][0], corners[i][1] - corners[i + 1][1]);
+    return L.polygon(corners, {
+      className: "slip-patch",
+      pane: "slip",
+      // Seen from above, a steep fault has no width to fill.
+      stroke: Math.min(side(0), side(1)) < NARROW_KM,
+      weight: 0.7 * remPx(),
+      color: SLIP.css(patch.slip_m / most),
+      fillOpacity: 0.6,
+    }).bindTooltip(tip(`Slip ${patch.slip_m.toFixed(1)} m at ${patch.depth_km.toFixed(0)} km depth`));
+  });
   const inView = shapes
     .filter((_, i) => shown[i].slip_m > 0.4 * most)
     .map((shape) => shape.getBounds().getCenter());

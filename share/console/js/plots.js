@@ -16,7 +16,7 @@ function timeRange(times, margin) {
 function speedLines(pen, { x, y }, startS, bothWays) {
   const runS = x[1] - startS;
   return [1, 2, 3, 4, 5].flatMap((speed) => {
-    const labelS = Math.min((0.9 * y[1]) / speed, 0.8 * runS);
+    const labelS = Math.min((0.9 * y[1]) / speed, runS - 0.15 * (x[1] - x[0]));
     return [
       pen.line([startS, x[1]], [0, speed * runS], "guide"),
       bothWays && pen.line([startS, x[1]], [0, -speed * runS], "guide"),
@@ -29,7 +29,7 @@ function speedLines(pen, { x, y }, startS, bothWays) {
 export function plotDistance(detail, time) {
   const { track, rupture } = detail.result;
   if (!track.length) return clearChart(byId("distance"));
-  const { track_distance_km: distances, span_s: span } = detail.drawing;
+  const { track_distance_km: distances, span_s: span, fronts } = detail.drawing;
   const [low, high] = [
     Math.min(0, ...distances),
     Math.max(60, (rupture.branches?.[0] ?? rupture).length_km?.value ?? 0, ...distances),
@@ -49,7 +49,7 @@ export function plotDistance(detail, time) {
   drawChart(byId("distance"), axes, (pen) => [
     rupture.character === "stationary" && rupture.length_km && pen.span(axes.x, [0, rupture.length_km.value]),
     ...speedLines(pen, axes, span?.[0] ?? 0, rupture.character === "bilateral"),
-    span && rupture.speed_km_s && pen.line(span, [0, rupture.speed_km_s.value * (span[1] - span[0])], "fit"),
+    ...fronts.map((front) => pen.line(...front, "fit")),
     ...track.map((point, i) =>
       svg("circle", {
         cx: pen.x(point.time_s),

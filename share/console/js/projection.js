@@ -29,7 +29,12 @@ export function projectionAbout(centre) {
     return { latitude: atan2(z, hypot(x, y)) / RADIAN, longitude: centre.longitude + atan2(y, x) / RADIAN };
   }
 
-  return { toKm, toDegrees };
+  function kmFromZeroOr180(point) {
+    const { latitude, longitude } = toDegrees(point);
+    return RADIUS_KM * Math.abs(cos(latitude * RADIAN) * sin(longitude * RADIAN));
+  }
+
+  return { toKm, toDegrees, kmFromZeroOr180 };
 }
 
 /** The point that lies `alongKm` towards an azimuth and `rightKm` to the right of that. */
