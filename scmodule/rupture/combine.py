@@ -25,12 +25,17 @@ def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
     if first_name not in reliable and methods[first_name].track:
         # A blunter method that sees no motion cannot settle what a sharper one left open.
         reliable = {name: rupture for name, rupture in reliable.items() if rupture.character != "stationary"}
+    if first_name not in reliable and first.may_be_running:
+        # On the first few records the blunter methods point anywhere.
+        reliable = {}
     if not reliable:
         duration = first.duration_s if first_name == "multi_array" else None
         return Rupture(
             "unresolved", first.start_s, duration, reason=first.reason, may_be_running=first.may_be_running
         )
     lead = next(iter(reliable.values()))
+    # A method that has not seen the end gives lower bounds, which are no second opinion.
+    reliable = {name: r for name, r in reliable.items() if r is lead or not r.may_be_running}
     agreeing = {name: rupture for name, rupture in reliable.items() if _compatible(lead, rupture)}
     dissent = {name: rupture for name, rupture in reliable.items() if name not in agreeing}
     notes = [lead.reason, *(f"{name} disagrees: {_in_short(rupture)}" for name, rupture in dissent.items())]
@@ -85,7 +90,8 @@ def _weighted(estimates: list[tuple[Quantity, float]], *, circular: bool) -> tup
         turn = lead.value + wrap_deg(value - lead.value) - value
         value, low, high = value + turn, low + turn, high + turn
     spread = np.maximum(high - low, 1e-6) / (1.0 if circular else np.maximum(value, 1e-6))
-    mean = float(np.average(value, weights=share / spread**2))
+    # A lopsided interval of the first method is no reason to hand the answer to a blunter one.
+    mean = float(np.average(value, weights=share / np.maximum(spread, spread[0]) ** 2))
     apart = (low > lead.high) | (high < lead.low)
     bounds = np.r_[lead.low, lead.high, mean, value[apart]]
     turns = mean - mean % 360.0 if circular else 0.0

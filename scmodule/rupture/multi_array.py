@@ -60,7 +60,8 @@ def analyse_arrays(
     if calibration and (correction := calibration.correction("multi_array", event, channels)):
         tracks = [track.moved(correction.correct_km) for track in tracks]
     strong_until_s = image.envelope.strong_until_s
-    support = Support(len(channels), image.coverage, strong_until_s, image.recorded_until_s)
+    stations = int(np.median(image.stack.stations[windows])) if len(windows) else 0
+    support = Support(stations, image.coverage, strong_until_s, image.recorded_until_s)
     rupture, points = fit_rupture(event, tracks, support)
     details = stack_details(image.stack, image.track) | {
         "coverage": round(image.coverage, 3),

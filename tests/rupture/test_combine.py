@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from scmodule.model import Branch, MethodResult, Quantity, Rupture, TrackPoint
@@ -32,6 +34,15 @@ def test_an_unreliable_method_has_no_say():
     )
 
 
+def test_a_narrow_or_unfinished_second_opinion_cannot_take_over():
+    wide = ran(120, 170)
+    wide = replace(wide, rupture=replace(wide.rupture, length_km=Quantity(120, 100, 500)))
+    far = ran(480, 170)
+    assert one_answer({"multi_array": wide, "global_stack": far}).length_km.value == pytest.approx(180)
+    unfinished = replace(far, rupture=replace(far.rupture, may_be_running=True))
+    assert one_answer({"multi_array": wide, "global_stack": unfinished}).length_km == Quantity(120, 100, 500)
+
+
 def test_a_differing_length_widens_the_interval():
     answer = one_answer({"multi_array": ran(200, 10), "termination": ran(500, 10)})
     assert answer.length_km.high == 500
@@ -52,4 +63,6 @@ def test_another_method_may_find_a_direction_but_not_deny_one_that_is_in_doubt()
     assert one_answer({"multi_array": doubt, "global_stack": still}) == Rupture(
         "unresolved", reason="too few"
     )
+    early = MethodResult(False, Rupture("unresolved", may_be_running=True))
+    assert one_answer({"multi_array": early, "global_stack": ran(100, 5)}).character == "unresolved"
     assert one_answer({"global_stack": still}).character == "stationary"
