@@ -44,7 +44,7 @@ def typed_event(text: str) -> Event:
     words = re.sub(r"^(\d{4}\S\d\d?\S\d\d?) (?=\d\d?:)", r"\1T", text.strip()).replace(" UTC", "")
     if "." not in words and re.search(r"[\s;]", words):
         words = re.sub(r"(?<=\d),(?=\d)", ".", words)
-    time, *rest = re.split(r"[\s,;]+", words)
+    time, *rest = re.split(r"[\s,;]+", re.sub(r"(:\d\d),(?=\d+\s)", r"\1.", words))
     form = "TIME LATITUDE LONGITUDE [DEPTH_KM [MAGNITUDE]]"
     try:
         letters = zip(rest, ("NS", "EW", "", ""), strict=False)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError
+from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError, get_error_messages
 
 from scmodule.formats.segments import joined
 from scmodule.model import Record, Segment
@@ -71,29 +71,32 @@ def _id_of(source_id: str) -> str:
 def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, ...]]:
     """Segments by channel ID. Records may be in any order; a damaged or cut-off one costs only itself."""
     try:
-        return _decode(content)
+        return _decode(content, name)
     except (PymseedError, ValueError):
         content = _WRAPPED_START.sub(b"\\1\x0f", content)
         sound = b"".join(packet.content for packet in packets(content, verify=True))
     if 0 < len(sound) < len(content) and not _VOLUME_START.match(content):
         logger.warning("%s: skipped %d damaged bytes", name, len(content) - len(sound))
     with suppress(PymseedError):
-        return _decode(sound)
+        return _decode(sound, name)
     # One by one, since libmseed cannot join the records of a channel whose sample type changes.
     pieces: dict[str, list[Segment]] = defaultdict(list)
     for packet in packets(sound):
-        for identifier, segments in _decode(packet.content).items():
+        for identifier, segments in _decode(packet.content, name).items():
             pieces[identifier].extend(segments)
     return {identifier: joined(segments) for identifier, segments in pieces.items()}
 
 
-def _decode(content: bytes) -> dict[str, tuple[Segment, ...]]:
+def _decode(content: bytes, name: str) -> dict[str, tuple[Segment, ...]]:
     pieces = defaultdict(list)
     if record_length(content) is None:  # Without blockette 1000, only the next header tells a record's end.
         content += content[:64]
     with MS3TraceList() as traces:
         if content:
             traces.add_buffer(content, unpack_data=True)
+            # Such samples are kept, as other readers do, since the check value may be what is wrong.
+            for words in [each for each in get_error_messages() if "integrity" in each][:1]:
+                logger.warning("%s: samples may be wrong: %s", name, words)
         for trace in traces:
             for each in trace:
                 if each.numsamples and each.sampletype != "t" and 0 < each.samprate < 1e6:

@@ -319,3 +319,12 @@ def test_a_start_that_was_rounded_up_to_a_whole_second():
     (segment,) = mseed.decode(records.tobytes())[".A..BHZ"]
     assert np.array_equal(segment.samples, SAMPLES)
     assert segment.start_epoch_s == pytest.approx(T0 + 1, abs=2e-4)
+
+
+def test_a_record_that_fails_its_own_check_is_named(caplog):
+    records = obspy_records(T0)
+    mseed.decode(records.tobytes(), "w")
+    assert not caplog.text
+    records[1, 201] ^= 0x10
+    mseed.decode(records.tobytes(), "w")
+    assert "w: samples may be wrong: FDSN:_A__B_H_Z" in caplog.text
