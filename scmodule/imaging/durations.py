@@ -71,7 +71,7 @@ def knee_and_falls_s(
     """
     window = between(times_s, 0.0, until_s)
     peak = np.maximum((power * window).max(axis=1, keepdims=True), 1e-300)
-    logarithm = np.log(np.maximum(power / peak, 1e-6))
+    logarithm = np.log(np.maximum(power, 1e-6 * peak)) - np.log(peak)
 
     def falls_below_s(log_level: np.ndarray) -> np.ndarray:
         # The best step from above to below; clipping keeps a lull or a late arrival from outvoting the rest.

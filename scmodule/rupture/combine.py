@@ -22,12 +22,8 @@ def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
         return Rupture("unresolved", reason="every imaging method is switched off")
     first_name, first = next(iter(spoken.items()))
     reliable = {name: rupture for name, rupture in spoken.items() if methods[name].reliable}
-    if first_name not in reliable and methods[first_name].track:
-        # A blunter method that sees no motion cannot settle what a sharper one left open.
-        reliable = {name: rupture for name, rupture in reliable.items() if rupture.character != "stationary"}
-    if first_name not in reliable and first.may_be_running:
-        # On the first few records the blunter methods point anywhere.
-        reliable = {}
+    if first_name not in reliable:
+        reliable = {name: r for name, r in reliable.items() if _may_step_in(name, r, methods[first_name])}
     if not reliable:
         duration = first.duration_s if first_name == "multi_array" else None
         return Rupture(
@@ -60,6 +56,14 @@ def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
         reason="; ".join(filter(None, notes)) or None,
         methods_used=tuple(agreeing),
     )
+
+
+def _may_step_in(name: str, rupture: Rupture, sharper: MethodResult) -> bool:
+    """Whether a blunter method may answer what a sharper one left open."""
+    if sharper.rupture and sharper.rupture.may_be_running:
+        return False  # on the first few records it points anywhere
+    # Seeing no motion settles nothing, and a small array knows nothing that the large ones do not.
+    return not sharper.track or (rupture.character != "stationary" and name != "slowness_beam")
 
 
 def _merged(lead: Rupture, agreeing: Mapping[str, Rupture]) -> tuple[dict[str, Quantity], list[str]]:

@@ -63,6 +63,7 @@ def test_another_method_may_find_a_direction_but_not_deny_one_that_is_in_doubt()
     assert one_answer({"multi_array": doubt, "global_stack": still}) == Rupture(
         "unresolved", reason="too few"
     )
+    assert one_answer({"multi_array": doubt, "slowness_beam": ran(100, 5)}).character == "unresolved"
     early = MethodResult(False, Rupture("unresolved", may_be_running=True))
     assert one_answer({"multi_array": early, "global_stack": ran(100, 5)}).character == "unresolved"
     assert one_answer({"global_stack": still}).character == "stationary"
