@@ -148,4 +148,8 @@ def _reconciled(
             gnss={**inverted.details["gnss"], "vetoed_magnitude": said},
         )
     both = Source.weighted([*inverted.members, *unseen[:3]], inverted.method, **inverted.details)
-    return both.noting(f"The stations could miss a source of magnitude {said:.1f}, so the ensemble keeps it.")
+    highest = round(max(member.model.magnitude for member in both.members), 2)
+    return both.noting(
+        f"The stations could miss a source of magnitude {said:.1f}, so the ensemble keeps it.",
+        gnss={**inverted.details["gnss"], "magnitude_high": highest},
+    )

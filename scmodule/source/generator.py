@@ -57,7 +57,7 @@ class Footprint:
     def slid_along(self, mesh: Mesh) -> "Footprint":
         """Moved along strike, so that as little as possible lies beyond the mesh's ends."""
         spare_km = mesh.along_edges_km[-1] - (self.end_km - self.start_km)
-        return self.shifted(float(np.clip(self.start_km, *sorted((0, spare_km)))) - self.start_km)
+        return self.shifted(float(np.clip(self.start_km, min(spare_km, 0), max(spare_km, 0))) - self.start_km)
 
     def shifted(self, along_km: float) -> "Footprint":
         return replace(self, start_km=self.start_km + along_km, end_km=self.end_km + along_km)

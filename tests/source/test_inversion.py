@@ -122,7 +122,8 @@ def test_a_larger_source_that_the_stations_would_miss_stays_in_the_ensemble(quak
     truth = generate(mesh, -3.0, 100.6, 8.8, shape="crack", length_km=600, position=0.0)
     offsets = recorded(truth, [[-3.8, -3.5, -3.2, -4.4], [102.3, 102.0, 101.8, 102.9]], 0.002)
     source = build_source(quake(magnitude=8.8), None, (), offsets, options)
-    assert max(member.model.magnitude for member in source.members) > 8.7
+    highest = max(member.model.magnitude for member in source.members)
+    assert 8.7 < highest == pytest.approx(source.details["gnss"]["magnitude_high"], abs=0.01)
 
 
 @pytest.mark.parametrize(

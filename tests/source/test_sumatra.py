@@ -19,10 +19,13 @@ def test_the_track_brings_the_uplift_of_2004_closer_to_the_published_models(shar
         uplift_m(build_source(event, rupture, result.track, None, options).model)
         for rupture in (None, result.rupture)
     )
-    for name in ("chlieh2007", "fujii_satake2007"):
-        published_m = uplift_m(
-            read_slip_model(shared_data / f"geo/slip_models/sunda_csv/sumatra2004_{name}.csv")
-        )
+
+    def gain(name):
+        published_m = uplift_m(read_slip_model(shared_data / "geo/slip_models" / name))
         unguided, guided = np.corrcoef([published_m, unguided_m, guided_m])[0, 1:]
         print(f"{name}: magnitude alone {unguided:.2f}, guided {guided:.2f}")  # noqa: T201
-        assert guided > unguided + 0.2
+        return guided - unguided
+
+    assert gain("sunda_csv/sumatra2004_chlieh2007.csv") > 0.2
+    assert gain("sunda_csv/sumatra2004_fujii_satake2007.csv") > 0.2
+    gain("easywave_flt/sumatra2004_kowalik.flt")  # reported, but two rectangles do not follow the trench
