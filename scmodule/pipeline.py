@@ -20,6 +20,7 @@ from scmodule.model import (
     Channel,
     Event,
     InputError,
+    MethodResult,
     Observation,
     Record,
     Result,
@@ -66,17 +67,16 @@ def analyse(
         if not (unfinished and cut_short and span_s != _span_s(event, settings, True)):
             break
     methods = {"multi_array": arrays.method} if arrays else {}
+    if not observations:
+        silent = MethodResult(False, Rupture("unresolved", reason=_why_none(left_out, settings.stations)))
+        methods = {name: silent for name, chosen in vars(settings.methods).items() if chosen is True}
     if depth_km := arrays and arrays.method.details.get("depth_from_phases_km"):
         depth_note = f"pP and sP put the source about {depth_km:.0f} km deep, not at {located.depth_km:g} km"
         located = replace(located, depth_km=depth_km)
     stations = left_out + (arrays.stations if arrays else [selection.station_use(o) for o in observations])
 
     def result() -> Result:
-        rupture = (
-            one_answer(methods)
-            if observations
-            else Rupture("unresolved", reason=_why_none(left_out, settings.stations))
-        )
+        rupture = one_answer(methods)
         reason = "; ".join(filter(None, [rupture.reason, depth_note])) or None
         tracks = (methods[name].track for name in rupture.methods_used or methods)
         return Result(
@@ -180,7 +180,7 @@ def _why_none(left_out: Sequence[StationUse], stations: StationSettings) -> str:
     if not left_out:
         return "there are no records"
     if all(use.distance_deg is None for use in left_out):
-        return f"none of the {len(left_out)} recorded channels, such as {left_out[0].id}, is in the inventory"
+        return f"no recorded channel, such as {left_out[0].id}, is in the inventory at the origin time"
     in_range = [
         use
         for use in left_out

@@ -251,7 +251,7 @@ def test_an_impossible_hypocentre_is_refused(change, words):
     ("spoil", "words"),
     [
         (lambda records: [], "no records"),
-        (lambda records: records[:5], "only 5 stations"),
+        (lambda records: records[:5], "needs 8 stations in arrays, and has 5"),
         (lambda records: [replace(r, channel=None) for r in records], "is in the inventory"),
         (
             lambda records: [
@@ -267,9 +267,10 @@ def test_an_impossible_hypocentre_is_refused(change, words):
 )
 def test_useless_records_give_unresolved_with_the_cause(spoil, words):
     event, records = recorded()
-    rupture = pipeline.analyse(event, spoil(records), settings(every_method=True)).rupture
-    assert rupture.character == "unresolved"
-    assert words in rupture.reason
+    result = pipeline.analyse(event, spoil(records), settings(every_method=True))
+    assert result.rupture.character == "unresolved"
+    assert words in result.rupture.reason
+    assert len(result.methods) == 5 and not result.methods["multi_array"].reliable
 
 
 @pytest.mark.parametrize("seed", range(3))

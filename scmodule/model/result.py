@@ -145,3 +145,8 @@ class Result:
     source: Mapping[str, Any] | None = None
     tsunami: Mapping[str, Any] | None = None
     images: Images | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def has_data(self) -> bool:
+        """Some usable record stands behind it."""
+        return self.data_until_s is not None

@@ -81,7 +81,9 @@ def fit_rupture(
         )
     else:
         rupture = _with_room_to_run(_extended(rupture, track, best, samples), track, best, lenient, support)
-    return rupture, track_points(event, track, best.active)
+    # A window centred before the origin holds only the edge of the first motion.
+    begun = best.active & (track.source_times_s >= 0.0)
+    return rupture, track_points(event, track, begun if begun.any() else best.active)
 
 
 def track_points(event: Event, track: Track, mask: np.ndarray) -> tuple[TrackPoint, ...]:
@@ -99,7 +101,7 @@ def _compact(event: Event, rupture: Rupture, best: Outline, samples: list[Outlin
         len(samples), 1
     )
     if rupture.may_be_running:
-        reason = "no extent is resolved yet, and the source may still be radiating"
+        reason = "no extent is resolved, and the source may still be radiating"
     elif best.duration_s > doubts.BRIEF_S:
         reason = (
             f"the source lasts {best.duration_s:.0f} s, but these arrays see no front leave the epicentre"

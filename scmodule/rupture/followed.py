@@ -99,7 +99,7 @@ def _arm(places: np.ndarray, times_s: np.ndarray, heading: complex) -> _Arm:
 
 def _compact(rupture: Rupture, best: _Version, bound_km: float, longest_s: float) -> Rupture:
     if rupture.may_be_running:
-        return replace(rupture, reason="no extent is resolved yet, and the source may still be radiating")
+        return replace(rupture, reason="no extent is resolved, and the source may still be radiating")
     if longest_s > _LONGEST_STATIONARY_S:
         return replace(
             rupture, reason=f"the source lasts {best.duration_s:.0f} s, but no front is seen to move"

@@ -46,8 +46,10 @@ def analyse_arrays(
     )
     count = sum(len(array.observations) for array in arrays)
     if count < LEAST_STATIONS:
-        found = f"only {count} stations" if count else f"none of the {len(observations)} usable stations"
-        return unresolved(f"{found} can form arrays, and imaging needs {LEAST_STATIONS}", arrays, left_out)
+        reason = (
+            f"imaging needs {LEAST_STATIONS} stations in arrays, and has {count} ({len(observations)} usable)"
+        )
+        return unresolved(reason, arrays, left_out)
     image = image_rupture(event, arrays, imaging, workers)
     if depth_km := image and depth_from_phases_km(event, image.stack, image.track):
         event = replace(event, depth_km=depth_km)

@@ -77,7 +77,7 @@ class Analyst:
         """None if sources are turned off. A failure is a refusal: it must not cost the rupture."""
         if not self._options:
             return None
-        rupture = result.rupture if result.methods else None
+        rupture = result.rupture if result.has_data else None
         try:
             return estimate_source(result.event, rupture, result.track, offsets, self._options)
         except Exception as error:

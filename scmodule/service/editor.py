@@ -67,7 +67,7 @@ class Editor:
             if previous is None or previous.retracted:
                 draft = self._with_source(job, Result(notice.event, _WAITING, final=False))
                 news = job.source is not None or not records_ready
-            elif previous.methods and has_moved(previous.event, notice.event, self._settings.trigger):
+            elif previous.has_data and has_moved(previous.event, notice.event, self._settings.trigger):
                 return None
             else:
                 news = has_changed(previous.event, notice.event, self._settings.trigger)
@@ -140,7 +140,7 @@ class Editor:
         if result is None:
             return
         _remove_stale(folder, result)
-        if result.images is None and "multi_array" in result.methods:
+        if result.images is None and result.has_data and "multi_array" in result.methods:
             with suppress(InputError, OSError):
                 result = replace(result, images=read_result(folder, images=True).images)
         write_figures(
@@ -168,7 +168,7 @@ def _remove_stale(folder: Path, result: Result) -> None:
             shutil.rmtree(folder / name, ignore_errors=True)
     with suppress(OSError):
         for figure in folder.glob("[a-z]*.png"):
-            if figure.stem != "summary" and figure.stem not in result.methods:
+            if figure.stem != "summary" and not (result.has_data and figure.stem in result.methods):
                 figure.unlink()
-        if "multi_array" not in result.methods:
+        if not (result.has_data and "multi_array" in result.methods):
             (folder / "images.npz").unlink(missing_ok=True)

@@ -168,7 +168,7 @@ class Runner:
             if notice.withdrawn or has_moved(run.event, notice.event, self._settings.trigger):
                 return
             final = result.final and job.run is run
-            if previous and previous.methods and not result.methods:
+            if previous and previous.has_data and not result.has_data:
                 # As when the records have left the server. The old answer holds unless the epicentre jumped.
                 logger.warning("%s: %s", job.id, result.rupture.reason)
                 if run.late:
