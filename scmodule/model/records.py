@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class PolesZeros:
-    """Shape of a sensor's response to ground velocity, in rad/s; `normalisation` makes it 1 in the passband."""
+    """Shape of a response to ground velocity, in rad/s; `normalisation` makes it 1 in the passband."""
 
     poles: tuple[complex, ...]
     zeros: tuple[complex, ...]
