@@ -27,7 +27,7 @@ from scmodule.imaging.stack import Stack, Workers, common_moveout_s, stack
 from scmodule.model import Event
 from scmodule.scenario.kinematic import KinematicRupture
 
-THREADS, REPEATS = 2, 10
+THREADS, ROUNDS, REPEATS = 2, 6, 3
 REFERENCE = "parstack and NumPy"
 
 
@@ -91,8 +91,10 @@ def compare(rupture: KinematicRupture) -> None:
         "exact": partial(ours, exact_traces),
         REFERENCE: reference,
     }
-    # Each is repeated on its own, as in a warm module, and not in turn with the others.
-    times_s = {name: shortest_s({name: run}, REPEATS, time.perf_counter)[name] for name, run in runs.items()}
+    # Repeats warm the caches, as in a running module; rounds share the host's slow spells among all.
+    times_s = dict.fromkeys(runs, np.inf)
+    for name in ROUNDS * list(runs):
+        times_s[name] = min(times_s[name], shortest_s({name: runs[name]}, REPEATS, time.perf_counter)[name])
     strong = faintly_radiating(event, image.track)
     true_maps, true_track_km = reference()
     stations = sum(len(array.channels) for array in maps.arrays)

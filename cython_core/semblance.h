@@ -110,8 +110,10 @@ static void choose_sizes(GridJob *job, int64_t threads) {
     job->steps = job->windows + job->window / job->step;
     job->chunk_steps = even_share(job->steps, MAX(1, CHUNK / job->step));
     /* Tasks hold whole blocks, so that the order of additions does not depend on the threads. */
-    job->task_nodes = MIN(TASK_NODES, round_up(job->nodes / (4 * threads) + 1, NODE_BLOCK));
+    job->task_nodes = MIN(TASK_NODES, round_up(job->nodes / (12 * threads) + 1, NODE_BLOCK));
     job->task_nodes = MIN(job->task_nodes, job->nodes);
+    /* Delays that lie whole spans apart, as in interleaved traces, read as many rows of each station. */
+    job->station_block = STATION_BLOCK / MIN(4, 1 + job->spread / job->span);
     job->trace_stride = padded_row(job->spread + job->span);
     job->chunk_stride = padded_row(job->chunk_steps * job->step + MAX_SHIFT);
     job->step_stride = padded_row(job->steps);

@@ -30,7 +30,7 @@ typedef struct {
     /* Set by image_grid. */
     int64_t span;  /* samples from the start of the first window to the end of the last */
     int64_t steps; /* steps that cover the span, the last of them in part or not at all */
-    int64_t chunk_steps, task_nodes;
+    int64_t chunk_steps, task_nodes, station_block;
     int64_t trace_stride, chunk_stride, step_stride, phase_stride, energy_stride;
     float *scaled;         /* (stations, trace_stride) from each station's first delay on */
     float *energy;         /* (stations, step, phase_stride) energy of the window starting at each sample */

@@ -78,7 +78,7 @@ TARGET static void VARIANT(stack_run)(const GridJob *job, const Run *run, int64_
         VARIANT(stack)(members, 1, bundle.members, length + bundle.extent, partial, 0, STATION_BLOCK);
         for (int64_t n = 0; n < bundle.members; n++) *members++ += length;
     }
-    VARIANT(stack)(run->rows, run->nodes, run->terms, length, w->beams, job->chunk_stride, STATION_BLOCK);
+    VARIANT(stack)(run->rows, run->nodes, run->terms, length, w->beams, job->chunk_stride, job->station_block);
     for (int64_t g = 0; g < run->nodes; g++)
         for (int64_t n = run->bundles; n < run->terms; n++) run->rows[g * run->terms + n] += length;
 }

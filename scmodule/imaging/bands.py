@@ -94,9 +94,10 @@ class BandTraces:
         index = np.rint((delays_s - self.start_s) * self.band.fine_hz).astype(np.int32)
         first = int(index.min()) // phases * phases
         size = (int(index.max()) - first) // phases + round(length_s * self.band.rate_hz) + 1
-        cut = np.zeros((len(self.samples), size * phases), np.float32)
-        inside = self.samples[:, max(first, 0) : max(first + size * phases, 0)]
-        cut[:, max(-first, 0) :][:, : inside.shape[1]] = inside
+        cut = inside = self.samples[:, max(first, 0) : max(first + size * phases, 0)]
+        if inside.shape[1] < size * phases:
+            cut = np.zeros((len(inside), size * phases), np.float32)
+            cut[:, max(-first, 0) :][:, : inside.shape[1]] = inside
         index -= first
         whole = index // phases
         traces = cut.reshape(len(cut), size, phases).transpose(0, 2, 1).reshape(len(cut), -1)

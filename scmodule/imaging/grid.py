@@ -1,12 +1,14 @@
 """Source grids, and how much later than from the epicentre a P wave comes from each node."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from scmodule.earth.geodesy import from_local_km, geocentric_latitude
 from scmodule.earth.traveltimes import p_time_s
+from scmodule.kernels.chords import ARCS_DEG, at_distances
 from scmodule.model import Channel, Event
 
 
@@ -54,14 +56,22 @@ def moveouts_s(event: Event, channels: Sequence[Channel], points_km: np.ndarray)
     The points lie at the hypocentre's depth. The corrections for ellipticity and elevation are taken at
     the hypocentre: over 1000 km they change by under 0.2 s, far less than unknown structure adds.
     """
+    return array_moveouts_s(event, [channels], points_km)[0]
+
+
+def array_moveouts_s(
+    event: Event, arrays: Iterable[Sequence[Channel]], points_km: np.ndarray
+) -> list[np.ndarray]:
+    """`moveouts_s` of several arrays, with the points placed on the globe only once."""
     assert event.depth_km is not None
-    stations = _unit_vectors(*np.array([(c.latitude, c.longitude) for c in channels]).T)
     with_hypocentre = np.concatenate([points_km.reshape(-1, 2), np.zeros((1, 2))])
     points = _unit_vectors(*from_local_km(event.latitude, event.longitude, *with_hypocentre.T))
-    # Single precision keeps times to 0.2 ms and halves the cost.
-    cosine = np.clip((points @ stations.T).astype(np.float32), -1.0, 1.0)
-    times_s = p_time_s(event.depth_km, np.arccos(cosine) * np.float32(180.0 / np.pi))
-    return (times_s[:-1] - times_s[-1]).reshape(*points_km.shape[:-1], len(channels))
+    moveouts = []
+    for channels in arrays:
+        stations = _unit_vectors(*np.array([(c.latitude, c.longitude) for c in channels]).T)
+        times_s = at_distances(_p_times_s(event.depth_km), points, stations)
+        moveouts.append((times_s[:-1] - times_s[-1]).reshape(*points_km.shape[:-1], len(channels)))
+    return moveouts
 
 
 def slowness_s_km(event: Event, channels: Sequence[Channel]) -> np.ndarray:
@@ -69,6 +79,12 @@ def slowness_s_km(event: Event, channels: Sequence[Channel]) -> np.ndarray:
     return (
         np.subtract(*moveouts_s(event, channels, np.array([-10.0, 10.0])[:, None, None] * np.eye(2))).T / 20.0
     )
+
+
+@lru_cache(maxsize=16)
+def _p_times_s(depth_km: float) -> np.ndarray:
+    # Single precision keeps times to 0.2 ms.
+    return p_time_s(depth_km, ARCS_DEG).astype(np.float32)
 
 
 def _unit_vectors(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:

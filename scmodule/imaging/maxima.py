@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from scmodule.imaging.bands import BandTraces
-from scmodule.imaging.grid import moveouts_s, slowness_s_km
+from scmodule.imaging.grid import array_moveouts_s, slowness_s_km
 from scmodule.imaging.stack import Stack, array_weight, common_moveout_s
 from scmodule.imaging.track import Track
 from scmodule.kernels.resampled import resampled_semblance
@@ -73,10 +73,9 @@ def _exactly_best(event: Event, stack: Stack, searched: np.ndarray) -> np.ndarra
         return best
     starts_s = stack.times_s[windows] - stack.lags_s[nodes] - stack.band.window_s / 2
     score = np.zeros(len(nodes))
-    for array, weights in zip(stack.arrays, stack.weights, strict=True):
-        pieces = array.pieces(
-            moveouts_s(event, array.channels, stack.grid.nodes_km[nodes]) + starts_s[:, None]
-        )
+    moveouts = array_moveouts_s(event, (array.channels for array in stack.arrays), stack.grid.nodes_km[nodes])
+    for array, moveout, weights in zip(stack.arrays, moveouts, stack.weights, strict=True):
+        pieces = array.pieces(moveout + starts_s[:, None])
         beams = pieces.sum(axis=1)
         ratio = np.einsum("gt,gt->g", beams, beams) / (np.einsum("gnt,gnt->g", pieces, pieces) + 1e-20)
         score += weights[windows] * np.log(ratio + 1e-6)
@@ -98,7 +97,7 @@ def resampled_tracks(
     generator = np.random.default_rng(0)
     offsets_km = np.stack(np.meshgrid(_LOCAL_STEPS, _LOCAL_STEPS, indexing="ij"), axis=-1) @ track.blur_km.T
     local_km = track.points_km[windows, None] + offsets_km.reshape(-1, 2)
-    moveouts = [moveouts_s(event, array.channels, local_km) for array in stack.arrays]
+    moveouts = array_moveouts_s(event, (array.channels for array in stack.arrays), local_km)
     common_s = common_moveout_s(stack.arrays, moveouts)
     # A stack in source time has no lags, and its neighbourhoods must have none either.
     lags_s = common_s if stack.lags_s.any() else np.zeros_like(common_s)

@@ -9,7 +9,7 @@ import numpy as np
 
 from scmodule.imaging.arrays import MIN_STATIONS
 from scmodule.imaging.bands import Band, BandTraces
-from scmodule.imaging.grid import Grid, moveouts_s
+from scmodule.imaging.grid import Grid, array_moveouts_s
 from scmodule.imaging.track import FASTEST_KM_S
 from scmodule.kernels import semblance
 from scmodule.model import Event
@@ -166,13 +166,16 @@ def stack(
     one source time (Meng et al., 2012). `published` keeps source time and gives all arrays equal weight.
     """
     band, nodes_km = arrays[0].band, grid.nodes_km
-    moveouts = [moveouts_s(event, array.channels, nodes_km) for array in arrays]
+    moveouts = array_moveouts_s(event, (array.channels for array in arrays), nodes_km)
     lags_s = np.zeros(len(nodes_km)) if published else common_moveout_s(arrays, moveouts)
+    starts_s = (times_s[0] - band.window_s / 2 - lags_s[:, None]).astype(np.float32)
     jobs = []
     for array, moveout in zip(arrays, moveouts, strict=True):
         reach_s = min(0.5 / band.corners_hz[0], band.window_s / 2)
         scrambled_s = np.random.default_rng(0).uniform(-reach_s, reach_s, (_SCRAMBLES, len(array.channels)))
-        delays_s = np.concatenate([moveout - lags_s[:, None], scrambled_s]) + times_s[0] - band.window_s / 2
+        delays_s = np.concatenate(
+            [moveout + starts_s, scrambled_s + times_s[0] - band.window_s / 2], dtype=np.float32
+        )
         traces, delays = array.laid_out(delays_s, times_s[-1] - times_s[0] + band.window_s)
         window, step = round(band.window_s * band.rate_hz), round(band.step_s * band.rate_hz)
         jobs.append(_Job(traces, delays, window, step, len(times_s), workers.threads))
