@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from scmodule.config.settings import load_settings
+from scmodule.formats.segments import within
 from scmodule.model import Mechanism
 from scmodule.scenario import networks
 from scmodule.scenario.kinematic import KinematicRupture
@@ -34,17 +35,8 @@ def with_samples(record, change):
 
 def until(event, records, time_s):
     """The records as they stand `time_s` after the origin."""
-
-    def arrived(record):
-        segment = record.segments[0]
-        count = int((event.epoch_s + time_s - segment.start_epoch_s) * segment.rate_hz)
-        return (
-            with_samples(record, lambda samples: samples[:count])
-            if count > 0
-            else replace(record, segments=())
-        )
-
-    return [arrived(record) for record in records]
+    span_s = event.epoch_s - 3600.0, event.epoch_s + time_s
+    return [replace(record, segments=within(record.segments, *span_s)) for record in records]
 
 
 def numbers(rupture):

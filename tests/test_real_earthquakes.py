@@ -10,6 +10,7 @@ from scmodule import pipeline
 from scmodule.config.settings import load_settings
 from scmodule.earth.geodesy import wrap_deg
 from scmodule.formats.event_folder import read_event_folder
+from tests.quakes import until
 
 EXTENDED = {"unilateral", "bilateral"}
 VERDICTS = {"extended": EXTENDED, "extended-or-unresolved": EXTENDED | {"unresolved"}}
@@ -56,6 +57,14 @@ def test_every_row_is_in_range(earthquakes, magnitude_error):
         assert not result.rupture.may_be_running
         found[row["event"]] = misses(result.rupture, row)
     assert not any(found.values()), found
+
+
+def test_tohoku_gets_no_direction_while_it_spreads_over_the_fault(shared_data):
+    event, records = read_event_folder(shared_data / "events/2011-tohoku")
+    for time_s in (750, 780, 810):
+        rupture = pipeline.analyse(event, until(event, records, time_s), load_settings().analysis).rupture
+        assert rupture.may_be_running
+        assert rupture.azimuth_deg is None
 
 
 @pytest.mark.parametrize("count", [15, 30])

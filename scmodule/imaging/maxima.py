@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from scmodule.imaging.arrays import MIN_STATIONS
 from scmodule.imaging.bands import BandTraces
 from scmodule.imaging.grid import array_moveouts_s, slowness_s_km
 from scmodule.imaging.stack import Stack, array_weight, common_moveout_s
@@ -28,6 +30,19 @@ def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: flo
     variances, axes = np.linalg.eigh(covariance)
     widths_km = np.sqrt(np.log(2.0) / np.maximum(variances, 1e-12)) / (2 * np.pi * frequency_hz)
     return axes * np.minimum(widths_km, _WIDEST_KM)
+
+
+def blur_at_km(event: Event, stack: Stack, track: Track, window: int) -> np.ndarray:
+    """The track's blur, or that of the stations which hold this `window` if theirs is wider.
+
+    At the end of live records those are the nearest few, often of one array.
+    """
+    end_s = track.times_s[window] + track.window_s / 2
+    arrays = [list(compress(array.channels, array.last_s >= end_s)) for array in stack.arrays]
+    if not (arrays := [channels for channels in arrays if len(channels) >= MIN_STATIONS]):
+        return track.blur_km
+    own_km = blur_km(event, arrays, stack.band.centre_hz)
+    return max(track.blur_km, own_km, key=lambda axes: float(np.linalg.norm(axes, 2)))
 
 
 def pick_maxima(

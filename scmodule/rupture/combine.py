@@ -22,13 +22,12 @@ def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
         return Rupture("unresolved", reason="every imaging method is switched off")
     first_name, first = next(iter(spoken.items()))
     reliable = {name: rupture for name, rupture in spoken.items() if methods[name].reliable}
+    running = any(rupture.may_be_running for rupture in (first, *reliable.values()))
     if first_name not in reliable:
         reliable = {name: r for name, r in reliable.items() if _may_step_in(name, r, methods[first_name])}
     if not reliable:
         duration = first.duration_s if first_name == "multi_array" else None
-        return Rupture(
-            "unresolved", first.start_s, duration, reason=first.reason, may_be_running=first.may_be_running
-        )
+        return Rupture("unresolved", first.start_s, duration, reason=first.reason, may_be_running=running)
     lead = next(iter(reliable.values()))
     # A method that has not seen the end gives lower bounds, which are no second opinion.
     reliable = {name: r for name, r in reliable.items() if r is lead or not r.may_be_running}
@@ -60,7 +59,7 @@ def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
 
 def _may_step_in(name: str, rupture: Rupture, sharper: MethodResult) -> bool:
     """Whether a blunter method may answer what a sharper one left open."""
-    if sharper.rupture and sharper.rupture.may_be_running:
+    if rupture.may_be_running or (sharper.rupture and sharper.rupture.may_be_running):
         return False  # on the first few records it points anywhere
     # Seeing no motion settles nothing, and a small array knows nothing that the large ones do not.
     return not sharper.track or (rupture.character != "stationary" and name != "slowness_beam")

@@ -2,7 +2,7 @@
 
 from scmodule.earth.scaling import typical_length_km
 from scmodule.imaging.track import FASTEST_KM_S, Track
-from scmodule.model import Event
+from scmodule.model import Event, Quantity
 from scmodule.rupture.outline import Outline
 
 BRIEF_S = 45.0  # longer sources are not small, whatever their first magnitude says
@@ -12,6 +12,7 @@ _LONGEST_FOR_MAGNITUDE = 3.0  # times the typical length
 _ECHO_S = 60.0
 _FEW_STATIONS = 16
 _AGREEMENT = 0.8
+_SETTLED_DEG = 70.0  # width of a direction's interval
 
 
 def is_clear(measured: Outline) -> bool:
@@ -50,6 +51,13 @@ def uncertain(track: Track, measured: Outline, stations: int, agreement: float) 
         return f"the beam of only {stations} stations is nearly as wide"
     if agreement < _AGREEMENT:
         return f"only {agreement:.0%} of the resampled images agree on their direction"
+    return None
+
+
+def unsettled(azimuth_deg: Quantity) -> str | None:
+    """A young rupture spreads over the fault's width, and its farthest point so far may lie any way."""
+    if azimuth_deg.high - azimuth_deg.low > _SETTLED_DEG:
+        return "their direction has not settled, and the source may still be radiating"
     return None
 
 

@@ -22,6 +22,7 @@ _DENSE_STATIONS = 60
 _LONGEST_UNSEEN_KM = 350.0
 _BILATERAL_AGREEMENT = 0.7
 _WIDEST_FAULT_KM = 200.0
+_SIDEWAYS_SHARE = 0.5  # of the radiators' scatter: how far off its final line a running front may be
 _LEAST_WIDTH_KM = 20.0  # of the band of radiators that gives the area
 
 
@@ -75,6 +76,7 @@ def fit_rupture(
         doubts.implausible(event, best)
         or doubts.echo(event, best, strict)
         or doubts.uncertain(track, best, support.stations, agreement)
+        or (running and doubts.unsettled(_branch(track, best, best.main, samples, running).azimuth_deg))
     ):
         rupture = replace(
             rupture, reason=f"maxima lie up to {best.main.reach_km:.0f} km from the epicentre, but {doubt}"
@@ -122,11 +124,10 @@ def _compact(event: Event, rupture: Rupture, best: Outline, samples: list[Outlin
 
 
 def _extended(rupture: Rupture, track: Track, best: Outline, samples: list[Outline]) -> Rupture:
-    branches = [_branch(track, best.main, _matching(best.main, samples))]
-    other_arms = _matching(best.other, samples)
+    branches = [_branch(track, best, best.main, samples, rupture.may_be_running)]
     two_sided = float(np.mean([s.bilateral for s in samples]))
-    if best.bilateral and two_sided >= _BILATERAL_AGREEMENT and other_arms:
-        branches.append(_branch(track, best.other, other_arms))
+    if best.bilateral and two_sided >= _BILATERAL_AGREEMENT and _matching(best.other, samples):
+        branches.append(_branch(track, best, best.other, samples, rupture.may_be_running))
     notes = ["depth phases hide the later part, so the length is a lower bound"] * best.masked
     if len(branches) == 1 and two_sided > 0.2:
         notes.append("there are signs of a second branch in the opposite direction")
@@ -194,9 +195,11 @@ def _matching(arm: Arm, samples: list[Outline]) -> list[Arm]:
     return [arms[0] for arms in alike if arms]
 
 
-def _branch(track: Track, arm: Arm, samples: list[Arm]) -> Branch:
+def _branch(track: Track, best: Outline, arm: Arm, outlines: list[Outline], running: bool) -> Branch:
+    samples = _matching(arm, outlines)
     blur_km = track.half_width_km(arm.direction[::-1] * [1.0, -1.0])
-    sigma_deg = float(np.hypot(4.0, np.degrees(np.hypot(13.0, 0.15 * blur_km) / arm.reach_km)))
+    sideways_km = np.linalg.norm([13.0, 0.15 * blur_km, running * _SIDEWAYS_SHARE * best.width_km])
+    sigma_deg = float(np.hypot(4.0, np.degrees(sideways_km / arm.reach_km)))
     sigma_km = _length_sigma_km(track, arm)
     sigma_km_s = arm.speed_km_s * sigma_km / arm.reach_km
     speed = interval(arm.speed_km_s, [a.speed_km_s for a in samples], sigma_km_s)

@@ -66,4 +66,9 @@ def test_another_method_may_find_a_direction_but_not_deny_one_that_is_in_doubt()
     assert one_answer({"multi_array": doubt, "slowness_beam": ran(100, 5)}).character == "unresolved"
     early = MethodResult(False, Rupture("unresolved", may_be_running=True))
     assert one_answer({"multi_array": early, "global_stack": ran(100, 5)}).character == "unresolved"
+    too_few = MethodResult(False, Rupture("unresolved", reason="too few"))
+    unfinished = MethodResult(True, replace(ran(100, 5).rupture, may_be_running=True))
+    assert one_answer({"multi_array": too_few, "global_stack": unfinished}) == replace(
+        too_few.rupture, may_be_running=True
+    )
     assert one_answer({"global_stack": still}).character == "stationary"

@@ -3,15 +3,24 @@
 import csv
 from itertools import count, islice
 
+import numpy as np
 import pytest
 
 from scmodule.cli.main import main
 from scmodule.config.settings import load_settings
+from scmodule.imaging.selection import placement
+from scmodule.pipeline import analyse
 from scmodule.scenario.trial import run_case, run_cases
-from scmodule.scenario.trial_draws import draw_case
+from scmodule.scenario.trial_draws import draw_case, record_case
 from scmodule.scenario.trial_report import event_line
-from scmodule.scenario.trial_scores import LARGE_MAGNITUDE, MEDIAN_LIMITS, missed_table1_aims, summarise
+from scmodule.scenario.trial_scores import (
+    LARGE_MAGNITUDE,
+    MEDIAN_LIMITS,
+    missed_table1_aims,
+    summarise,
+)
 from scmodule.scenario.trial_table1 import NAMES, table1_case
+from tests.quakes import settings, until
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -29,6 +38,21 @@ def test_a_handful_of_trial_events():
     assert summary.false_directions.total and not summary.false_directions.count, lines
     assert not summary.wrong_directions.count, lines
     assert all(summary.median_miss[name] < top for name, top in MEDIAN_LIMITS.items()), lines
+
+
+@pytest.mark.parametrize("seed", [37, 267, 271])
+def test_a_point_gets_no_direction_from_the_first_stations(seed):
+    """Few stations hold the latest windows. benchmarks/early.py counts the errors that remain."""
+    case = draw_case(seed)
+    event, records = record_case(case)
+    ninth_s = np.sort(placement(event, case.channels)[2])[8]
+    answers = [
+        analyse(event, until(event, records, ninth_s + s), settings()).rupture for s in range(35, 110, 5)
+    ]
+    running = [answer for answer in answers if answer.may_be_running]
+    assert running
+    assert case.truth.character == "stationary"
+    assert not any(answer.azimuth_deg for answer in running)
 
 
 def test_command_reports_events_of_several_processes_in_order(tmp_path, capsys):
