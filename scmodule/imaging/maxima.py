@@ -10,7 +10,7 @@ from scmodule.imaging.arrays import MIN_STATIONS
 from scmodule.imaging.bands import BandTraces
 from scmodule.imaging.grid import array_moveouts_s, slowness_s_km
 from scmodule.imaging.stack import Stack, array_weight, common_moveout_s
-from scmodule.imaging.track import Track
+from scmodule.imaging.track import END_LEVEL, Track, linked
 from scmodule.kernels.resampled import resampled_semblance
 from scmodule.model import Channel, Event
 
@@ -32,12 +32,13 @@ def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: flo
     return axes * np.minimum(widths_km, _WIDEST_KM)
 
 
-def blur_at_km(event: Event, stack: Stack, track: Track, window: int) -> np.ndarray:
-    """The track's blur, or that of the stations which hold this `window` if theirs is wider.
+def blur_at_the_end_km(event: Event, stack: Stack, track: Track) -> np.ndarray:
+    """The track's blur, or that of the stations which hold its last radiating window if theirs is wider.
 
     At the end of live records those are the nearest few, often of one array.
     """
-    end_s = track.times_s[window] + track.window_s / 2
+    radiating = track.radiating(event, linked(track), END_LEVEL)
+    end_s = track.times_s[radiating].max(initial=0.0) + track.window_s / 2
     arrays = [list(compress(array.channels, array.last_s >= end_s)) for array in stack.arrays]
     if not (arrays := [channels for channels in arrays if len(channels) >= MIN_STATIONS]):
         return track.blur_km

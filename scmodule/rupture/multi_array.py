@@ -10,7 +10,7 @@ from scmodule.imaging.aligned import AlignedArray, aligned_arrays
 from scmodule.imaging.arrays import LEAST_STATIONS
 from scmodule.imaging.calibration import Calibration
 from scmodule.imaging.depth_phases import depth_from_phases_km
-from scmodule.imaging.maxima import blur_at_km, resampled_tracks
+from scmodule.imaging.maxima import blur_at_the_end_km, resampled_tracks
 from scmodule.imaging.multi_array import faintly_radiating, image_rupture
 from scmodule.imaging.outlook import BEFORE_P_S, MOVEOUT_MARGIN_S
 from scmodule.imaging.pictures import pictures
@@ -58,9 +58,8 @@ def analyse_arrays(
         return unresolved("the records are too short or too slowly sampled for any band", arrays, left_out)
     windows = np.flatnonzero(faintly_radiating(event, image.track))
     tracks = resampled_tracks(event, image.stack, image.track, windows, imaging.resamples, workers.threads)
-    if len(windows):
-        blur_km = blur_at_km(event, image.stack, image.track, windows[-1])
-        tracks = [replace(track, blur_km=blur_km) for track in tracks]
+    blur_km = blur_at_the_end_km(event, image.stack, image.track)
+    tracks = [replace(track, blur_km=blur_km) for track in tracks]
     channels = [channel for array in image.stack.arrays for channel in array.channels]
     if calibration and (correction := calibration.correction("multi_array", event, channels)):
         tracks = [track.moved(correction.correct_km) for track in tracks]
