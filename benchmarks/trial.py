@@ -8,7 +8,7 @@ import sys
 
 from scmodule.cli.main import main
 
-REPORTING_SEEDS = "101000-101299"
+REPORTING_SEEDS = "101000-101999"
 
 if __name__ == "__main__":
     sys.exit(main(["trial", "--seeds", REPORTING_SEEDS, "--jobs", str(os.cpu_count() or 1), *sys.argv[1:]]))
