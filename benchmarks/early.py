@@ -10,6 +10,7 @@ import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -17,20 +18,19 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
 
-from scmodule.earth.geodesy import wrap_deg
 from scmodule.imaging.selection import placement
 from scmodule.model import Rupture
 from scmodule.pipeline import analyse
-from scmodule.scenario.kinematic import KinematicRupture
-from scmodule.scenario.trial_draws import draw_case, record_case
-from scmodule.scenario.trial_scores import WRONG_DIRECTION_DEG
+from scmodule.scenario.trial_draws import Case, draw_case, record_case
+from scmodule.scenario.trial_scores import WRONG_DIRECTION_DEG, score
 from tests.quakes import settings, until
 
 REPORTING_SEEDS = range(102000, 102400)
 AFTER_P_S, JITTER_S = np.array([20.0, 50.0, 90.0, 150.0]), 30.0
 
 
-def verdicts(truth: KinematicRupture, answer: Rupture) -> list[str]:
+def verdicts(case: Case, answer: Rupture) -> list[str]:
+    truth = case.truth
     azimuth, length, duration = answer.azimuth_deg, answer.length_km, answer.duration_s
     if not (length and duration):
         return ["unresolved"]
@@ -39,9 +39,9 @@ def verdicts(truth: KinematicRupture, answer: Rupture) -> list[str]:
     state = "running" if answer.may_be_running else "ended"
     if truth.true_azimuth_deg is None:
         return [state, f"{state}: the source is a point"]
-    truths_deg = truth.true_azimuth_deg + np.array([0, 180 * (truth.character == "bilateral")])
-    covered = ((truths_deg - azimuth.low) % 360 <= azimuth.high - azimuth.low).any()
-    far_off = np.abs(wrap_deg(truths_deg - azimuth.value)).min() > WRONG_DIRECTION_DEG
+    # Scored as bilateral, the answer is compared with the nearer of the truth's branches.
+    direction = score(case, replace(answer, character="bilateral")).comparisons["azimuth_deg"]
+    covered, far_off = direction.covered, direction.miss > WRONG_DIRECTION_DEG
     found = {
         "the direction's interval holds": covered,
         f"over {WRONG_DIRECTION_DEG:.0f} degrees wrong, and outside it": far_off and not covered,
@@ -57,7 +57,7 @@ def tally(seed: int) -> Counter[str]:
     counts: Counter[str] = Counter()
     for time_s in ninth_s + AFTER_P_S + np.random.default_rng(seed).uniform(0, JITTER_S, len(AFTER_P_S)):
         answer = analyse(event, until(event, records, time_s), settings(every_method=True)).rupture
-        counts.update(verdicts(case.truth, answer))
+        counts.update(verdicts(case, answer))
     return counts
 
 
