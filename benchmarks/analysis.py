@@ -26,26 +26,26 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from scmodule import pipeline
 from scmodule.config.settings import load_settings
-from scmodule.formats import mseed
-from scmodule.formats.result_xml import parse_result, result_xml
-from scmodule.formats.segments import within
+from scmodule.formats.records import mseed
+from scmodule.formats.records.segments import within
+from scmodule.formats.results.result_xml import parse_result, result_xml
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.model import Event, Mechanism, Record, Result
-from scmodule.scenario import networks
-from scmodule.scenario.kinematic import KinematicRupture
-from scmodule.scenario.synthetic import Conditions, synthesize
+from scmodule.scenario.synthetic import networks
+from scmodule.scenario.synthetic.kinematic import KinematicRupture
+from scmodule.scenario.synthetic.records import Conditions, synthesize
 
 RUPTURE = KinematicRupture(-4.5, 101.4, 30.0, 8.4, Mechanism(325, 14, 105), 325.0, 250.0, 0.0, 80.0, 2.2)
 REPEATS = 5
 STAGES = {
-    "selection": "scmodule.imaging.selection.select",
-    "arrays, transform, alignment": "scmodule.rupture.multi_array.aligned_arrays",
-    "filtering, stacks, track": "scmodule.rupture.multi_array.image_rupture",
-    "resampling": "scmodule.rupture.multi_array.resampled_tracks",
-    "fit and intervals": "scmodule.rupture.multi_array.fit_rupture",
-    "maps for figures": "scmodule.rupture.multi_array.pictures",
-    "the other four methods": "scmodule.pipeline.run_other_methods",
+    "selection": "scmodule.signals.selection.select",
+    "arrays, transform, alignment": "scmodule.methods.multi_array.method.aligned_arrays",
+    "filtering, stacks, track": "scmodule.methods.multi_array.method.image_rupture",
+    "resampling": "scmodule.methods.multi_array.method.resampled_tracks",
+    "fit and intervals": "scmodule.methods.multi_array.method.fit_rupture",
+    "maps for figures": "scmodule.methods.multi_array.method.pictures",
+    "the other four methods": "scmodule.pipeline.rupture.run_other_methods",
 }
 
 

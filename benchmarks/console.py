@@ -19,7 +19,7 @@ import httpx
 from playwright.sync_api import Browser, sync_playwright
 
 from scmodule.cli.children import Child
-from scmodule.formats import result_json
+from scmodule.formats.results import result_json
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.console.browser import launch

@@ -18,11 +18,11 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
 
-from scmodule.imaging.selection import placement
 from scmodule.model import Rupture
 from scmodule.pipeline import analyse
-from scmodule.scenario.trial_draws import Case, draw_case, record_case
-from scmodule.scenario.trial_scores import WRONG_DIRECTION_DEG, score
+from scmodule.scenario.trial.draws import Case, draw_case, record_case
+from scmodule.scenario.trial.scores import WRONG_DIRECTION_DEG, score
+from scmodule.signals.selection import placement
 from tests.quakes import settings, until
 
 REPORTING_SEEDS = range(102000, 102400)

@@ -17,15 +17,15 @@ from analysis import RUPTURE, recorded
 from kernel import shortest_s
 
 from scmodule.config.settings import load_settings
-from scmodule.imaging.aligned import aligned_arrays
-from scmodule.imaging.bands import Band, BandTraces, band_traces
-from scmodule.imaging.grid import moveouts_s
-from scmodule.imaging.maxima import pick_maxima
-from scmodule.imaging.multi_array import faintly_radiating, image_rupture
-from scmodule.imaging.selection import select
-from scmodule.imaging.stack import Stack, Workers, common_moveout_s, stack
+from scmodule.methods.multi_array.imaging import faintly_radiating, image_rupture
 from scmodule.model import Event
-from scmodule.scenario.kinematic import KinematicRupture
+from scmodule.scenario.synthetic.kinematic import KinematicRupture
+from scmodule.signals.aligned import aligned_arrays
+from scmodule.signals.backprojection.grid import moveouts_s
+from scmodule.signals.backprojection.maxima import pick_maxima
+from scmodule.signals.backprojection.stack import Stack, Workers, common_moveout_s, stack
+from scmodule.signals.bands import Band, BandTraces, band_traces
+from scmodule.signals.selection import select
 
 THREADS, ROUNDS, REPEATS = 2, 6, 3
 REFERENCE = "parstack and NumPy"

@@ -33,7 +33,7 @@ from scmodule.earth.traveltimes import p_time_s
 from scmodule.kernels import semblance
 from scmodule.kernels.resampled import resampled_semblance
 from scmodule.kernels.vector_paths import AVAILABLE_PATHS, forced_path, vector_path
-from scmodule.scenario import networks
+from scmodule.scenario.synthetic import networks
 
 Run = Callable[[], object]
 

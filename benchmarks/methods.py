@@ -14,17 +14,17 @@ import numpy as np
 
 from scmodule.config.settings import load_settings
 from scmodule.earth.geodesy import wrap_deg
-from scmodule.imaging.discriminants import measure_discriminants
-from scmodule.imaging.mechanism import moment_tensor, plane_of
-from scmodule.imaging.selection import select
-from scmodule.imaging.termination import locate_termination
+from scmodule.methods.discriminants.method import measure_discriminants
+from scmodule.methods.global_stack.mechanism import moment_tensor, plane_of
+from scmodule.methods.global_stack.method import analyse_global_stack
+from scmodule.methods.slowness_beam.method import analyse_slowness_beam
+from scmodule.methods.termination.method import locate_termination
 from scmodule.model import Mechanism
-from scmodule.rupture.global_stack import analyse_global_stack
-from scmodule.rupture.slowness_beam import analyse_slowness_beam
-from scmodule.scenario import networks
-from scmodule.scenario.kinematic import KinematicRupture
-from scmodule.scenario.synthetic import synthesize
-from scmodule.scenario.trial_draws import draw_case, record_case
+from scmodule.scenario.synthetic import networks
+from scmodule.scenario.synthetic.kinematic import KinematicRupture
+from scmodule.scenario.synthetic.records import synthesize
+from scmodule.scenario.trial.draws import draw_case, record_case
+from scmodule.signals.selection import select
 
 SETTINGS = replace(load_settings().analysis, threads=1)
 LOMAX = replace(SETTINGS, methods=replace(SETTINGS.methods, termination_picker="lomax2005"))

@@ -17,7 +17,7 @@ from statistics import median
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from scmodule.messaging.zmq_broker import Broker
-from scmodule.scenario.playback import Playback
+from scmodule.scenario.playback.player import Playback
 from tests.service.harness import Centre, ModuleProcess, write_small_event
 from tests.service.soak import soak
 

@@ -13,15 +13,15 @@ import cutde.halfspace
 import numpy as np
 
 from scmodule.earth.geodesy import from_local_km, to_local_km
-from scmodule.formats.source_bank import load_bank, load_bank_offsets
+from scmodule.formats.databank.scenarios import load_bank, load_bank_offsets
 from scmodule.model import Event, Mechanism
 from scmodule.source.displacement import displacement_grid, displacement_m
 from scmodule.source.estimate import estimate_source
-from scmodule.source.generator import generate
-from scmodule.source.matching import matched_source
-from scmodule.source.offsets import Offsets
+from scmodule.source.faults.planes import plane_model
+from scmodule.source.gnss.matching import matched_source
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
-from scmodule.source.planes import plane_model
+from scmodule.source.scaling.generator import generate
 
 
 def best_s(work: Callable[[], object], repeats: int = 3) -> float:

@@ -15,11 +15,11 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from scmodule.formats.result_xml import parse_result
+from scmodule.formats.results.result_xml import parse_result
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.model import Result
 from scmodule.model.wording import rupture_in_words
-from scmodule.scenario.playback import Playback
+from scmodule.scenario.playback.player import Playback
 from tests.service.harness import Centre, ModuleProcess, assert_same_answer, command
 
 ORIGIN_DELAY_S, LATENCY_S = 240, 10

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from scmodule.earth.raster import Window
-from scmodule.formats.grids import read_grid
+from scmodule.formats.grids.grid import read_grid
 from scmodule.kernels.longwave import LongWaves, stable_step_s
 from scmodule.scenario.library import load_scenario
-from scmodule.scenario.statics import true_slip
+from scmodule.scenario.synthetic.statics import true_slip
 from scmodule.source.slip import Source
 from scmodule.tsunami import margin
 from scmodule.tsunami.forecast import forecast

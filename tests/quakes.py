@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import cache
 
 from scmodule.config.settings import load_settings
-from scmodule.formats.segments import within
+from scmodule.formats.records.segments import within
 from scmodule.model import Mechanism
-from scmodule.scenario import networks
-from scmodule.scenario.kinematic import KinematicRupture
-from scmodule.scenario.synthetic import Conditions, synthesize
+from scmodule.scenario.synthetic import networks
+from scmodule.scenario.synthetic.kinematic import KinematicRupture
+from scmodule.scenario.synthetic.records import Conditions, synthesize
 
 NORTH_WEST = KinematicRupture(
     -4.0, 101.0, 25.0, 8.2, Mechanism(320.0, 15.0, 95.0), 320.0, 200.0, 0.0, 50.0, 2.5

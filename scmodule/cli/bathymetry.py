@@ -32,9 +32,9 @@ def run(arguments: list[str]) -> int:
         parser.error("--spacing must lie between 1 and 60 arc-minutes")
 
     from scmodule.cli.progress import progress_bar
+    from scmodule.downloads.etopo import fetch_etopo
     from scmodule.earth.raster import Window
-    from scmodule.formats.forecast_etopo import fetch_etopo
-    from scmodule.formats.grids import write_netcdf
+    from scmodule.formats.grids.grid import write_netcdf
 
     with progress_bar("Downloading") as report:
         relief = fetch_etopo(

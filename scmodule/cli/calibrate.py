@@ -25,9 +25,9 @@ def run(arguments: list[str]) -> int:
     from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
     from scmodule.formats.calibration import write_calibration
     from scmodule.formats.event_folder import read_event_folder
-    from scmodule.imaging.aftershocks import LEAST_AFTERSHOCKS, derive_calibration
-    from scmodule.imaging.selection import select
+    from scmodule.methods.slowness_beam.aftershocks import LEAST_AFTERSHOCKS, derive_calibration
     from scmodule.model import Event, InputError, Observation
+    from scmodule.signals.selection import select
 
     if options.output.is_dir():
         raise InputError(f"{options.output} is a folder; --output names the calibration file")

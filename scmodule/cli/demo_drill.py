@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from scmodule.cli.children import Child
-from scmodule.formats.result_xml import parse_result
+from scmodule.formats.results.result_xml import parse_result
 from scmodule.messaging.message import RUPTURE
 from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.model import Result
-from scmodule.scenario.playback import Playback
+from scmodule.scenario.playback.player import Playback
 
 DATA, RESULTS = "drill", "results"
 # The operator's own settings may name a production bus.

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from scmodule.formats.briefing import Cell, height_cell, points_by_height, quantity_cells
-from scmodule.formats.result_folder import folder_name
+from scmodule.formats.results.briefing import Cell, height_cell, points_by_height, quantity_cells
+from scmodule.formats.results.folder import folder_name
 from scmodule.model import Result, wording
 
 _TRUE_VALUES = {

@@ -47,10 +47,10 @@ def run(arguments: list[str]) -> int:
     if given.stations < 1 or not given.timeout > 0:
         parser.error("--stations and --timeout must be above 0")
     from scmodule.cli.progress import progress_bar
+    from scmodule.downloads.earthquake import choose_windows, download, find_event
     from scmodule.formats.event_folder import EVENT_FILE, STATIONS_FILE, WAVEFORMS_FILE, write_event_folder
-    from scmodule.formats.events_text import time_id
+    from scmodule.formats.events.text import time_id
     from scmodule.model.wording import event_title
-    from scmodule.service.download import choose_windows, download, find_event
     from scmodule.waveforms.server import ServiceError
 
     logging.basicConfig(format="%(message)s")

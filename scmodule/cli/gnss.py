@@ -18,7 +18,7 @@ from scmodule.cli.source_arguments import (
 
 if TYPE_CHECKING:
     from scmodule.model import Event
-    from scmodule.source.offsets import Offsets
+    from scmodule.source.gnss.offsets import Offsets
     from scmodule.source.options import SourceOptions
     from scmodule.source.slip import Source
 
@@ -47,7 +47,7 @@ def run(arguments: list[str]) -> int:
     add_shared_arguments(parser)
     given = parser.parse_args(arguments)
 
-    from scmodule.formats.offsets import read_offsets, write_offsets
+    from scmodule.formats.gnss.table import read_offsets, write_offsets
     from scmodule.source.estimate import build_source
 
     event, rupture, track = read_earthquake(given)
@@ -75,11 +75,11 @@ def _are_records(paths: list[Path]) -> bool:
 
 
 def _settled(given: argparse.Namespace, event: Event) -> Offsets:
-    from scmodule.formats.offsets_records import gnss_series
-    from scmodule.formats.source_exports import read_points
+    from scmodule.formats.gnss.records import gnss_series
+    from scmodule.formats.slip.exports import read_points
     from scmodule.formats.text import parse_time
     from scmodule.model import InputError
-    from scmodule.source.settling import settle
+    from scmodule.source.gnss.settling import settle
     from scmodule.waveforms.files import read_files
 
     holdings = read_files(given.inputs)
@@ -104,13 +104,13 @@ def _settled(given: argparse.Namespace, event: Event) -> Offsets:
 
 
 def _matched(given: argparse.Namespace, event: Event, offsets: Offsets, options: SourceOptions) -> Source:
-    from scmodule.formats.source_bank import load_bank, load_bank_offsets
+    from scmodule.formats.databank.scenarios import load_bank, load_bank_offsets
     from scmodule.model import InputError
     from scmodule.service.cluster import Cluster
     from scmodule.source.estimate import concluded
-    from scmodule.source.matching import matched_source
-    from scmodule.source.offsets import check_positions
-    from scmodule.source.setting import interface_fault
+    from scmodule.source.faults.setting import interface_fault
+    from scmodule.source.gnss.matching import matched_source
+    from scmodule.source.gnss.offsets import check_positions
 
     check_positions(offsets, event.latitude, event.longitude)
     fault = interface_fault(event, options)

@@ -87,7 +87,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
-    from scmodule.formats.result_xml import result_xml
+    from scmodule.formats.results.result_xml import result_xml
     from scmodule.messaging.scml import with_result
     from scmodule.model.wording import headline
     from scmodule.service.analyst import Analyst

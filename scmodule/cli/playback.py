@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from scmodule.config.service import EMBEDDED_BUS_PORT
 
 if TYPE_CHECKING:
-    from scmodule.scenario.playback import Playback
-    from scmodule.scenario.playback_bus import EmbeddedDrillBus, ScmasterDrillBus
+    from scmodule.scenario.playback.bus import EmbeddedDrillBus, ScmasterDrillBus
+    from scmodule.scenario.playback.player import Playback
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def run(arguments: list[str]) -> int:
     given = _parser().parse_args(arguments)
-    from scmodule.scenario.playback import Playback
+    from scmodule.scenario.playback.player import Playback
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     ports = {"seedlink_port": given.seedlink_port, "fdsnws_port": given.fdsnws_port}
@@ -91,7 +91,7 @@ def run(arguments: list[str]) -> int:
 
 def _bus(given: argparse.Namespace) -> EmbeddedDrillBus | ScmasterDrillBus:
     from scmodule.messaging.curve import ClientKeys
-    from scmodule.scenario.playback_bus import EmbeddedDrillBus, ScmasterDrillBus
+    from scmodule.scenario.playback.bus import EmbeddedDrillBus, ScmasterDrillBus
 
     if given.host.startswith("zmq://"):
         return EmbeddedDrillBus(given.host, given.allow_production, given.keys and ClientKeys(*given.keys))

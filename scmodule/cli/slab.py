@@ -22,7 +22,7 @@ def run(arguments: list[str]) -> int:
     import tempfile
     import zlib
 
-    from scmodule.formats.source_slabs import read_interface, slab_folder, unpack_slab2
+    from scmodule.formats.grids.slabs import read_interface, slab_folder, unpack_slab2
     from scmodule.model import InputError
 
     regions = [region.lower() for region in given.regions]

@@ -19,9 +19,9 @@ def run(arguments: list[str]) -> int:
     if given.slip_model and (given.rupture or given.mechanism or given.magnitude):
         parser.error("--slip-model is a whole source: it takes no --magnitude, --mechanism or --rupture")
 
-    from scmodule.formats.slip_models import read_slip_model
+    from scmodule.formats.slip.models import read_slip_model
     from scmodule.source.estimate import build_source
-    from scmodule.source.resampling import onto_mesh
+    from scmodule.source.faults.resampling import onto_mesh
     from scmodule.source.slip import Source
 
     options = read_options(given, given.shape, given.rake)

@@ -71,12 +71,12 @@ def read_earthquake(given: argparse.Namespace) -> tuple[Event, Rupture | None, S
 
     result = event = None
     if given.rupture:
-        from scmodule.formats.result_folder import read_result
+        from scmodule.formats.results.folder import read_result
 
         result = read_result(given.rupture)
         event = result.event
     if given.event:
-        from scmodule.formats.events import read_event
+        from scmodule.formats.events.reading import read_event
 
         event = read_event(given.event)
     if event is None:
@@ -97,8 +97,8 @@ def read_earthquake(given: argparse.Namespace) -> tuple[Event, Rupture | None, S
 
 
 def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: float = 90.0) -> SourceOptions:
-    from scmodule.formats.source_edgrn import edgrn_table
-    from scmodule.formats.source_slabs import load_interfaces
+    from scmodule.formats.databank.edgrn import edgrn_table
+    from scmodule.formats.grids.slabs import load_interfaces
     from scmodule.source.options import SourceOptions
 
     options = SourceOptions(load_interfaces(given.slab or ()), given.law, shape, rake_deg=rake_deg)
@@ -111,11 +111,11 @@ def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: f
 
 def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -> None:
     """Write the folder and say what is in it."""
-    from scmodule.formats.offsets import write_offsets
-    from scmodule.formats.source_exports import read_points
-    from scmodule.formats.source_folder import write_source
+    from scmodule.formats.gnss.table import write_offsets
+    from scmodule.formats.slip.exports import read_points
+    from scmodule.formats.slip.folder import write_source
     from scmodule.source.displacement import displacement_m
-    from scmodule.source.offsets import Offsets
+    from scmodule.source.gnss.offsets import Offsets
 
     if given.points:
         names, latitude, longitude = read_points(given.points)

@@ -50,9 +50,10 @@ def run(arguments: list[str]) -> int:
         parser.error("--jobs must be at least 1")
 
     from scmodule.config.atomic import write_atomically
-    from scmodule.scenario import trial_report, trial_table1
-    from scmodule.scenario.trial import run_cases
-    from scmodule.scenario.trial_draws import draw_case
+    from scmodule.scenario.trial import report as trial_report
+    from scmodule.scenario.trial import table1 as trial_table1
+    from scmodule.scenario.trial.draws import draw_case
+    from scmodule.scenario.trial.run import run_cases
 
     if options.table1:
         cases, report = map(trial_table1.table1_case, trial_table1.NAMES), trial_report.table1_text

@@ -31,10 +31,10 @@ def run(arguments: list[str]) -> int:
         parser.error("--threads cannot be negative")
 
     from scmodule.cli.progress import progress_bar
-    from scmodule.formats.forecast_bathymetry import read_sea
-    from scmodule.formats.forecast_folder import write_forecast
-    from scmodule.formats.gauges import read_gauges
-    from scmodule.formats.source_folder import read_source
+    from scmodule.formats.grids.bathymetry import read_sea
+    from scmodule.formats.results.forecast import write_forecast
+    from scmodule.formats.slip.folder import read_source
+    from scmodule.formats.tables.gauges import read_gauges
     from scmodule.model import InputError
     from scmodule.tsunami.forecast import forecast
     from scmodule.tsunami.points import OUTSIDE

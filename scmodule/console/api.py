@@ -13,9 +13,9 @@ from scmodule.console.catalogue import Catalogue, Summary
 from scmodule.console.detail import Detail, list_files, read_detail
 from scmodule.console.health import Status, read_status
 from scmodule.earth.coastlines import land_rings_km
-from scmodule.formats.report import file_within, report_html
-from scmodule.formats.result_folder import read_result
-from scmodule.formats.tables import csv_text
+from scmodule.formats.results.folder import read_result
+from scmodule.formats.results.report import file_within, report_html
+from scmodule.formats.tables.table import csv_text
 from scmodule.formats.text import iso_time
 from scmodule.model import Images
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from scmodule.formats import result_json
-from scmodule.formats.report import file_within
+from scmodule.formats.results import result_json
+from scmodule.formats.results.report import file_within
 from scmodule.model import Result, wording
 
 logger = logging.getLogger(__name__)

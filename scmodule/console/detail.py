@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from scmodule.console.catalogue import Summary, stamp, summarise
-from scmodule.formats import briefing, result_json
-from scmodule.formats.report import file_within, revisions_within
-from scmodule.formats.result_folder import read_result
-from scmodule.formats.source_folder import read_source
+from scmodule.formats.results import briefing, result_json
+from scmodule.formats.results.folder import read_result
+from scmodule.formats.results.report import file_within, revisions_within
+from scmodule.formats.slip.folder import read_source
 from scmodule.model import InputError, Result, wording
 from scmodule.plots import series
 from scmodule.source.slip import SlipModel, Source

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from scmodule.console.catalogue import Listing
-from scmodule.formats.report import file_within
+from scmodule.formats.results.report import file_within
 
 _HEARTBEAT_FORMAT = 1
 _MISSED_BEATS = 3

@@ -7,8 +7,8 @@ from typing import Any
 
 from scmodule.config.atomic import write_atomically
 from scmodule.formats.text import read_text
-from scmodule.imaging.calibration import Calibration, CorrectionVector, VectorField
 from scmodule.model import InputError
+from scmodule.signals.calibration import Calibration, CorrectionVector, VectorField
 
 FORMAT = 1
 _KIND = "scrupture calibration"

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scmodule.config.atomic import write_atomically
-from scmodule.formats import mseed
-from scmodule.formats.events import read_event
-from scmodule.formats.holdings import read_files
-from scmodule.formats.inventory import read_inventory
-from scmodule.formats.quakeml import event_xml
-from scmodule.formats.stationxml import station_xml
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.events.reading import read_event
+from scmodule.formats.records import mseed
+from scmodule.formats.records.holdings import read_files
+from scmodule.formats.stations.inventory import read_inventory
+from scmodule.formats.stations.stationxml import station_xml
 from scmodule.formats.text import read_bytes, read_text
 from scmodule.model import Event, InputError, Record
 

@@ -12,7 +12,7 @@ from lxml import etree
 from scmodule.config.placeholders import MODULE_NAME
 from scmodule.config.service import OutputSettings
 from scmodule.earth.geodesy import destination
-from scmodule.formats import result_json
+from scmodule.formats.results import result_json
 from scmodule.formats.text import iso_time
 from scmodule.formats.xml import Element, add, children, local_name, serialise, text_at
 from scmodule.model import Result

@@ -2,19 +2,11 @@
 
 from scmodule.model.errors import InputError
 from scmodule.model.event import Event, Mechanism
+from scmodule.model.images import ArrayImage, Images
+from scmodule.model.methods import MethodResult, StationUse
 from scmodule.model.records import Channel, Observation, PolesZeros, Record, Segment
-from scmodule.model.result import (
-    ArrayImage,
-    Branch,
-    Character,
-    Images,
-    MethodResult,
-    Quantity,
-    Result,
-    Rupture,
-    StationUse,
-    TrackPoint,
-)
+from scmodule.model.result import Result
+from scmodule.model.rupture import Branch, Character, Quantity, Rupture, TrackPoint
 
 __all__ = [
     "ArrayImage",

@@ -4,7 +4,8 @@ from datetime import UTC
 from typing import Literal
 
 from scmodule.model.event import Event
-from scmodule.model.result import Branch, Quantity, Result, Rupture
+from scmodule.model.result import Result
+from scmodule.model.rupture import Branch, Quantity, Rupture
 
 State = Literal["retracted", "unresolved", "running", "preliminary", "final"]
 

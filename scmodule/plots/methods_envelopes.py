@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 
 from scmodule.earth.geodesy import to_local_km
-from scmodule.imaging.discriminants import THRESHOLDS
+from scmodule.methods.discriminants.method import THRESHOLDS
 from scmodule.model import Event, MethodResult
 from scmodule.plots.basemap import draw_basemap
 

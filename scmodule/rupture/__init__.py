@@ -1,1 +1,1 @@
-"""From tracks to rupture parameters."""
+"""From the methods' evidence to the one answer."""

@@ -10,24 +10,24 @@ from typing import Any
 import numpy as np
 
 from scmodule.config.atomic import write_atomically
-from scmodule.formats import mseed
 from scmodule.formats.event_folder import TimedMessage, write_event_folder
-from scmodule.formats.forecast_bathymetry import IDEALISED, check_bathymetry
-from scmodule.formats.gauges import write_gauges
-from scmodule.formats.offsets import write_offsets
-from scmodule.formats.offsets_message import encode_offsets
-from scmodule.formats.offsets_records import gnss_series
-from scmodule.formats.quakeml import event_xml
-from scmodule.formats.source_folder import write_source
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.gnss.message import encode_offsets
+from scmodule.formats.gnss.records import gnss_series
+from scmodule.formats.gnss.table import write_offsets
+from scmodule.formats.grids.bathymetry import IDEALISED, check_bathymetry
+from scmodule.formats.records import mseed
+from scmodule.formats.slip.folder import write_source
+from scmodule.formats.tables.gauges import write_gauges
 from scmodule.model import Event, InputError, Record, Segment
-from scmodule.scenario import networks
 from scmodule.scenario.library import Origin, Scenario
 from scmodule.scenario.recordings import Recordings, read_recordings
-from scmodule.scenario.sea_level import write_sea_level
-from scmodule.scenario.statics import gnss_displacements_m, true_slip
-from scmodule.scenario.synthetic import Conditions, synthesize
-from scmodule.source.offsets import Offsets
-from scmodule.source.settling import settle
+from scmodule.scenario.synthetic import networks
+from scmodule.scenario.synthetic.records import Conditions, synthesize
+from scmodule.scenario.synthetic.sea_level import write_sea_level
+from scmodule.scenario.synthetic.statics import gnss_displacements_m, true_slip
+from scmodule.source.gnss.offsets import Offsets
+from scmodule.source.gnss.settling import settle
 from scmodule.source.slip import Source
 from scmodule.tsunami.gauges import Gauge
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from scmodule.config.locations import shipped
-from scmodule.formats.gauges import read_gauges
+from scmodule.formats.tables.gauges import read_gauges
 from scmodule.formats.text import read_text
 from scmodule.model import InputError, Mechanism
-from scmodule.scenario.kinematic import Asperity, KinematicRupture
-from scmodule.scenario.synthetic import DEFAULT_TIME
+from scmodule.scenario.synthetic.kinematic import Asperity, KinematicRupture
+from scmodule.scenario.synthetic.records import DEFAULT_TIME
 from scmodule.tsunami.gauges import Gauge
 
 FORMAT = 1

@@ -6,13 +6,13 @@ from datetime import datetime
 from pathlib import Path
 
 from scmodule.formats.event_folder import EVENT_FILE, STATIONS_FILE, WAVEFORMS_FILE
-from scmodule.formats.events import read_event
-from scmodule.formats.gauges import read_gauges
-from scmodule.formats.holdings import read_files
-from scmodule.formats.inventory import read_inventory
-from scmodule.formats.offsets import read_offsets
+from scmodule.formats.events.reading import read_event
+from scmodule.formats.gnss.table import read_offsets
+from scmodule.formats.records.holdings import read_files
+from scmodule.formats.stations.inventory import read_inventory
+from scmodule.formats.tables.gauges import read_gauges
 from scmodule.model import Channel, Event, InputError, Record
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.tsunami.gauges import Gauge
 
 _GNSS_FILE, _SITES_FILE, _OFFSETS_FILE = "gnss/displacements.mseed", "gnss/sites.csv", "gnss/offsets.csv"

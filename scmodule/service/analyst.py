@@ -9,12 +9,12 @@ from typing import Any
 
 from scmodule import pipeline
 from scmodule.config.settings import Settings
-from scmodule.formats.forecast_bathymetry import check_bathymetry, read_sea
-from scmodule.formats.gauges import read_gauges
-from scmodule.formats.source_slabs import load_interfaces
+from scmodule.formats.grids.bathymetry import check_bathymetry, read_sea
+from scmodule.formats.grids.slabs import load_interfaces
+from scmodule.formats.tables.gauges import read_gauges
 from scmodule.model import Channel, Event, InputError, Record, Result
 from scmodule.source.estimate import Estimate, estimate_source
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.slip import Source
 from scmodule.tsunami.forecast import Forecast, forecast

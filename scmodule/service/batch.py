@@ -10,7 +10,7 @@ from pathlib import Path
 from scmodule.config.atomic import write_atomically
 from scmodule.config.settings import Settings
 from scmodule.formats.event_folder import read_event_folder
-from scmodule.formats.tables import csv_text
+from scmodule.formats.tables.table import csv_text
 from scmodule.formats.text import iso_time
 from scmodule.model import InputError, Result
 from scmodule.model.wording import headline

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from lxml import etree
 
-from scmodule.formats.events_xml import is_exercise, mechanism_of, origin_event
-from scmodule.formats.quakeml import EXERCISE
+from scmodule.formats.events.quakeml import EXERCISE
+from scmodule.formats.events.xml import is_exercise, mechanism_of, origin_event
 from scmodule.formats.xml import number_at, text_at
 from scmodule.messaging.notifiers import Notifier
 from scmodule.messaging.scml import METHOD_ID

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scmodule.config.settings import Settings
-from scmodule.formats.offsets_message import OffsetsMessage
+from scmodule.formats.gnss.message import OffsetsMessage
 from scmodule.model.wording import event_title
 from scmodule.service.catalogue import Recent
 from scmodule.service.editor import Editor

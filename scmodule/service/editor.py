@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from scmodule.config.settings import Settings
-from scmodule.formats.result_folder import folder_name, read_result, write_result
+from scmodule.formats.results.folder import folder_name, read_result, write_result
 from scmodule.model import InputError, Result, Rupture
 from scmodule.model.wording import exercise_label, headline
 from scmodule.service.analyst import Analyst

@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 def load_drawing_libraries() -> None:
     """So that the first earthquake does not share the interpreter with their import."""
-    import scmodule.formats.report
+    import scmodule.formats.results.report
     import scmodule.plots.methods
     import scmodule.plots.summary  # noqa: F401
 
@@ -37,12 +37,12 @@ def write_figures(
 
     Without `figures`, only source.json and the forecast are written. `give_way` is called between files.
     """
-    from scmodule.formats.forecast_folder import write_forecast
-    from scmodule.formats.source_folder import write_source
+    from scmodule.formats.results.forecast import write_forecast
+    from scmodule.formats.slip.folder import write_source
 
     steps: dict[str, Callable[[], object]] = {}
     if figures:
-        from scmodule.formats.report import write_report
+        from scmodule.formats.results.report import write_report
         from scmodule.plots.methods import draw_method
         from scmodule.plots.summary import draw_summary
 

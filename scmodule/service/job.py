@@ -6,13 +6,13 @@ import time
 from dataclasses import dataclass, field
 
 from scmodule import pipeline
-from scmodule.formats import result_json
-from scmodule.formats.offsets_message import decode_offsets, encode_offsets
+from scmodule.formats.gnss.message import decode_offsets, encode_offsets
+from scmodule.formats.results import result_json
 from scmodule.model import Event, Result
 from scmodule.service.journal import EventRow, Journal
 from scmodule.service.notice import Notice
 from scmodule.service.pace import LivePace
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.slip import Source
 from scmodule.tsunami.forecast import Forecast
 from scmodule.waveforms.feed import Feed

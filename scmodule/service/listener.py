@@ -12,9 +12,9 @@ from functools import partial
 from lxml import etree
 
 from scmodule.config.service import InputSettings
-from scmodule.formats.events_xml import events_in, withdrawn_ids
-from scmodule.formats.offsets_message import OffsetsMessage, decode_offsets
-from scmodule.formats.result_xml import NAMESPACE
+from scmodule.formats.events.xml import events_in, withdrawn_ids
+from scmodule.formats.gnss.message import OffsetsMessage, decode_offsets
+from scmodule.formats.results.result_xml import NAMESPACE
 from scmodule.formats.xml import local_name, parse_xml, text_at
 from scmodule.messaging.message import GNSS, REQUEST, Message
 from scmodule.messaging.notifiers import Notifier, decode_notifiers, notifiers_in, parse_message

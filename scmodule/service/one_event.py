@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from scmodule.config.settings import Settings
-from scmodule.formats.events import one_event, parse_events, typed_event
-from scmodule.formats.result_folder import write_result
+from scmodule.formats.events.reading import one_event, parse_events, typed_event
+from scmodule.formats.results.folder import write_result
 from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
 from scmodule.formats.xml import Element, looks_like_xml, parse_xml
 from scmodule.model import Event, InputError, Result

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from scmodule.config.settings import Settings
-from scmodule.formats import result_json
-from scmodule.formats.result_xml import result_xml
+from scmodule.formats.results import result_json
+from scmodule.formats.results.result_xml import result_xml
 from scmodule.messaging import scml
 from scmodule.messaging.message import RUPTURE, Link
 from scmodule.model import InputError, Result

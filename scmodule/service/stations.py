@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scmodule.config.bindings import apply_bindings
 from scmodule.config.service import InputSettings
-from scmodule.formats.inventory import channels_at
+from scmodule.formats.stations.inventory import channels_at
 from scmodule.model import Channel, InputError
 from scmodule.waveforms.fdsn import load_inventory
 

@@ -6,15 +6,15 @@ from typing import Any
 
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.displacement import displacement_m
-from scmodule.source.ensemble import MAGNITUDE_SPREAD, seismic_source
-from scmodule.source.geodetic import LEAST_STATIONS, TooFewStationsError, inverted_source, station_report
-from scmodule.source.offsets import Offsets, check_positions, check_values
+from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults
+from scmodule.source.gnss.geodetic import LEAST_STATIONS, TooFewStationsError, inverted_source, station_report
+from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
+from scmodule.source.gnss.veto import survivors, vetoed
 from scmodule.source.options import SourceOptions
-from scmodule.source.scaling import checked_magnitude
-from scmodule.source.setting import INTERFACE, Fault, candidate_faults
+from scmodule.source.scaling.laws import checked_magnitude
+from scmodule.source.scaling.members import MAGNITUDE_SPREAD, seismic_source
 from scmodule.source.slip import SlipModel, Source
 from scmodule.source.summary import significant, summarise
-from scmodule.source.veto import survivors, vetoed
 
 _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh when the event has no magnitude
 _AT_TRENCH_KM = 20.0

@@ -6,8 +6,8 @@ from scmodule.earth.patches import Mesh
 from scmodule.earth.slab_sunda import sunda
 from scmodule.model import InputError
 from scmodule.source.displacement import HALF_SPACE, Greens
-from scmodule.source.generator import SHAPES
-from scmodule.source.scaling import LAWS
+from scmodule.source.scaling.generator import SHAPES
+from scmodule.source.scaling.laws import LAWS
 from scmodule.source.slip import RIGIDITY_PA
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scmodule.formats import mseed
+from scmodule.formats.records import mseed
 from scmodule.waveforms.server import Deadline, Pieces, ServiceError, Window, unfilled
 from scmodule.waveforms.web_service import WebService, request_line
 

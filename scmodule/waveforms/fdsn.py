@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
-from scmodule.formats.events import parse_events
-from scmodule.formats.inventory import parse_inventory, read_inventory
+from scmodule.formats.events.reading import parse_events
+from scmodule.formats.stations.inventory import parse_inventory, read_inventory
 from scmodule.formats.text import iso_time
 from scmodule.model import Channel, Event
 from scmodule.waveforms.server import Deadline, ServiceError, Window

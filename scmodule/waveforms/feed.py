@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from scmodule.formats.inventory import entry_for
-from scmodule.formats.segments import joined, within
+from scmodule.formats.records.segments import joined, within
+from scmodule.formats.stations.inventory import entry_for
 from scmodule.formats.text import without_password
 from scmodule.model import Channel, InputError, Record, Segment
 from scmodule.waveforms.server import GLANCE_S, Deadline, Pieces, Server, Window

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 
 from scmodule.formats.bundles import paths_at
-from scmodule.formats.holdings import read_files
+from scmodule.formats.records.holdings import read_files
 from scmodule.waveforms.server import Deadline, Pieces, Window
 
 __all__ = ["Files", "read_files"]

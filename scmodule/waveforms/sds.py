@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 
-from scmodule.formats import mseed
-from scmodule.formats.segments import within
+from scmodule.formats.records import mseed
+from scmodule.formats.records.segments import within
 from scmodule.formats.text import read_bytes
 from scmodule.model import InputError, Segment
 from scmodule.waveforms.server import Deadline, Pieces, ServiceError, Window

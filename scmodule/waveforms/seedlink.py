@@ -13,7 +13,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
-from scmodule.formats import mseed
+from scmodule.formats.records import mseed
 from scmodule.formats.text import iso_time
 from scmodule.model import InputError
 from scmodule.waveforms.seedlink_frames import FrameReader

@@ -2,7 +2,7 @@
 
 import struct
 
-from scmodule.formats.mseed import record_length
+from scmodule.formats.records.mseed import record_length
 from scmodule.waveforms.server import ServiceError
 
 MAX_PACKET_BYTES = 1 << 20

@@ -17,11 +17,11 @@ from scmodule.earth.geodesy import from_local_km, to_local_km
 from scmodule.earth.traveltimes import travel_time_s
 from scmodule.formats.calibration import read_calibration
 from scmodule.formats.event_folder import write_event_folder
-from scmodule.imaging.selection import select
+from scmodule.methods.slowness_beam.method import analyse_slowness_beam
 from scmodule.model import InputError
-from scmodule.rupture.slowness_beam import analyse_slowness_beam
-from scmodule.scenario import networks
-from tests.imaging.method_records import LONG, PLACE, POINT, SETTINGS, record, turn_deg
+from scmodule.scenario.synthetic import networks
+from scmodule.signals.selection import select
+from tests.methods.method_records import LONG, PLACE, POINT, SETTINGS, record, turn_deg
 
 CHANNELS = networks.small_array(*PLACE, 2, 320.0, 45.0, 380.0, 40)
 HEADING = np.exp(1j * np.radians(60.0))  # north is real

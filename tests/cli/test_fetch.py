@@ -9,8 +9,8 @@ from scmodule import pipeline
 from scmodule.cli.main import main
 from scmodule.config.settings import load_settings
 from scmodule.formats.event_folder import read_event_folder, write_event_folder
-from scmodule.formats.result_folder import read_result
-from scmodule.scenario.playback import Playback
+from scmodule.formats.results.folder import read_result
+from scmodule.scenario.playback.player import Playback
 from tests.waveforms.made_up import EVENT, IDS, RECORDS, SENSOR, whole
 
 

@@ -11,13 +11,14 @@ import pytest
 
 from scmodule.cli.main import main
 from scmodule.earth.slab_sunda import sunda
-from scmodule.formats import mseed, source_folder
-from scmodule.formats.grids import write_netcdf
-from scmodule.formats.offsets import read_offsets, write_offsets
+from scmodule.formats.gnss.table import read_offsets, write_offsets
+from scmodule.formats.grids.grid import write_netcdf
+from scmodule.formats.records import mseed
+from scmodule.formats.slip import folder as source_folder
 from scmodule.model import Record, Segment
 from scmodule.source.displacement import displacement_m
-from scmodule.source.generator import generate
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
+from scmodule.source.scaling.generator import generate
 
 EPICENTRE = "--latitude -3 --longitude 100.6"
 TRUTH = generate(sunda(), -3.0, 100.6, 8.25)

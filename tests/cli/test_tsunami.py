@@ -10,10 +10,10 @@ import pytest
 from scipy.io import netcdf_file
 
 from scmodule.cli.main import main
-from scmodule.formats import forecast_etopo
-from scmodule.formats.forecast_bathymetry import check_bathymetry
-from scmodule.formats.grids import read_grid, write_netcdf
-from scmodule.formats.source_folder import write_source
+from scmodule.downloads import etopo as forecast_etopo
+from scmodule.formats.grids.bathymetry import check_bathymetry
+from scmodule.formats.grids.grid import read_grid, write_netcdf
+from scmodule.formats.slip.folder import write_source
 from scmodule.model import InputError
 from scmodule.source.slip import Source
 from tests.tsunami.test_forecast import flat_relief, thrust

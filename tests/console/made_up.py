@@ -8,9 +8,9 @@ import numpy as np
 
 from scmodule.config.atomic import write_atomically
 from scmodule.earth.geodesy import destination, from_local_km
-from scmodule.formats.forecast_folder import write_mareograms
-from scmodule.formats.result_folder import write_result
-from scmodule.formats.source_folder import write_source
+from scmodule.formats.results.folder import write_result
+from scmodule.formats.results.forecast import write_mareograms
+from scmodule.formats.slip.folder import write_source
 from scmodule.model import (
     ArrayImage,
     Branch,

@@ -13,7 +13,7 @@ from scmodule.cli.main import main
 from scmodule.console.catalogue import Catalogue
 from scmodule.console.detail import read_detail
 from scmodule.console.health import read_status
-from scmodule.formats.result_folder import write_result
+from scmodule.formats.results.folder import write_result
 from scmodule.model import Result
 from tests.console.made_up import EVENT, UNRESOLVED, eastward, with_everything, write_heartbeat
 

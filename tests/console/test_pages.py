@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from scmodule.formats.result_folder import folder_name, write_result
+from scmodule.formats.results.folder import folder_name, write_result
 from scmodule.model import Result
 from tests.console.made_up import EVENT, STATIONARY, UNRESOLVED, eastward, with_everything, write_heartbeat
 

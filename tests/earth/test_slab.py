@@ -5,7 +5,7 @@ from scmodule.earth.geodesy import KM_PER_DEG
 from scmodule.earth.raster import Raster
 from scmodule.earth.slab import meshes_from_grid
 from scmodule.earth.slab_sunda import sunda
-from scmodule.formats.grids import read_grid
+from scmodule.formats.grids.grid import read_grid
 from scmodule.model import InputError
 
 

@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from scmodule.formats.events import parse_events, read_event, typed_event
-from scmodule.formats.events_xml import withdrawn_ids
-from scmodule.formats.hypocentre import tensor_mechanism
-from scmodule.formats.quakeml import event_xml
+from scmodule.formats.events.hypocentre import tensor_mechanism
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.events.reading import parse_events, read_event, typed_event
+from scmodule.formats.events.xml import withdrawn_ids
 from scmodule.formats.text import parse_time
 from scmodule.formats.xml import parse_xml
 from scmodule.model import Event, InputError, Mechanism

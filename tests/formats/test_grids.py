@@ -8,7 +8,7 @@ import pytest
 from scipy.io import netcdf_file
 
 from scmodule.earth.raster import Window
-from scmodule.formats.grids import read_grid, write_netcdf
+from scmodule.formats.grids.grid import read_grid, write_netcdf
 from scmodule.model import InputError
 
 LATITUDE, LONGITUDE = np.arange(-2.0, 2.1, 0.5), np.arange(176.0, 184.1, 0.5)

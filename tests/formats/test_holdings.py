@@ -11,11 +11,11 @@ import obspy
 import pytest
 from obspy.io.sac import SACTrace
 
-from scmodule.formats import mseed
 from scmodule.formats.bundles import paths_at
 from scmodule.formats.event_folder import TimedMessage, read_event_folder, read_messages, write_event_folder
-from scmodule.formats.holdings import read_files
-from scmodule.formats.segments import cut, joined, within
+from scmodule.formats.records import mseed
+from scmodule.formats.records.holdings import read_files
+from scmodule.formats.records.segments import cut, joined, within
 from scmodule.model import InputError, Record, Segment
 from tests.waveforms.made_up import EVENT, IDS, RECORDS, T0, whole
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scmodule.formats import inventory
-from scmodule.formats.inventory import channel_for, channels_at, parse_inventory, read_inventory
-from scmodule.formats.stationxml import station_xml
+from scmodule.formats.stations import inventory
+from scmodule.formats.stations.inventory import channel_for, channels_at, parse_inventory, read_inventory
+from scmodule.formats.stations.stationxml import station_xml
 from scmodule.model import Channel, InputError
 from tests.waveforms.made_up import SENSOR
 

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from scmodule.formats import bundles
-from scmodule.formats.holdings import read_files
+from scmodule.formats.records.holdings import read_files
 from scmodule.formats.text import without_password
 from scmodule.formats.xml import parse_xml, text_at
 from scmodule.model import InputError

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from scmodule.formats.offsets import read_offsets, write_offsets
-from scmodule.formats.offsets_message import decode_offsets, encode_offsets
+from scmodule.formats.gnss.message import decode_offsets, encode_offsets
+from scmodule.formats.gnss.table import read_offsets, write_offsets
 from scmodule.model import InputError
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
 
 OFFSETS = Offsets(
     ("PDNG", "Ñ<1>"),

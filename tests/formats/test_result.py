@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from scmodule.config.locations import shipped
-from scmodule.formats import result_json
-from scmodule.formats.result_folder import folder_name, read_result, read_revisions, write_result
-from scmodule.formats.result_xml import NAMESPACE, parse_result, result_xml
+from scmodule.formats.results import result_json
+from scmodule.formats.results.folder import folder_name, read_result, read_revisions, write_result
+from scmodule.formats.results.result_xml import NAMESPACE, parse_result, result_xml
 from scmodule.model import (
     ArrayImage,
     Branch,

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scmodule.formats.slip_easywave import easywave_text
-from scmodule.formats.slip_fsp import fsp_text
-from scmodule.formats.slip_models import checked_model, parse_slip_model, read_slip_model, slip_csv
+from scmodule.formats.slip.easywave import easywave_text
+from scmodule.formats.slip.fsp import fsp_text
+from scmodule.formats.slip.models import checked_model, parse_slip_model, read_slip_model, slip_csv
 from scmodule.model import InputError
 from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import SlipModel

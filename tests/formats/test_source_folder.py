@@ -7,17 +7,17 @@ from unittest.mock import MagicMock
 import numpy as np
 import pytest
 
-from scmodule.formats import source_databank
-from scmodule.formats.grids import read_grid
-from scmodule.formats.slip_models import read_slip_model
-from scmodule.formats.source_databank import banked
-from scmodule.formats.source_exports import shakemap_rupture
-from scmodule.formats.source_folder import read_source, write_source
+from scmodule.formats.databank import store as source_databank
+from scmodule.formats.databank.store import banked
+from scmodule.formats.grids.grid import read_grid
+from scmodule.formats.slip.exports import shakemap_rupture
+from scmodule.formats.slip.folder import read_source, write_source
+from scmodule.formats.slip.models import read_slip_model
 from scmodule.model import Event, InputError, Mechanism
 from scmodule.source.displacement import displacement_m
 from scmodule.source.estimate import build_source
+from scmodule.source.faults.planes import plane_model
 from scmodule.source.options import SourceOptions
-from scmodule.source.planes import plane_model
 from scmodule.source.summary import significant, summarise
 
 

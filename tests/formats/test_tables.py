@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scmodule.formats.tables import (
+from scmodule.formats.tables.table import (
     LATITUDE,
     LENGTH_M,
     LONGITUDE,

@@ -5,10 +5,10 @@ import pytest
 
 from scmodule.earth.geodesy import from_local_km, seismic_distance_azimuth
 from scmodule.earth.traveltimes import p_time_s
-from scmodule.imaging.grid import moveouts_s
 from scmodule.kernels.chords import ARCS_DEG, at_distances
 from scmodule.model import Event
-from scmodule.scenario import networks
+from scmodule.scenario.synthetic import networks
+from scmodule.signals.backprojection.grid import moveouts_s
 
 
 @pytest.mark.parametrize(("latitude", "longitude", "depth_km"), [(3, 96, 30), (-20, 179.9, 600), (89, 0, 0)])

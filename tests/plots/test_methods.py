@@ -4,14 +4,14 @@ from dataclasses import replace
 import pytest
 from matplotlib.image import imread
 
-from scmodule.formats import result_json
-from scmodule.imaging.discriminants import measure_discriminants
-from scmodule.imaging.termination import locate_termination
+from scmodule.formats.results import result_json
+from scmodule.methods.discriminants.method import measure_discriminants
+from scmodule.methods.global_stack.method import analyse_global_stack
+from scmodule.methods.slowness_beam.method import analyse_slowness_beam
+from scmodule.methods.termination.method import locate_termination
 from scmodule.model import Result, Rupture
 from scmodule.plots.methods import draw_method, method_figure
-from scmodule.rupture.global_stack import analyse_global_stack
-from scmodule.rupture.slowness_beam import analyse_slowness_beam
-from tests.imaging.method_records import LONG, SETTINGS, synthetic
+from tests.methods.method_records import LONG, SETTINGS, synthetic
 
 METHODS = {
     "termination": locate_termination,

@@ -14,15 +14,15 @@ from scmodule.config.locations import shipped
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.earth.slab_sunda import sunda
 from scmodule.formats.event_folder import read_event_folder, read_messages
-from scmodule.formats.events import parse_events
-from scmodule.formats.offsets import read_offsets
-from scmodule.formats.offsets_message import decode_offsets
-from scmodule.formats.source_folder import read_source
+from scmodule.formats.events.reading import parse_events
+from scmodule.formats.gnss.message import decode_offsets
+from scmodule.formats.gnss.table import read_offsets
+from scmodule.formats.slip.folder import read_source
 from scmodule.model import InputError
 from scmodule.scenario.drill import build_drill
-from scmodule.scenario.kinematic import sub_sources
 from scmodule.scenario.library import load_scenario, shipped_scenarios
-from scmodule.scenario.statics import gnss_displacements_m, true_slip
+from scmodule.scenario.synthetic.kinematic import sub_sources
+from scmodule.scenario.synthetic.statics import gnss_displacements_m, true_slip
 from scmodule.source.displacement import displacement_m
 
 BENGKULU = shipped("share/scenarios/bengkulu.toml").read_text()

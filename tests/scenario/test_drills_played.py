@@ -8,12 +8,12 @@ import pytest
 
 from scmodule.cli.children import Child
 from scmodule.formats.event_folder import read_messages
-from scmodule.formats.result_xml import parse_result
+from scmodule.formats.results.result_xml import parse_result
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.scenario.drill import build_drill
 from scmodule.scenario.library import load_scenario
-from scmodule.scenario.playback import Playback
+from scmodule.scenario.playback.player import Playback
 
 PATIENCE_S = 240
 

@@ -15,17 +15,17 @@ from obspy.clients.seedlink import Client as SeedLinkClient
 
 from scmodule.cli.main import main
 from scmodule.formats.event_folder import TimedMessage, write_event_folder
-from scmodule.formats.events import parse_events
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.events.reading import parse_events
+from scmodule.formats.gnss.message import decode_offsets, encode_offsets
 from scmodule.formats.hosts import is_loopback
-from scmodule.formats.offsets_message import decode_offsets, encode_offsets
-from scmodule.formats.quakeml import event_xml
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.model import InputError, Mechanism
-from scmodule.scenario import playback_bus
-from scmodule.scenario.playback import Playback, as_exercise
-from scmodule.scenario.playback_bus import EmbeddedDrillBus, ScmasterDrillBus
-from scmodule.source.offsets import Offsets
+from scmodule.scenario.playback import bus as playback_bus
+from scmodule.scenario.playback.bus import EmbeddedDrillBus, ScmasterDrillBus
+from scmodule.scenario.playback.player import Playback, as_exercise
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.waveforms import fdsn, open_source
 from tests.waveforms.made_up import EVENT, IDS, RECORDS, T0, WANTED, whole
 

@@ -7,9 +7,9 @@ from scipy import signal
 from scmodule.earth.geodesy import KM_PER_DEG, destination, seismic_distance_azimuth
 from scmodule.earth.traveltimes import travel_time_s
 from scmodule.model import Channel, InputError, Mechanism
-from scmodule.scenario import networks, rays
-from scmodule.scenario.kinematic import Asperity, KinematicRupture, sub_sources
-from scmodule.scenario.synthetic import FAULTS, Conditions, synthesize
+from scmodule.scenario.synthetic import networks, rays
+from scmodule.scenario.synthetic.kinematic import Asperity, KinematicRupture, sub_sources
+from scmodule.scenario.synthetic.records import FAULTS, Conditions, synthesize
 
 POINT = KinematicRupture(-4.0, 101.0, 30.0, 7.0, Mechanism(0, 45, 90))
 LONG = replace(POINT, magnitude=8.4, mechanism=Mechanism(0, 15, 90), forward_km=300, width_km=80)

@@ -8,18 +8,13 @@ import pytest
 
 from scmodule.cli.main import main
 from scmodule.config.settings import load_settings
-from scmodule.imaging.selection import placement
 from scmodule.pipeline import analyse
-from scmodule.scenario.trial import run_case, run_cases
-from scmodule.scenario.trial_draws import draw_case, record_case
-from scmodule.scenario.trial_report import event_line
-from scmodule.scenario.trial_scores import (
-    LARGE_MAGNITUDE,
-    MEDIAN_LIMITS,
-    missed_table1_aims,
-    summarise,
-)
-from scmodule.scenario.trial_table1 import NAMES, table1_case
+from scmodule.scenario.trial.draws import draw_case, record_case
+from scmodule.scenario.trial.report import event_line
+from scmodule.scenario.trial.run import run_case, run_cases
+from scmodule.scenario.trial.scores import LARGE_MAGNITUDE, MEDIAN_LIMITS, missed_table1_aims, summarise
+from scmodule.scenario.trial.table1 import NAMES, table1_case
+from scmodule.signals.selection import placement
 from tests.quakes import settings, until
 
 

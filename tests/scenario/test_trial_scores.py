@@ -10,10 +10,10 @@ import pytest
 
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.model import Quantity, Rupture
-from scmodule.scenario.trial_draws import BulletinError, draw_case, record_case
-from scmodule.scenario.trial_report import csv_text, table1_text, trial_text
-from scmodule.scenario.trial_scores import Share, missed_aims, missed_table1_aims, score, summarise
-from scmodule.scenario.trial_table1 import table1_case
+from scmodule.scenario.trial.draws import BulletinError, draw_case, record_case
+from scmodule.scenario.trial.report import csv_text, table1_text, trial_text
+from scmodule.scenario.trial.scores import Share, missed_aims, missed_table1_aims, score, summarise
+from scmodule.scenario.trial.table1 import table1_case
 
 NORTHWARD = table1_case("2007-bengkulu-1")  # M8, 200 km in 100 s
 BILATERAL = table1_case("2005-nias")

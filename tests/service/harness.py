@@ -13,13 +13,13 @@ from pathlib import Path
 import pytest
 
 from scmodule.formats.event_folder import write_event_folder
-from scmodule.formats.quakeml import event_xml
-from scmodule.formats.result_xml import parse_result
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.results.result_xml import parse_result
 from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.model import Mechanism
-from scmodule.scenario import networks
-from scmodule.scenario.kinematic import KinematicRupture
-from scmodule.scenario.synthetic import Conditions, synthesize
+from scmodule.scenario.synthetic import networks
+from scmodule.scenario.synthetic.kinematic import KinematicRupture
+from scmodule.scenario.synthetic.records import Conditions, synthesize
 
 PATIENCE_S = 120
 # Just the multi-array answer: these tests are about the service.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import psutil
 
-from scmodule.formats.result_xml import parse_result
+from scmodule.formats.results.result_xml import parse_result
 
 
 @dataclass

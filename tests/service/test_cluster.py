@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from scmodule.formats.result_folder import read_result
+from scmodule.formats.results.folder import read_result
 from scmodule.service.cluster import Cluster
 from tests.service.harness import LEAN, assert_same_answer, command, free_port, wait_for
 

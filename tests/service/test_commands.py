@@ -10,9 +10,9 @@ import types
 import pytest
 from lxml import etree
 
-from scmodule.formats.result_folder import read_result
-from scmodule.formats.result_xml import parse_result
-from scmodule.scenario.playback import Playback
+from scmodule.formats.results.folder import read_result
+from scmodule.formats.results.result_xml import parse_result
+from scmodule.scenario.playback.player import Playback
 from tests.service.harness import LEAN, command, environment, free_port, wait_for
 from tests.service.stand_ins import PASSWORD, EventService, Scmaster
 

@@ -6,12 +6,12 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from scmodule.config.settings import load_settings
-from scmodule.formats import mseed
 from scmodule.formats.event_folder import read_event_folder
-from scmodule.formats.events import read_event
-from scmodule.formats.quakeml import event_xml
-from scmodule.formats.result_xml import parse_result
-from scmodule.scenario.playback import Playback
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.events.reading import read_event
+from scmodule.formats.records import mseed
+from scmodule.formats.results.result_xml import parse_result
+from scmodule.scenario.playback.player import Playback
 from scmodule.service import pace
 from scmodule.service.pace import PlaybackPace, Progress
 from tests.service.harness import ModuleProcess, assert_same_answer, command, free_port, write_small_event

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from scmodule.formats.result_folder import folder_name, read_result
+from scmodule.formats.results.folder import folder_name, read_result
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.model import InputError
 from scmodule.service.journal import BACKLOG, EventRow, Journal, Letter

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
-from scmodule.formats.quakeml import event_xml
+from scmodule.formats.events.quakeml import event_xml
 from scmodule.messaging import scmaster as client
 from scmodule.messaging.scmaster import ScmasterLink, websocket_url
 from scmodule.model import InputError

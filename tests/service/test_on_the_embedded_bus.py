@@ -10,15 +10,15 @@ import zmq
 from lxml import etree
 
 from scmodule.formats.event_folder import read_event_folder
-from scmodule.formats.offsets_message import encode_offsets
-from scmodule.formats.quakeml import event_xml
-from scmodule.formats.result_folder import folder_name, read_result
-from scmodule.formats.result_xml import parse_result
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.gnss.message import encode_offsets
+from scmodule.formats.results.folder import folder_name, read_result
+from scmodule.formats.results.result_xml import parse_result
 from scmodule.messaging.scml import notifier_message
 from scmodule.messaging.zmq_bus import Subscriber, bus_address
 from scmodule.source.displacement import displacement_m
 from scmodule.source.estimate import estimate_source
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from tests.service import stand_ins
 from tests.service.harness import PATIENCE_S, ModuleProcess
@@ -187,7 +187,7 @@ def test_with_test_nothing_is_sent(small, centre, start):
 
 
 def test_the_inventory_is_read_again_while_running(small, centre, start, tmp_path):
-    from scmodule.formats.stationxml import station_xml
+    from scmodule.formats.stations.stationxml import station_xml
 
     channels = [record.channel for record in read_event_folder(small.folder)[1]]
     (inventory := tmp_path / "stations.xml").write_bytes(station_xml(channels[:2]))

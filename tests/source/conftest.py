@@ -5,7 +5,7 @@ import pytest
 
 from scmodule.model import Event
 from scmodule.source.displacement import displacement_m
-from scmodule.source.offsets import Offsets
+from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
 
 

@@ -7,8 +7,8 @@ import pytest
 from scmodule.earth.geodesy import destination
 from scmodule.model import Branch, Mechanism, Quantity, Rupture, TrackPoint
 from scmodule.source.estimate import estimate_source
-from scmodule.source.offsets import Offsets
-from scmodule.source.planes import plane_model
+from scmodule.source.faults.planes import plane_model
+from scmodule.source.gnss.offsets import Offsets
 
 PADANG = {"latitude": -0.72, "longitude": 99.87}
 

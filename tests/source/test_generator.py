@@ -7,10 +7,10 @@ import pytest
 from scmodule.earth.geodesy import wrap_deg
 from scmodule.model import InputError, Mechanism
 from scmodule.source.displacement import displacement_grid, max_uplift_m
-from scmodule.source.generator import SHAPES, generate
-from scmodule.source.planes import auxiliary_plane, normal_and_slip, plane_model
-from scmodule.source.resampling import onto_mesh
-from scmodule.source.scaling import dimensions_km
+from scmodule.source.faults.planes import auxiliary_plane, normal_and_slip, plane_model
+from scmodule.source.faults.resampling import onto_mesh
+from scmodule.source.scaling.generator import SHAPES, generate
+from scmodule.source.scaling.laws import dimensions_km
 from scmodule.source.summary import describe
 
 

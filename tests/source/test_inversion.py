@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scmodule.formats.offsets import read_offsets
-from scmodule.formats.source_slabs import load_interfaces
+from scmodule.formats.gnss.table import read_offsets
+from scmodule.formats.grids.slabs import load_interfaces
 from scmodule.model import InputError, Quantity, Rupture
-from scmodule.source import inversion
 from scmodule.source.estimate import build_source, estimate_source
-from scmodule.source.generator import generate
+from scmodule.source.gnss import inversion
 from scmodule.source.options import SourceOptions
+from scmodule.source.scaling.generator import generate
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from scmodule.earth.geodesy import from_local_km
-from scmodule.formats.source_edgrn import IASP91, edgrn_table
+from scmodule.formats.databank.edgrn import IASP91, edgrn_table
 from scmodule.model import InputError
 from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import SlipModel

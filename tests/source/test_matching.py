@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from scmodule.formats.source_bank import load_bank, load_bank_offsets
+from scmodule.formats.databank.scenarios import load_bank, load_bank_offsets
 from scmodule.service.cluster import Cluster
-from scmodule.source.bank import bank_arrays
-from scmodule.source.matching import match, matched_source
+from scmodule.source.gnss.bank import bank_arrays
+from scmodule.source.gnss.matching import match, matched_source
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scmodule.earth.geodesy import distance_azimuth
-from scmodule.formats.slip_models import read_slip_model
+from scmodule.formats.slip.models import read_slip_model
 from scmodule.source.estimate import build_source
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scmodule.source.settling import GnssSeries, settle
+from scmodule.source.gnss.settling import GnssSeries, settle
 
 STEP_M = np.array([[-1.2], [-0.5], [0.2]])
 

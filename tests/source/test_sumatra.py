@@ -3,7 +3,7 @@ import numpy as np
 from scmodule import pipeline
 from scmodule.config.settings import load_settings
 from scmodule.formats.event_folder import read_event_folder
-from scmodule.formats.slip_models import read_slip_model
+from scmodule.formats.slip.models import read_slip_model
 from scmodule.source.displacement import displacement_m
 from scmodule.source.estimate import build_source
 

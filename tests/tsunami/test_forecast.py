@@ -6,8 +6,8 @@ import pytest
 
 from scmodule.earth.geodesy import KM_PER_DEG, wrap_deg
 from scmodule.earth.raster import Raster, Window
-from scmodule.formats.forecast_bathymetry import read_sea
-from scmodule.formats.slip_models import read_slip_model
+from scmodule.formats.grids.bathymetry import read_sea
+from scmodule.formats.slip.models import read_slip_model
 from scmodule.model import InputError
 from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import Member, SlipModel, Source

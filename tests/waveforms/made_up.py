@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from scmodule.formats.segments import within
+from scmodule.formats.records.segments import within
 from scmodule.model import Channel, Event, PolesZeros, Record, Segment
 
 # Five minutes before midnight on New Year's Eve, so that every window crosses into another day and year.

@@ -8,9 +8,9 @@ from itertools import takewhile
 
 import pytest
 
-from scmodule.formats import mseed
-from scmodule.formats.quakeml import event_xml
-from scmodule.formats.stationxml import station_xml
+from scmodule.formats.events.quakeml import event_xml
+from scmodule.formats.records import mseed
+from scmodule.formats.stations.stationxml import station_xml
 from scmodule.formats.text import parse_time
 from scmodule.waveforms import fdsn, open_source, web_service
 from scmodule.waveforms.web_service import WebService

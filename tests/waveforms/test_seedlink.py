@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scmodule.formats import mseed
+from scmodule.formats.records import mseed
 from scmodule.waveforms import open_source, seedlink
 from scmodule.waveforms.seedlink_frames import FrameReader, frame_3, frame_4
 from scmodule.waveforms.server import ServiceError

@@ -7,12 +7,12 @@ import pytest
 
 from scmodule import pipeline
 from scmodule.config.settings import load_settings
-from scmodule.formats import mseed
 from scmodule.formats.event_folder import write_event_folder
-from scmodule.formats.inventory import parse_inventory
+from scmodule.formats.records import mseed
+from scmodule.formats.stations.inventory import parse_inventory
 from scmodule.formats.text import iso_time
 from scmodule.model import InputError, Segment
-from scmodule.scenario.playback import Playback
+from scmodule.scenario.playback.player import Playback
 from scmodule.waveforms import open_source, sds
 from tests.waveforms.made_up import EVENT, IDS, RECORDS, T0, WANTED, Silent, made_up_records, serving, whole
 

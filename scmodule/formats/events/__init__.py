@@ -1,0 +1,1 @@
+"""Origins, magnitudes and mechanisms."""

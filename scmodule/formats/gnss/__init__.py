@@ -1,0 +1,1 @@
+"""GNSS offsets as tables, records and bus messages."""

@@ -1,0 +1,1 @@
+"""Results, forecasts and reports."""

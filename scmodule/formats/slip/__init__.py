@@ -1,0 +1,1 @@
+"""Slip models and source folders."""

@@ -1,0 +1,124 @@
+"""A source folder: source.json with the ensemble, and the preferred model in other programs' formats."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scmodule import __version__
+from scmodule.config.atomic import write_atomically
+from scmodule.formats.grids.grid import write_netcdf
+from scmodule.formats.slip.easywave import easywave_text
+from scmodule.formats.slip.exports import dtopo_text, geojson, shakemap_rupture
+from scmodule.formats.slip.fsp import fsp_text
+from scmodule.formats.slip.models import checked_model, slip_csv
+from scmodule.formats.text import read_text
+from scmodule.model import InputError
+from scmodule.source.displacement import HALF_SPACE, Greens, displacement_grid
+from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source
+from scmodule.source.summary import DESCRIBED, summarise
+
+FORMAT = 1
+_COMPONENTS = {"east": "eastward displacement", "north": "northward displacement", "z": "uplift"}
+_FIELDS = (
+    "latitude",
+    "longitude",
+    "depth_km",
+    "length_km",
+    "width_km",
+    "strike_deg",
+    "dip_deg",
+    "rake_deg",
+    "slip_m",
+)
+
+
+def write_source(
+    folder: Path,
+    source: Source,
+    *,
+    exports: bool = True,
+    spacing_arcmin: float | None = None,
+    greens: Greens = HALF_SPACE,
+) -> dict[str, Any]:
+    """Write the folder, source.json last, and return the full summary."""
+    summary = summarise(source, greens, brief=False)
+    if exports:
+        _write_exports(folder, source, summary, spacing_arcmin, greens)
+    members = [
+        entry | {"weight": member.weight} | ({"patches": _patch_list(member.model)} if n else {})
+        for n, (entry, member) in enumerate(zip(summary["ensemble"], source.members, strict=True))
+    ]
+    content = {"format": FORMAT, **summary, "ensemble": members, "patches": _patch_list(source.model)}
+    write_atomically(folder / "source.json", json.dumps(content, allow_nan=False) + "\n")
+    return summary
+
+
+def _patch_list(model: SlipModel) -> list[dict[str, float]]:
+    columns = model.arrays()
+    return [dict(zip(columns, row, strict=True)) for row in np.round(list(columns.values()), 6).T.tolist()]
+
+
+def _write_exports(
+    folder: Path, source: Source, summary: Mapping[str, Any], spacing_arcmin: float | None, greens: Greens
+) -> None:
+    from scmodule.plots.source import draw_source
+
+    model, grid = source.model, displacement_grid(source.model, spacing_arcmin, greens)
+    title = f"scrupture {__version__}, Mw {model.magnitude:.2f} from {source.method.replace('_', ' ')}"
+    title = "EXERCISE, " * bool(summary.get("exercise")) + title
+    comments = [
+        title,
+        *([f"Assumed, not measured: {', '.join(summary['assumed'])}"] if summary["assumed"] else []),
+    ]
+    credit = ". ".join(comments)
+    fields = {
+        name: (values, "m", long_name)
+        for (name, long_name), values in zip(_COMPONENTS.items(), grid.displacement_m, strict=True)
+    }
+    write_netcdf(folder / "displacement.nc", grid.latitude, grid.longitude, fields, credit)
+    texts = {
+        "dtopo.tt3": dtopo_text(grid),
+        "slip.csv": slip_csv(model),
+        "easywave.flt": easywave_text(model, credit),
+        "slip.fsp": fsp_text(model, comments, summary["length_km"], summary["width_km"]),
+        "rupture.json": json.dumps(shakemap_rupture(model, credit)),
+        "slip.geojson": json.dumps(
+            geojson(model, {key: summary[key] for key in ("magnitude", "method", "assumed")})
+        ),
+    }
+    for name, text in texts.items():
+        write_atomically(folder / name, text)
+    draw_source(source, summary, grid, folder / "source.png")
+
+
+def read_source(path: Path | str) -> Source:
+    """From a source folder or its source.json. A file with `patches` alone is a source of one member."""
+    path = Path(path) / "source.json" if Path(path).is_dir() else Path(path)
+    text = read_text(path)
+    try:
+        content = json.loads(text)
+        if content.get("format", FORMAT) != FORMAT:
+            raise InputError(f"it has format {content['format']}, and this version reads format {FORMAT}")
+        members = [
+            Member(
+                str(entry["label"]), float(entry["weight"]), _model(entry.get("patches", content["patches"]))
+            )
+            for entry in content.get("ensemble") or [{"label": "as given", "weight": 1}]
+        ]
+        if not all(0 < member.weight < np.inf for member in members):
+            raise InputError("the ensemble's weights must be positive")
+        derived = {"format", "status", "method", "members", "ensemble", "patches", *DESCRIBED}
+        details = {key: value for key, value in content.items() if key not in derived}
+        return Source.weighted(members, str(content.get("method", "slip_model")), **details)
+    except KeyError as error:
+        raise InputError(f"{path}: not a source: it lacks {error}") from error
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path}: not a usable source: {error}") from error
+
+
+def _model(patches: list[dict[str, float]]) -> SlipModel:
+    rows = [[*(patch[name] for name in _FIELDS), patch.get("rigidity_pa", RIGIDITY_PA)] for patch in patches]
+    return checked_model(SlipModel(*np.array(rows, dtype=float).reshape(-1, len(_FIELDS) + 1).T))

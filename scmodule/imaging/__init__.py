@@ -1,1 +1,0 @@
-"""Records to maps: selection, arrays, alignment, and one module per method."""

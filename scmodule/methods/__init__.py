@@ -1,0 +1,1 @@
+"""The methods that measure a rupture. None imports another."""

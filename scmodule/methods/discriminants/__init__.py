@@ -1,0 +1,1 @@
+"""Signs of a tsunami in the first minutes of P (Lomax and Michelini)."""

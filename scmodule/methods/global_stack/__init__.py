@@ -1,0 +1,1 @@
+"""The stack of a sparse global network (Walker et al., 2005)."""

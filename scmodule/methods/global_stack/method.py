@@ -1,0 +1,102 @@
+"""The global stack from observations to its entry in the result."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from scmodule.config.analysis import AnalysisSettings
+from scmodule.methods.global_stack import mechanism
+from scmodule.methods.global_stack.imaging import LEAST_BUNDLES, image_globally
+from scmodule.model import Event, MethodResult, Observation
+from scmodule.signals.arrays import thin
+from scmodule.signals.backprojection.grid import slowness_s_km
+from scmodule.signals.backprojection.track import Track
+from scmodule.signals.bands import BandTraces
+from scmodule.signals.kinematics.followed import fit_followed
+from scmodule.signals.ray_amplitudes import material
+from scmodule.signals.verdicts import azimuthal_gap_deg, unresolved
+
+_MOST_STATIONS = 60
+_WIDEST_GAP_DEG = 200.0
+_LEAST_RECORD_S = 50.0
+_LEAST_VARIANCE_REDUCTION = 0.4
+_LEAST_SIGNIFICANCE = 2.8
+
+
+def analyse_global_stack(
+    event: Event, observations: Sequence[Observation], settings: AnalysisSettings
+) -> MethodResult:
+    """The rupture as stations all round the source see it, and the mechanism used to correct them."""
+    assert event.depth_km is not None
+    usable = [o for o in observations if o.after_p_s >= _LEAST_RECORD_S]
+    if len(usable) < LEAST_BUNDLES:
+        reason = (
+            f"{len(usable)} records reach {_LEAST_RECORD_S:.0f} s after P, and {LEAST_BUNDLES} are needed"
+        )
+        return unresolved(reason, may_be_running=len(usable) < len(observations))
+    lengths_s = np.array([min(o.after_p_s, settings.imaging.max_duration_s) for o in usable])
+    merit = (lengths_s / lengths_s.max()).clip(0.1)
+    usable = [usable[row] for row in thin([o.channel for o in usable], _MOST_STATIONS, 0.0, merit)]
+    gap_deg = azimuthal_gap_deg(np.array([o.azimuth_deg for o in usable]))
+    if gap_deg > _WIDEST_GAP_DEG:
+        return unresolved(f"the stations leave a gap of {gap_deg:.0f} deg, too wide for a global stack")
+
+    if event.mechanism is not None:
+        fit = mechanism.MechanismFit(event.mechanism, event.depth_km, None, None)
+    elif found := mechanism.search_mechanism(usable, event.depth_km):
+        fit = found
+    else:
+        return unresolved("the event has no mechanism, and too few broadband records to search for one")
+    image = image_globally(event, usable, fit.mechanism, fit.depth_km, settings)
+    if isinstance(image, str):
+        return unresolved(image)
+    followed, bundles = image
+    rupture, points = fit_followed(event, followed)
+    significance = followed.mean(followed.tracks[0].significance)
+    if objection := _objection(fit, significance):
+        rupture = replace(rupture, character="unresolved", reason=objection, branches=())
+    details = {
+        "mechanism": asdict(fit.mechanism)
+        | {
+            "auxiliary_plane": asdict(mechanism.auxiliary_plane(fit.mechanism)),
+            "style": mechanism.style_of(fit.mechanism),
+            "source": "search" if event.mechanism is None else "event",
+            "depth_km": fit.depth_km,
+            "variance_reduction": fit.variance_reduction,
+            "style_is_distinct": fit.distinct,
+        },
+        "stations": len(usable),
+        "bundles": len(bundles.channels),
+        "azimuthal_gap_deg": gap_deg,
+        "significance": significance,
+    }
+    return MethodResult(
+        rupture.character != "unresolved",
+        rupture,
+        points,
+        details,
+        _figure_data(event, usable, followed.tracks[0], bundles),
+    )
+
+
+def _objection(fit: mechanism.MechanismFit, significance: float) -> str | None:
+    if fit.variance_reduction is not None and fit.variance_reduction < _LEAST_VARIANCE_REDUCTION:
+        return f"no mechanism explains more than {fit.variance_reduction:.0%} of the first part of P"
+    if significance < _LEAST_SIGNIFICANCE:
+        return f"the semblance stands only {significance:.1f} standard deviations above chance"
+    return None
+
+
+def _figure_data(
+    event: Event, observations: Sequence[Observation], track: Track, bundles: BandTraces
+) -> dict[str, np.ndarray]:
+    vp_km_s = material(event.depth_km or 0.0)[0]
+    return {
+        "times_s": track.source_times_s,
+        "semblance": track.semblance,
+        "energy": (track.amplitude / max(track.amplitude.max(), 1e-30)) ** 2,
+        # East and north components of the unit vectors along which the rays leave.
+        "station_rays": vp_km_s * slowness_s_km(event, [o.channel for o in observations]),
+        "bundle_rays": vp_km_s * slowness_s_km(event, bundles.channels),
+    }

@@ -1,0 +1,1 @@
+"""Multi-array semblance (Roessler et al., 2010)."""

@@ -1,0 +1,54 @@
+"""A stack reduced to what figures and the console show: maps in source time, at a modest size."""
+
+import numpy as np
+
+from scmodule.model import ArrayImage, Images
+from scmodule.signals.backprojection.stack import Stack
+from scmodule.signals.bands import BandTraces
+
+_MOST_FRAMES = 80
+_MOST_NODES_A_SIDE = 101
+_MOST_TRACE_SAMPLES = 1500
+
+
+def pictures(stack: Stack) -> Images:
+    rows, columns = stack.grid.shape
+    stride = -(-max(rows, columns) // _MOST_NODES_A_SIDE)
+    lattice = np.arange(rows * columns).reshape(rows, columns)[::stride, ::stride]
+    frames = np.arange(0, len(stack.times_s), -(-len(stack.times_s) // _MOST_FRAMES))
+    shifts = np.rint(stack.lags_s[lattice] / stack.band.step_s).astype(np.intp)
+    windows = np.clip(frames[:, None, None] + shifts, 0, len(stack.times_s) - 1)
+    flat = lattice * len(stack.times_s) + windows
+    power = stack.beampower(lattice, windows).astype(np.float32)
+    return Images(
+        east_km=stack.grid.east_km[::stride],
+        north_km=stack.grid.north_km[::stride],
+        times_s=stack.times_s[frames],
+        semblance=np.minimum(np.exp(stack.log_semblance.take(flat)), 1.0)
+        * (stack.weights.sum(axis=0) > 0)[windows],
+        beampower=power / max(power.max(), 1e-30),
+        band_hz=stack.band.corners_hz,
+        window_s=stack.band.window_s,
+        arrays=tuple(
+            _array_image(array, maps[0].take(flat), float(stack.times_s[-1]))
+            for array, maps in zip(stack.arrays, stack.array_maps, strict=True)
+        ),
+    )
+
+
+def _array_image(array: BandTraces, semblance: np.ndarray, until_s: float) -> ArrayImage:
+    rate_hz = array.band.fine_hz
+    first, stop = (max(round((time_s - array.start_s) * rate_hz), 0) for time_s in (-20.0, until_s))
+    # Never fewer than two samples a cycle of the high corner.
+    stride = int(
+        np.clip((stop - first) / _MOST_TRACE_SAMPLES + 1, 1, max(rate_hz / array.band.corners_hz[1] / 2, 1))
+    )
+    traces = array.samples[:, first:stop:stride]
+    return ArrayImage(
+        name=array.name,
+        station_ids=tuple(channel.id for channel in array.channels),
+        semblance=semblance,
+        traces=traces / np.maximum(np.abs(traces).max(axis=1, keepdims=True), 1e-30),
+        traces_start_s=array.start_s + first / rate_hz,
+        traces_rate_hz=rate_hz / stride,
+    )

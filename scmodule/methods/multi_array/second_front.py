@@ -1,0 +1,82 @@
+"""What radiates besides the strongest point: the records are stacked again with that point's beam removed."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from scmodule.model import Event
+from scmodule.signals.backprojection.grid import Grid, moveouts_s
+from scmodule.signals.backprojection.stack import Stack, Workers, stack
+from scmodule.signals.backprojection.track import AS_COMPLEX, Rivals, Track
+from scmodule.signals.bands import BandTraces
+
+_LEAST_REACH_KM = 25.0
+_MOST_NODES = 5000
+_LEAST_Z = 3.0
+
+
+def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers: Workers) -> Rivals | None:
+    """Per `active` window, the residual's best peak on either side of the epicentre along the track's axis.
+
+    None for a track that stays at the epicentre. Removing the beam removes its side lobes too, which would
+    otherwise hide a weaker front or pass for one.
+    """
+    places = track.places_km[active]
+    if np.abs(places).max(initial=0.0) < _LEAST_REACH_KM:
+        return None
+    axis = np.exp(0.5j * np.angle(np.sum(places**2)))
+    reach_km = 1.2 * np.abs(track.points_km[active]).max(axis=0) + 0.25 * np.abs(places).max() + 30.0
+    spacing_km = max(first.grid.spacing_km, float(np.ceil(np.sqrt(4 * reach_km.prod() / _MOST_NODES))))
+    grid = Grid.covering(-reach_km[0], reach_km[0], -reach_km[1], reach_km[1], spacing_km)
+    windows = np.flatnonzero(active)
+    residuals = [_without_track(event, array, track, windows) for array in first.arrays]
+    second = stack(event, residuals, grid, track.times_s[: windows[-1] + 1], workers)
+    turned = grid.nodes_km @ AS_COMPLEX * np.conj(axis)
+    found = []
+    # A second front runs at a pace like the first's. Nearer the epicentre lie the echoes of both.
+    pace_km_s = np.abs(places).max() / max(
+        track.source_times_s[windows[np.abs(places).argmax()]], track.window_s
+    )
+    expected_km = pace_km_s * (track.times_s[windows] - second.lags_s[:, None])
+    ring = np.abs(np.abs(turned)[:, None] - 1.1 * expected_km) <= 0.6 * expected_km + 20.0
+    searched = np.where(ring, second.reachable()[:, windows], -np.inf)
+    for side in (turned.real >= 1.5 * np.abs(turned.imag), -turned.real >= 1.5 * np.abs(turned.imag)):
+        nodes = np.flatnonzero(side)[searched[side].argmax(axis=0)]
+        found.append(np.stack([nodes, windows]))
+    nodes, windows = np.concatenate(found, axis=1)
+    significance, _, amplitude = second.at(nodes, windows)
+    keep = significance >= _LEAST_Z
+    strength = amplitude / track.amplitude[windows]
+    return Rivals(
+        windows[keep],
+        second.lags_s[nodes][keep],
+        grid.nodes_km[nodes][keep],
+        strength[keep],
+        significance[keep],
+    )
+
+
+def _without_track(event: Event, array: BandTraces, track: Track, windows: np.ndarray) -> BandTraces:
+    """Subtract each window's beam from the traces, under tapers that add up to one."""
+    rate_hz, stations = array.band.fine_hz, np.arange(len(array.channels))
+    size = round(track.window_s * rate_hz)
+    taper = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2 * min(
+        2.0 * track.step_s / track.window_s, 1.0
+    )
+    taper = taper.astype(np.float32)
+    starts_s = (
+        moveouts_s(event, array.channels, track.points_km[windows]) + track.source_times_s[windows, None]
+    )
+    starts = np.rint((starts_s - track.window_s / 2 - array.start_s) * rate_hz).astype(np.intp)
+    residual = array.samples.copy()
+    starts = np.clip(starts, 0, residual.shape[1] - size)
+    recorded = (array.last_s > array.start_s + (starts + size) / rate_hz).astype(np.float32)
+    pieces, targets = (
+        sliding_window_view(samples, size, axis=1, writeable=samples is residual)
+        for samples in (array.samples, residual)
+    )
+    for start, present in zip(starts, recorded, strict=True):
+        beam = present @ pieces[stations, start] / max(present.sum(), 1.0)
+        targets[stations, start] -= np.outer(present, taper * beam)
+    return replace(array, samples=residual)

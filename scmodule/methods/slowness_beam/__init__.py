@@ -1,0 +1,1 @@
+"""Plane-wave beampower on a small array (Du et al.)."""

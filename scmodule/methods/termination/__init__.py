@@ -1,0 +1,1 @@
+"""The place and time at which a rupture stopped (Lomax, 2005)."""

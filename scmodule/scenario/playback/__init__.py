@@ -1,0 +1,1 @@
+"""An event played as if it were live."""

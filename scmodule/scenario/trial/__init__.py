@@ -1,0 +1,1 @@
+"""The blind trial: draws, scores and report."""

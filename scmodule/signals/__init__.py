@@ -1,0 +1,1 @@
+"""What the methods share: selection, conditioning, arrays, alignment and envelopes."""

@@ -1,0 +1,1 @@
+"""From aligned traces to maps, and from maps to tracks."""

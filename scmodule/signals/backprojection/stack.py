@@ -1,0 +1,210 @@
+"""Semblance and beampower maps of each array, and their product (Roessler et al., 2010, equations 3 to 5)."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from scmodule.kernels import semblance
+from scmodule.model import Event
+from scmodule.signals.arrays import MIN_STATIONS
+from scmodule.signals.backprojection.grid import Grid, array_moveouts_s
+from scmodule.signals.backprojection.track import FASTEST_KM_S
+from scmodule.signals.bands import Band, BandTraces
+
+_SCRAMBLES = 96
+_HANDFUL = 12
+_FLOOR = np.float32(1e-20)
+_MEMORY_BYTES = 64e6
+
+Maps = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """One kernel call; it pickles, so another machine can do it."""
+
+    traces: np.ndarray
+    delays: np.ndarray
+    window: int
+    step: int
+    n_windows: int
+    threads: int
+
+    def digest(self) -> bytes:
+        shape = f"{self.traces.shape}{self.window} {self.step} {self.n_windows}".encode()
+        digest = hashlib.sha256(shape)
+        digest.update(self.traces.data)
+        digest.update(self.delays.data)
+        return digest.digest()
+
+
+def _run(job: _Job) -> Maps:
+    return semblance(
+        job.traces, job.delays, window=job.window, step=job.step, n_windows=job.n_windows, threads=job.threads
+    )
+
+
+class Memory:
+    """One event's latest maps, so that a revision stacks only the arrays whose samples changed."""
+
+    def __init__(self) -> None:
+        self._maps: dict[bytes, Maps] = {}
+
+    def recall(self, jobs: Sequence[_Job], compute: Callable[[list[_Job]], Iterable[Maps]]) -> list[Maps]:
+        keys = [job.digest() for job in jobs]
+        new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._maps}
+        known = self._maps | dict(zip(new, compute(list(new.values())), strict=True))
+        # Newest last, and the oldest go first.
+        self._maps = {key: maps for key, maps in known.items() if key not in keys} | {
+            k: known[k] for k in keys
+        }
+        while sum(2 * maps[0].nbytes for maps in self._maps.values()) > _MEMORY_BYTES:
+            del self._maps[next(iter(self._maps))]
+        return [known[key] for key in keys]
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where the kernel runs. `map_arrays` has the signature of `map`."""
+
+    threads: int
+    map_arrays: Callable[..., Iterable[Any]] = field(default=map)
+    memory: Memory | None = None
+
+    def run(self, jobs: list[_Job]) -> list[Maps]:
+        def compute(todo: list[_Job]) -> list[Maps]:
+            return list(self.map_arrays(_run, todo))
+
+        return compute(jobs) if self.memory is None else self.memory.recall(jobs, compute)
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """Maps over (nodes, windows).
+
+    Window `w` of node `g` is centred on the source time `times_s[w] - lags_s[g]`. `log_semblance` is the
+    mean of the arrays' logarithms under `weights` (arrays, windows). `chance` and `chance_spread` (windows,)
+    are its mean and standard deviation when each station is delayed at random. `completeness` (arrays,
+    windows) is the share of an array's stations that have data, and `stations` (windows,) their total.
+    """
+
+    grid: Grid
+    band: Band
+    arrays: Sequence[BandTraces]
+    times_s: np.ndarray
+    lags_s: np.ndarray
+    weights: np.ndarray
+    array_maps: list[Maps]
+    log_semblance: np.ndarray
+    chance: np.ndarray
+    chance_spread: np.ndarray
+    completeness: np.ndarray
+    stations: np.ndarray
+
+    def reachable(self) -> np.ndarray:
+        """`log_semblance`, with -inf wherever no front from the hypocentre can have arrived yet."""
+        beyond_km = np.hypot(*self.grid.nodes_km.T) - 30.0
+        earliest_s = np.where(
+            beyond_km > 0, beyond_km / FASTEST_KM_S + self.lags_s - self.band.window_s / 2, -np.inf
+        )
+        return np.where(self.times_s >= earliest_s[:, None], self.log_semblance, np.float32(-np.inf))
+
+    def at(self, nodes: np.ndarray, windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Standard deviations above chance, semblance above chance, and the beam's coherent amplitude."""
+        peak, chance, spread = (
+            self.log_semblance[nodes, windows],
+            self.chance[windows],
+            self.chance_spread[windows],
+        )
+        # What chance alone would put into the strongest of many beams is not radiation.
+        share = np.clip(1.0 - np.exp(chance + 2.0 * spread - peak), 0.0, 1.0)
+        stations = self.stations[windows]
+        # A handful of stations, at the end of live records, can be put in phase anywhere.
+        significance = (
+            (peak - chance)
+            / np.maximum(spread, 1e-3)
+            * (stations >= min(_HANDFUL, 0.7 * self.stations.max()))
+        )
+        return significance, np.exp(peak) * share, np.sqrt(self.beampower(nodes, windows) * share)
+
+    def beampower(self, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
+        """The arrays' weighted geometric mean at the given (broadcast) indices."""
+        terms = (
+            weights[windows] * np.log(maps[1][nodes, windows] / share[windows] ** 2 + _FLOOR)
+            for weights, share, maps in zip(self.weights, self.completeness, self.array_maps, strict=True)
+        )
+        return np.exp(sum(terms)) * self.weights.sum(axis=0)[windows]
+
+
+def array_weight(stations: np.ndarray | int) -> np.ndarray:
+    """Exponent of an array's semblance: few stations make it noisy; many still share the same path errors."""
+    return np.where(np.asarray(stations) >= MIN_STATIONS, stations / (np.asarray(stations) + 12.0), 0.0)
+
+
+def common_moveout_s(arrays: Sequence[BandTraces], moveouts: Sequence[np.ndarray]) -> np.ndarray:
+    """The weighted mean over arrays of their stations' mean moveout."""
+    weights = np.array([array_weight(len(array.channels)) for array in arrays])
+    return np.tensordot(weights / weights.sum(), [moveout.mean(axis=-1) for moveout in moveouts], 1)
+
+
+def stack(
+    event: Event,
+    arrays: Sequence[BandTraces],
+    grid: Grid,
+    times_s: np.ndarray,
+    workers: Workers,
+    *,
+    published: bool = False,
+) -> Stack:
+    """Stack at `times_s`, which must advance by the band's step.
+
+    The moveout that all arrays share is taken out of the delays. Every node of one window then sees the
+    same part of the records, so a burst cannot slide along the line to the arrays as it does in maps at
+    one source time (Meng et al., 2012). `published` keeps source time and gives all arrays equal weight.
+    """
+    band, nodes_km = arrays[0].band, grid.nodes_km
+    moveouts = array_moveouts_s(event, (array.channels for array in arrays), nodes_km)
+    lags_s = np.zeros(len(nodes_km)) if published else common_moveout_s(arrays, moveouts)
+    starts_s = (times_s[0] - band.window_s / 2 - lags_s[:, None]).astype(np.float32)
+    jobs = []
+    for array, moveout in zip(arrays, moveouts, strict=True):
+        reach_s = min(0.5 / band.corners_hz[0], band.window_s / 2)
+        scrambled_s = np.random.default_rng(0).uniform(-reach_s, reach_s, (_SCRAMBLES, len(array.channels)))
+        delays_s = np.concatenate(
+            [moveout + starts_s, scrambled_s + times_s[0] - band.window_s / 2], dtype=np.float32
+        )
+        traces, delays = array.laid_out(delays_s, times_s[-1] - times_s[0] + band.window_s)
+        window, step = round(band.window_s * band.rate_hz), round(band.step_s * band.rate_hz)
+        jobs.append(_Job(traces, delays, window, step, len(times_s), workers.threads))
+    array_maps = workers.run(jobs)
+
+    counts = np.array([array.stations_at(times_s) for array in arrays])
+    weights = (counts >= MIN_STATIONS).astype(float) if published else array_weight(counts)
+    weights = (weights / np.maximum(weights.sum(axis=0), 1e-9)).astype(np.float32)
+    # Stations whose records have ended add zeros, which lower the semblance by their share.
+    completeness = (np.maximum(counts, 1) / [[len(array.channels)] for array in arrays]).astype(np.float32)
+    total = np.zeros((len(nodes_km) + _SCRAMBLES, len(times_s)), np.float32)
+    term = np.empty_like(total)
+    for weight, (coherence, _) in zip(weights, array_maps, strict=True):
+        np.log(np.maximum(coherence, np.float32(1e-6), out=term), out=term)
+        term *= weight
+        total += term
+    total -= (weights * np.log(completeness)).sum(axis=0)
+    real, scrambled = total[:-_SCRAMBLES], total[-_SCRAMBLES:]
+    return Stack(
+        grid,
+        band,
+        arrays,
+        times_s,
+        lags_s,
+        weights,
+        array_maps,
+        real,
+        scrambled.mean(axis=0),
+        scrambled.std(axis=0),
+        completeness,
+        counts.sum(axis=0),
+    )

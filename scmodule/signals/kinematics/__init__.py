@@ -1,0 +1,1 @@
+"""From one method's track to that method's own rupture."""

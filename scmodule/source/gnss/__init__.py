@@ -1,0 +1,1 @@
+"""Members and weights from GNSS offsets."""

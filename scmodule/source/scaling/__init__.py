@@ -1,0 +1,1 @@
+"""Members from the magnitude and scaling laws."""
