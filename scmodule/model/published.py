@@ -31,11 +31,30 @@ class Published(dict[str, Any]):
 
 
 @dataclass(frozen=True, eq=False)
+class MadeFrom(Published):
+    """Which inputs one part of a message was made from.
+
+    `identity` names the part's content, and `inputs` gives the identity of each thing that went into it.
+    While `current` is false, one of those has changed since, and a newer part is on its way.
+    """
+
+    identity: str
+    inputs: Mapping[str, str]
+    current: bool = True
+
+
+@dataclass(frozen=True, eq=False)
 class Refusal(Published):
-    """Stands in for a part of the result that could not be made."""
+    """Stands in for a part of the result that could not be made.
+
+    `revision` and `current` are those of a forecast: see `ForecastSummary`.
+    """
 
     reason: str
     status: Literal["refused"] = "refused"
+    revision: int | None = None
+    current: bool | None = None
+    made_from: MadeFrom | None = None
 
 
 def decoded(kind: Any, value: Any) -> Any:
