@@ -1,17 +1,23 @@
 """What one method says, and which stations stand behind it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, TypeVar
 
 import numpy as np
 
-from scmodule.model.rupture import Rupture, TrackPoint
+from scmodule.model.published import Published
+from scmodule.model.reasons import Figures, LeftOut, Reason
+from scmodule.model.rupture import Quantity, Rupture, TrackPoint
+
+MAPPING_METHOD = "multi_array"  # the one whose maps are a result's `images`
+
+_Details = TypeVar("_Details", bound=Published)
 
 
 @dataclass(frozen=True)
 class StationUse:
-    """Whether a channel was used, and if not, why."""
+    """Whether a channel was used, and if not, why: `reason` is `reason_code` and its figures in words."""
 
     id: str
     used: bool
@@ -22,13 +28,40 @@ class StationUse:
     distance_deg: float | None = None
     azimuth_deg: float | None = None
     time_correction_s: float | None = None
+    reason_code: str | None = None
+    reason_figures: Figures | None = field(default=None, hash=False)
+
+    @property
+    def reason_heading(self) -> str | None:
+        """What to count it under. A result of another release may have no code that this one knows."""
+        if self.reason_code is None or self.reason_code not in list(LeftOut):
+            return self.reason
+        return Reason(LeftOut(self.reason_code), self.reason_figures or {}).heading
+
+
+@dataclass(frozen=True)
+class DurationOnly:
+    """The answer of a method that measures no extent. `reason` says so, or why it has no duration either."""
+
+    reason: str | None
+    duration_s: Quantity | None = None
+    may_be_running: bool = False
+    deep: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class SlowSource(Published):
+    """The part of a method's details that warns of a tsunami earthquake. None is "cannot tell yet"."""
+
+    tsunami_earthquake: bool | None
 
 
 @dataclass(frozen=True)
 class MethodResult:
     """One method's own answer.
 
-    `details` holds further JSON values (Quantity allowed) that are published beside the rupture's.
+    It is a `rupture` or, from a method that measures no extent, `duration_only`. `details` are published
+    beside it: a mapping of JSON values to programs, and typed through `details_as`.
     `figure_data` feeds the method's figure and is not published.
     """
 
@@ -37,3 +70,17 @@ class MethodResult:
     track: tuple[TrackPoint, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     figure_data: Mapping[str, np.ndarray] = field(default_factory=dict, compare=False, repr=False)
+    duration_only: DurationOnly | None = None
+
+    @property
+    def reason(self) -> str | None:
+        """Why the method is not reliable, or else its remark."""
+        answer = self.rupture or self.duration_only
+        return answer.reason if answer else None
+
+    def details_as(self, kind: type[_Details]) -> _Details | None:
+        """The details as `kind`, also those read from a file. None if the method did not get that far."""
+        if isinstance(self.details, kind):
+            return self.details
+        required = (each.name for each in fields(kind) if each.default is each.default_factory is MISSING)
+        return kind.from_json(self.details) if all(name in self.details for name in required) else None

@@ -1,1 +1,3 @@
 """Plane-wave beampower on a small array (Du et al.)."""
+
+NAME = "slowness_beam"
