@@ -51,13 +51,9 @@ def comparison(result: Result, truth: dict[str, Any]) -> str:
     table = [("", Cell("received", "90% interval"), "true (synthetic)"), *rows, *waves]
     width = max(len(label) for label, _, _ in table) + 2
     lines = [f"{label:{width}}{cell.text:13}{cell.aside:16}{true}" for label, cell, true in table]
-    return "\n".join(
-        [
-            "",
-            *lines,
-            *["Waves run over an IDEALISED sea floor, and say nothing of the real coast."] * bool(waves),
-        ]
-    )
+    if waves:
+        lines.append("Waves run over an IDEALISED sea floor, and say nothing of the real coast.")
+    return "\n".join(["", *lines])
 
 
 def whereabouts(result: Result, results: Path) -> str:

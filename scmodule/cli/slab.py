@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 ARCHIVE = "https://www.sciencebase.gov/catalog/file/get/5aa1b00ee4b0b1c392e86467?name=Slab2Distribute_Mar2018.tar.gz"
-_MAX_ARCHIVE_BYTES = 1_000_000_000
 
 
 def run(arguments: list[str]) -> int:
@@ -18,21 +17,12 @@ def run(arguments: list[str]) -> int:
     )
     given = parser.parse_args(arguments)
 
-    import tarfile
-    import tempfile
-    import zlib
-
-    from scmodule.formats.grids.slabs import read_interface, slab_folder, unpack_slab2
+    from scmodule.downloads.slab2 import fetch_slab2
+    from scmodule.formats.grids.slabs import read_interface, slab_folder
     from scmodule.model import InputError
 
     regions = [region.lower() for region in given.regions]
-    with tempfile.TemporaryDirectory() as scratch:
-        path = _download(given.url, Path(scratch, "archive")) if "://" in given.url else Path(given.url)
-        try:
-            with path.open("rb") as archive:
-                grids = unpack_slab2(archive, given.output or slab_folder(), regions)
-        except (tarfile.TarError, EOFError, zlib.error) as error:
-            raise InputError(f"this is not the whole Slab2 archive: {error}") from error
+    grids = fetch_slab2(given.url, given.output or slab_folder(), regions)
     for grid in grids:
         try:
             print(f"{grid}: {sum(map(len, read_interface(grid)))} columns of patches")
@@ -41,24 +31,3 @@ def run(arguments: list[str]) -> int:
     if (missing := set(regions) - {grid.name[:3] for grid in grids}) or not grids:
         raise InputError(f"the archive has no depth grid for {', '.join(sorted(missing)) or 'any region'}")
     return 0
-
-
-def _download(url: str, path: Path) -> Path:
-    import httpx
-
-    from scmodule.formats.text import without_password
-
-    try:
-        with (
-            httpx.stream("GET", url, follow_redirects=True, timeout=120) as response,
-            path.open("wb") as file,
-        ):
-            for chunk in response.raise_for_status().iter_bytes():
-                file.write(chunk)
-                if file.tell() > _MAX_ARCHIVE_BYTES:
-                    raise OSError(
-                        f"the download exceeds {_MAX_ARCHIVE_BYTES // 10**6} MB, so it is not Slab2"
-                    )
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise OSError(without_password(f"cannot fetch {url}: {error}")) from None
-    return path

@@ -50,20 +50,19 @@ def run(arguments: list[str]) -> int:
         parser.error("--jobs must be at least 1")
 
     from scmodule.config.atomic import write_atomically
-    from scmodule.scenario.trial import report as trial_report
-    from scmodule.scenario.trial import table1 as trial_table1
+    from scmodule.scenario.trial import report, table1
     from scmodule.scenario.trial.draws import draw_case
     from scmodule.scenario.trial.run import run_cases
 
     if options.table1:
-        cases, report = map(trial_table1.table1_case, trial_table1.NAMES), trial_report.table1_text
+        cases, summarise = map(table1.table1_case, table1.NAMES), report.table1_text
     else:
-        cases, report = map(draw_case, options.seeds), trial_report.trial_text
+        cases, summarise = map(draw_case, options.seeds), report.trial_text
     scores = []
     for score in run_cases(cases, settings.analysis, options.jobs):
         scores.append(score)
-        print(trial_report.event_line(score), file=sys.stderr)
+        print(report.event_line(score), file=sys.stderr)
         if options.csv:  # after each event, so that an interrupted trial keeps what it has
-            write_atomically(options.csv, trial_report.csv_text(scores))
-    print(report(scores))
+            write_atomically(options.csv, report.csv_text(scores))
+    print(summarise(scores))
     return 0

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
 from scmodule.console import pictures
-from scmodule.console.catalogue import Catalogue, Summary
 from scmodule.console.detail import Detail, list_files, read_detail
+from scmodule.console.event_index import EventIndex, Summary
 from scmodule.console.health import Status, read_status
 from scmodule.earth.coastlines import land_rings_km
 from scmodule.formats.results.folder import read_result
@@ -38,15 +38,15 @@ class Land:
     rings: list[list[list[float]]]
 
 
-def _catalogue(request: Request) -> Catalogue:
-    return request.app.state.catalogue
+def _index(request: Request) -> EventIndex:
+    return request.app.state.event_index
 
 
-TheCatalogue = Annotated[Catalogue, Depends(_catalogue)]
+TheIndex = Annotated[EventIndex, Depends(_index)]
 
 
-def _folder(key: str, catalogue: TheCatalogue) -> Path:
-    if folder := catalogue.folder(key):
+def _folder(key: str, index: TheIndex) -> Path:
+    if folder := index.folder(key):
         return folder
     raise HTTPException(404, "There is no such event in this folder.")
 
@@ -75,29 +75,29 @@ def _download(content: bytes | str, name: str, media_type: str = _BYTES) -> Resp
 
 
 @router.get("/status")
-def status(catalogue: TheCatalogue) -> Status:
+def status(index: TheIndex) -> Status:
     """The module's health. Poll this, and fetch the events again when `version` changes."""
-    return read_status(catalogue.root, catalogue.listing())
+    return read_status(index.root, index.listing())
 
 
 @router.get("/events")
 def events(
-    catalogue: TheCatalogue,
+    index: TheIndex,
     search: str = "",
     limit: Annotated[int, Query(ge=1)] = 100,
     offset: Annotated[int, Query(ge=0)] = 0,
 ) -> Events:
     """Events, newest first. Every word of `search` must occur in the ID, place, time, state or label."""
-    found = catalogue.listing().summaries
+    found = index.listing().summaries
     for word in search.lower().split():
         found = [e for e in found if word in f"{e.id} {e.place} {e.time} {e.state} {e.label or ''}".lower()]
     return Events(len(found), found[offset : offset + limit])
 
 
 @router.get("/events.csv", response_class=Response, responses=_answers("text/csv"))
-def events_csv(catalogue: TheCatalogue) -> Response:
+def events_csv(index: TheIndex) -> Response:
     """All events as a table. Text that a spreadsheet would take for a formula is defused."""
-    rows = [list((asdict(e) | {"time": iso_time(e.time)}).values()) for e in catalogue.listing().summaries]
+    rows = [list((asdict(e) | {"time": iso_time(e.time)}).values()) for e in index.listing().summaries]
     return _download(csv_text([field.name for field in fields(Summary)], rows), "events.csv", "text/csv")
 
 

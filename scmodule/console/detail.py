@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from scmodule.console.catalogue import Summary, stamp, summarise
+from scmodule.console.event_index import Summary, stamp, summarise
 from scmodule.formats.results import briefing, result_json
 from scmodule.formats.results.folder import read_result
 from scmodule.formats.results.report import file_within, revisions_within

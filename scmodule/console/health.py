@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from scmodule.console.catalogue import Listing
+from scmodule.console.event_index import Listing
 from scmodule.formats.results.report import file_within
 
 _HEARTBEAT_FORMAT = 1
@@ -69,7 +69,7 @@ def _judge(beat: dict[str, Any], now: datetime) -> tuple[list[Sign], str | None]
         )
     state = beat["state"] + (f", {beat['queue']} queued" if beat["queue"] > 1 else "")
     signs = [
-        Sign("Module", "ok", state + ", playback" * beat["playback"]),
+        Sign("Module", "ok", f"{state}, playback" if beat["playback"] else state),
         Sign("Bus", "ok", "connected") if beat["connected"] else Sign("Bus", "failed", "lost"),
         Sign("Heartbeat", "ok", ago),
         _latency(beat["data_latency_s"]),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scmodule.console.catalogue import stamp
+from scmodule.console.event_index import stamp
 from scmodule.formats.results.folder import read_result
 from scmodule.formats.text import read_text
 from scmodule.model import ArrayImage, Images, Result

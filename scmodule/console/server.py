@@ -13,7 +13,7 @@ from fastapi.staticfiles import StaticFiles
 from scmodule import __version__
 from scmodule.config.locations import shipped
 from scmodule.console import access, api
-from scmodule.console.catalogue import Catalogue
+from scmodule.console.event_index import EventIndex
 from scmodule.formats.hosts import is_loopback
 from scmodule.model import InputError
 
@@ -28,7 +28,7 @@ def create_app(root: Path, token: str | None = None) -> FastAPI:
         redoc_url=None,
         telemetry={"auto_configure": False},
     )
-    app.state.catalogue = Catalogue(root)
+    app.state.event_index = EventIndex(root)
     app.include_router(api.router)
     pages = shipped("share/console")
     leaflet = Path(str(distribution("XStatic-Leaflet").locate_file("xstatic/pkg/leaflet/data")))
@@ -60,7 +60,7 @@ def serve(root: Path, address: str, port: int, token: str | None, on_ready: Call
     family, host = (socket.AF_INET6, f"[{address}]") if ":" in address else (socket.AF_INET, address)
     with socket.create_server((address, port), family=family) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        app.state.catalogue.listing()
+        app.state.event_index.listing()
         # No access log: a login's URL holds the token.
         config = uvicorn.Config(
             app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=2

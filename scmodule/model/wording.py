@@ -40,9 +40,8 @@ def rupture_in_words(rupture: Rupture) -> str:
         extent = (
             f"at most {_rounded(rupture.length_km.value)} km long" if rupture.length_km else "no extent seen"
         )
-        words = f"Stationary{' so far' * rupture.may_be_running}: {extent}" + (
-            f", lasting {lasting}" if lasting else ""
-        )
+        verdict = "Stationary so far" if rupture.may_be_running else "Stationary"
+        words = f"{verdict}: {extent}" + (f", lasting {lasting}" if lasting else "")
     else:
         verb = "Ran at least" if rupture.may_be_running else "Ran"
         words = f"{verb} {_course(rupture)}" + (f" in {lasting}" if lasting else "")
@@ -95,7 +94,9 @@ def event_place(event: Event) -> str:
 def exercise_label(event: Event) -> str | None:
     """The warning that belongs on everything shown of an event that is not a real one."""
     synthetic = "synthetic" in f"{event.id} {event.region}".lower()
-    labels = ["EXERCISE"] * event.exercise + ["SYNTHETIC DATA"] * synthetic
+    labels = ["EXERCISE"] if event.exercise else []
+    if synthetic:
+        labels.append("SYNTHETIC DATA")
     return ", ".join(labels) or None
 
 

@@ -1,5 +1,5 @@
 """Recordings from files, archives and servers, behind one interface."""
 
-from scmodule.waveforms.source import Source, open_source
+from scmodule.waveforms.source import RecordSource, open_source
 
-__all__ = ["Source", "open_source"]
+__all__ = ["RecordSource", "open_source"]

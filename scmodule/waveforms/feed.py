@@ -122,10 +122,11 @@ class Feed:
         for route in asked:
             if route in awaited and any(thread.is_alive() for thread in self._requests[route]):
                 route.hangs = True
-            fault = self._faults.get(route) or (
-                f"no complete answer within {self._timeout_s:g} s" * route.hangs
-            )
-            problems += [without_password(f"{route.server.name}: {fault}")] if fault else []
+            fault = self._faults.get(route)
+            if not fault and route.hangs:
+                fault = f"no complete answer within {self._timeout_s:g} s"
+            if fault:
+                problems.append(without_password(f"{route.server.name}: {fault}"))
         for problem in set(problems) - set(self.problems):
             logger.warning("%s", problem)
         self.problems = problems

@@ -23,7 +23,7 @@ _DEEPEST_NESTING = 8
 
 
 @dataclass(frozen=True)
-class Source:
+class RecordSource:
     routes: tuple[Route, ...]
     timeout_s: float
 
@@ -52,7 +52,7 @@ class Source:
             return False, without_password(str(error))
 
 
-def open_source(urls: str | Sequence[str], timeout_s: float = 30.0) -> Source:
+def open_source(urls: str | Sequence[str], timeout_s: float = 30.0) -> RecordSource:
     """Check the URLs; nothing is opened yet. Every request will end within `timeout_s`."""
     routes: list[Route] = []
     for url in [urls] if isinstance(urls, str) else urls:
@@ -63,7 +63,7 @@ def open_source(urls: str | Sequence[str], timeout_s: float = 30.0) -> Source:
             raise InputError(f"waveform source {without_password(url)}: {error}") from None
     if not routes:
         raise InputError("no waveform source is given")
-    return Source(tuple(routes), timeout_s)
+    return RecordSource(tuple(routes), timeout_s)
 
 
 def _routes(kind: str, rest: str, depth: int) -> list[Route]:

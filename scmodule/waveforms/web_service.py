@@ -28,7 +28,7 @@ _LONGEST_PAUSE_S = 600.0
 
 
 @dataclass(frozen=True)
-class Answer:
+class HttpReply:
     """`cut` says why the body broke off after the status had come."""
 
     status: int
@@ -83,7 +83,7 @@ class WebService:
         parameters: Mapping[str, str] | None = None,
         body: str | None = None,
         leaf: str = "",
-    ) -> Answer:
+    ) -> HttpReply:
         """GET, or POST if there is a body. `leaf` replaces the last part of the path."""
         url = f"{self.url.rpartition('/')[0]}/{leaf}" if leaf else self.url
         pause_s = _FIRST_PAUSE_S
@@ -101,7 +101,7 @@ class WebService:
 
     def _exchange(
         self, url: str, parameters: Mapping[str, str] | None, body: str | None, deadline: Deadline
-    ) -> tuple[Answer, str]:
+    ) -> tuple[HttpReply, str]:
         try:
             with (
                 httpx.Client(
@@ -130,7 +130,7 @@ def _certificates() -> ssl.SSLContext:
     return httpx.create_ssl_context()
 
 
-def _read(response: httpx.Response, deadline: Deadline) -> Answer:
+def _read(response: httpx.Response, deadline: Deadline) -> HttpReply:
     body = bytearray()
     cut: OSError | None = None
     try:
@@ -146,7 +146,7 @@ def _read(response: httpx.Response, deadline: Deadline) -> Answer:
     # EarthScope's servers end a broken transfer in good order, with this word.
     if b"#STREAMERROR#" in body[-256:]:
         cut = ServiceError("broke off the transfer")
-    return Answer(response.status_code, bytes(body), cut)
+    return HttpReply(response.status_code, bytes(body), cut)
 
 
 def _retry_after_s(header: str) -> float:

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from scmodule.cli.main import main
-from scmodule.console.catalogue import Catalogue
 from scmodule.console.detail import read_detail
+from scmodule.console.event_index import EventIndex
 from scmodule.console.health import read_status
 from scmodule.formats.results.folder import write_result
 from scmodule.model import Result
@@ -146,7 +146,7 @@ def test_bad_settings_stop_the_console_before_it_listens(root, tmp_path, capsys)
 )
 def test_the_heartbeat_raises_the_right_alarm(tmp_path, changes, alarm):
     write_heartbeat(tmp_path, **changes)
-    raised = read_status(tmp_path, Catalogue(tmp_path).listing()).alarm
+    raised = read_status(tmp_path, EventIndex(tmp_path).listing()).alarm
     assert alarm in raised if alarm else raised is None
 
 
@@ -154,9 +154,9 @@ def test_a_drill_dated_in_the_future_does_not_hide_a_new_event(tmp_path):
     drill = replace(EVENT, time=datetime.now(UTC) + timedelta(days=900), exercise=True)
     write_result(tmp_path / "drill", Result(drill, UNRESOLVED))
     write_result(tmp_path / "real", Result(replace(EVENT, time=datetime.now(UTC)), UNRESOLVED))
-    assert [summary.key for summary in Catalogue(tmp_path).listing().summaries] == ["real", "drill"]
+    assert [summary.key for summary in EventIndex(tmp_path).listing().summaries] == ["real", "drill"]
     shutil.rmtree(tmp_path)
-    assert Catalogue(tmp_path).listing().summaries == []
+    assert EventIndex(tmp_path).listing().summaries == []
 
 
 def test_a_damaged_source_file_costs_only_the_patches(tmp_path):

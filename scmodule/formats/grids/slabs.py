@@ -1,16 +1,13 @@
-"""Plate interfaces from Slab2 depth grids, and the archive that they come in."""
+"""Plate interfaces from Slab2 depth grids."""
 
 import logging
 import re
-import tarfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
-from scmodule.config.atomic import write_atomically
 from scmodule.config.locations import cache_folder
 from scmodule.earth.patches import Mesh
 from scmodule.earth.slab import meshes_from_grid
@@ -21,7 +18,7 @@ from scmodule.model import InputError
 
 MAX_GRID_BYTES = 200_000_000
 
-_DEPTH_GRID = re.compile(r"([a-z]{3})_slab2_dep_[\d.]+grd")
+DEPTH_GRID = re.compile(r"([a-z]{3})_slab2_dep_[\d.]+grd")
 _OTHER_GRID = re.compile(r"_slab2_(dip|str|unc|thk)_")
 logger = logging.getLogger(__name__)
 
@@ -34,11 +31,12 @@ def slab_folder() -> Path:
 def load_interfaces(paths: Sequence[Path | str] = ()) -> tuple[Mesh, ...]:
     """The meshes of grids or folders of grids (by default those fetched), and Sunda unless they cover it."""
     meshes: list[Mesh] = []
-    for path in map(Path, paths or [slab_folder()] * slab_folder().is_dir()):
+    fetched = [slab_folder()] if slab_folder().is_dir() else []
+    for path in map(Path, paths or fetched):
         if not path.is_dir():
             meshes += read_interface(path)
             continue
-        grids = [grid for grid in sorted(path.iterdir()) if _DEPTH_GRID.fullmatch(grid.name)]
+        grids = [grid for grid in sorted(path.iterdir()) if DEPTH_GRID.fullmatch(grid.name)]
         if paths and not grids:
             raise InputError(f"{path}: it holds no Slab2 depth grid (XXX_slab2_dep_*.grd)")
         for grid in grids:
@@ -59,7 +57,7 @@ def read_interface(path: Path) -> list[Mesh]:
         raise InputError(f"{path}: this is Slab2's {other[1]} grid; the depth grid (_dep_) is needed")
     if not path.is_file() or path.stat().st_size > MAX_GRID_BYTES:
         raise InputError(f"{path}: no such slab grid, or one of more than {MAX_GRID_BYTES // 10**6} MB")
-    name = f"Slab2 {known[1]}" if (known := _DEPTH_GRID.fullmatch(path.name)) else path.stem
+    name = f"Slab2 {known[1]}" if (known := DEPTH_GRID.fullmatch(path.name)) else path.stem
 
     def build() -> Arrays:
         grid = read_grid(path)
@@ -74,21 +72,3 @@ def read_interface(path: Path) -> list[Mesh]:
     return [
         replace(Mesh(*arrays), name=name) for arrays in banked("mesh", [path.read_bytes()], build).values()
     ]
-
-
-def unpack_slab2(archive: IO[bytes], folder: Path, regions: Sequence[str] = ()) -> list[Path]:
-    """Store the depth grids of the Slab2 archive as it streams by: all, or those of some regions."""
-    written = []
-    with tarfile.open(fileobj=archive, mode="r|*") as members:
-        for member in members:
-            grid = _DEPTH_GRID.fullmatch(member.name.rpartition("/")[2])
-            wanted = (
-                grid
-                and member.isfile()
-                and member.size <= MAX_GRID_BYTES
-                and (not regions or grid[1] in regions)
-            )
-            if grid and wanted and (content := members.extractfile(member)):
-                write_atomically(folder / grid[0], content.read())
-                written.append(folder / grid[0])
-    return written

@@ -81,7 +81,7 @@ def stamp(folder: str | Path) -> str | None:
     return "-".join(parts)
 
 
-class Catalogue:
+class EventIndex:
     """Safe to use from several threads. A result is read again only when its files have changed."""
 
     def __init__(self, root: Path) -> None:
