@@ -1,6 +1,7 @@
 """`scrupture source`: a tsunami source from epicentre and magnitude, an imaged rupture or a slip model."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from scmodule.cli.source_arguments import add_shared_arguments, deliver, number, read_earthquake, read_options
@@ -30,7 +31,7 @@ def run(arguments: list[str]) -> int:
         source = Source.single(model)
         if given.slab or given.on_mesh:
             mesh = min(options.interfaces, key=lambda each: each.locate(*model.centroid[:2]).outside_km)
-            source = Source.single(onto_mesh(model, mesh), setting="interface", fault=mesh.name)
+            source = replace(Source.single(onto_mesh(model, mesh)), setting="interface", fault=mesh.name)
     else:
         source = build_source(*read_earthquake(given), None, options)
     deliver(source, options, given)

@@ -121,23 +121,18 @@ def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -
         names, latitude, longitude = read_points(given.points)
         moved_m = displacement_m(source.model, latitude, longitude, greens=options.greens)
         write_offsets(given.output / "points.csv", Offsets(tuple(names), latitude, longitude, moved_m))
-    source = source.noting(earth_model="iasp91" if given.layered else "half-space")
+    source = replace(source, earth_model="iasp91" if given.layered else "half-space")
     summary = write_source(given.output, source, spacing_arcmin=given.spacing, greens=options.greens)
     print(
-        "Mw {magnitude:.2f}, {length_km:.0f} x {width_km:.0f} km, slip up to {max_slip_m:.1f} m, "
-        "uplift up to {max_uplift_m:.2f} m".format_map(summary)
+        f"Mw {summary.magnitude:.2f}, {summary.length_km:.0f} x {summary.width_km:.0f} km, "
+        f"slip up to {summary.max_slip_m:.1f} m, uplift up to {summary.max_uplift_m:.2f} m"
     )
-    print(
-        "Centroid at {latitude:.2f}, {longitude:.2f}, {depth_km:.0f} km deep".format_map(summary["centroid"])
-    )
-    if summary.get("variance_reduction") is not None:
-        print(
-            "Variance reduction {variance_reduction:.3f} at {station_count} stations".format_map(
-                summary["gnss"]
-            )
-        )
-    if summary["may_reach_trench"]:
+    centroid, gnss = summary.centroid, summary.gnss
+    print(f"Centroid at {centroid.latitude:.2f}, {centroid.longitude:.2f}, {centroid.depth_km:.0f} km deep")
+    if gnss and gnss.variance_reduction is not None:
+        print(f"Variance reduction {gnss.variance_reduction:.3f} at {gnss.station_count} stations")
+    if summary.may_reach_trench:
         print("The rupture may reach the trench.")
-    if summary["assumed"]:
-        print(f"Assumed: {', '.join(summary['assumed'])}.")
-    print(*summary["notes"], f"Written to {given.output}", sep="\n")
+    if summary.assumed:
+        print(f"Assumed: {', '.join(summary.assumed)}.")
+    print(*summary.notes, f"Written to {given.output}", sep="\n")

@@ -1,8 +1,13 @@
 """`scrupture tsunami`: propagate a source to forecast points."""
 
+from __future__ import annotations
+
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from scmodule.model.forecast import ForecastSummary, Spread
 
 
 def run(arguments: list[str]) -> int:
@@ -37,13 +42,12 @@ def run(arguments: list[str]) -> int:
     from scmodule.formats.tables.gauges import read_gauges
     from scmodule.model import InputError
     from scmodule.tsunami.forecast import forecast
-    from scmodule.tsunami.points import OUTSIDE
 
     source, gauges = read_source(options.source), read_gauges(options.gauges)
     sea = read_sea(options.bathymetry, source, options.minutes, options.spacing)
     with progress_bar("Propagating") as report:
         result = forecast(source, sea, gauges, options.minutes, threads=options.threads, on_progress=report)
-    if all(point["note"] == OUTSIDE for point in result.summary["points"]):
+    if result.misses_every_gauge:
         raise InputError(f"{options.gauges}: every gauge lies outside {options.bathymetry}")
     write_forecast(options.output, result)
     _print_summary(result.summary)
@@ -51,21 +55,23 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
-    print("Mw {source_magnitude:.2f} on {bathymetry}, {spacing_arcmin:g} arc-minutes".format(**summary))
-    if summary["note"]:
-        print(summary["note"])
+def _print_summary(summary: ForecastSummary) -> None:
+    print(
+        f"Mw {summary.source_magnitude:.2f} on {summary.bathymetry}, {summary.spacing_arcmin:g} arc-minutes"
+    )
+    if summary.note:
+        print(summary.note)
     rows = [["point", "arrival (min)", "offshore (m)", "coast (m)", ""]]
-    for point in summary["points"]:
-        heights = (_ranged(point[key], 1, 2) for key in ("offshore_height_m", "coastal_height_m"))
-        rows.append([point["name"], _ranged(point["arrival_s"], 60, 0), *heights, point["note"] or ""])
+    for point in summary.points:
+        heights = (_ranged(height_m, 1, 2) for height_m in (point.offshore_height_m, point.coastal_height_m))
+        rows.append([point.name, _ranged(point.arrival_s, 60, 0), *heights, point.note or ""])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
-def _ranged(quantity: dict[str, float] | None, unit: float, digits: int) -> str:
+def _ranged(quantity: Spread | None, unit: float, digits: int) -> str:
     if quantity is None:
         return "-"
-    value, low, high = (f"{quantity[key] / unit:.{digits}f}" for key in ("value", "low", "high"))
+    value, low, high = (f"{each / unit:.{digits}f}" for each in (quantity.value, quantity.low, quantity.high))
     return value if low == high else f"{value} ({low} to {high})"

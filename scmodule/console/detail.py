@@ -127,11 +127,12 @@ def _patches(model: SlipModel) -> list[SlipPatch]:
 
 
 def _offsets(source: Source) -> list[Offset]:
-    return [
-        Offset(row["station"], row["latitude"], row["longitude"], *row["observed_m"])
-        for row in (source.details.get("gnss") or {}).get("stations", [])
-        if None not in row["observed_m"][:2]
-    ]
+    offsets = []
+    for row in source.gnss.stations if source.gnss else ():
+        east_m, north_m, up_m = row.observed_m
+        if east_m is not None and north_m is not None:
+            offsets.append(Offset(row.station, row.latitude, row.longitude, east_m, north_m, up_m))
+    return offsets
 
 
 def _forecast_points(result: Result) -> list[ForecastPoint]:

@@ -6,6 +6,9 @@ from typing import Literal
 from scmodule.model.published import MadeFrom, Published
 
 Setting = Literal["interface", "outer_rise", "mechanism", "track"]
+Assumption = Literal[
+    "fault", "depth", "dip", "rake", "length", "position", "width", "slip_distribution", "rigidity"
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ class SourceSummary(Published):
     fault: str | None = None
     may_reach_trench: bool | None = None
     trench_weight: float | None = None
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Assumption, ...] = ()
     notes: tuple[str, ...] = ()
     gnss: GnssFit | None = None
     variance_reduction: float | None = None

@@ -1,9 +1,8 @@
 """The figure of a tsunami source: slip with its ensemble, and uplift with the GNSS fit."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -13,8 +12,10 @@ from matplotlib.lines import Line2D
 
 from scmodule.config.atomic import atomic_path
 from scmodule.earth.geodesy import destination
+from scmodule.model.source import SourceSummary
 from scmodule.plots.basemap import Basemap, draw_basemap, frame_around
 from scmodule.source.displacement import DisplacementGrid
+from scmodule.source.gnss.report import OUTLIER_WEIGHT, StationFit
 from scmodule.source.slip import SlipModel, Source
 from scmodule.source.summary import outline, significant
 
@@ -22,15 +23,15 @@ _OBSERVED, _PREDICTED, _ENSEMBLE = "black", "#12a150", "#55606b"
 _MOST_ARROWS = 70
 
 
-def draw_source(source: Source, summary: Mapping[str, Any], grid: DisplacementGrid, path: Path) -> None:
+def draw_source(source: Source, summary: SourceSummary, grid: DisplacementGrid, path: Path) -> None:
     figure = Figure(figsize=(11, 7), dpi=110)
     slots = figure.subplots(
         1, 2, gridspec_kw={"left": 0.06, "right": 0.98, "bottom": 0.25, "top": 0.88, "wspace": 0.14}
     )
     rings = [np.transpose(outline(member.model)[0]) for member in source.members]
     longitude, latitude = np.hstack(rings)
-    stations = (summary["gnss"] or {}).get("stations", [])
-    margin_km = max(0.25 * summary["length_km"], 120.0 if stations else 60.0)
+    stations = source.gnss.stations if source.gnss else ()
+    margin_km = max(0.25 * summary.length_km, 120.0 if stations else 60.0)
     frame = frame_around(latitude, longitude, margin_km)
     slip_map, uplift_map = (draw_basemap(axes, *frame) for axes in slots)
 
@@ -50,9 +51,9 @@ def draw_source(source: Source, summary: Mapping[str, Any], grid: DisplacementGr
         )
     if stations:
         draw_offsets(uplift_map, stations)
-    if epicentre := summary.get("epicentre"):
+    if epicentre := summary.epicentre:
         for basemap in (slip_map, uplift_map):
-            basemap.mark_epicentre(epicentre["latitude"], epicentre["longitude"])
+            basemap.mark_epicentre(epicentre.latitude, epicentre.longitude)
     _write_words(figure, summary)
     with atomic_path(path) as draft:
         figure.savefig(draft)
@@ -92,17 +93,14 @@ def draw_uplift(basemap: Basemap, grid: DisplacementGrid, largest_m: float | Non
     return ScalarMappable(filled.norm, filled.cmap)
 
 
-def draw_offsets(basemap: Basemap, stations: Sequence[Mapping[str, Any]]) -> None:
+def draw_offsets(basemap: Basemap, stations: Sequence[StationFit]) -> None:
     """Observed and predicted horizontal offsets; outliers are crossed out."""
-    latitude, longitude, weight = (
-        np.array([s[key] for s in stations]) for key in ("latitude", "longitude", "weight")
-    )
-    observed, predicted = (
-        np.array([s[key][:2] for s in stations], dtype=float).T for key in ("observed_m", "predicted_m")
-    )
-    largest_m = max(
-        float(np.nanmax(np.hypot(*observed)[weight >= 0.5], initial=0)), np.hypot(*predicted).max(), 0.01
-    )
+    latitude, longitude = np.array([(station.latitude, station.longitude) for station in stations]).T
+    outlier = np.array([station.weight < OUTLIER_WEIGHT for station in stations])
+    observed = np.array([station.observed_m[:2] for station in stations], dtype=float).T
+    predicted = np.array([station.predicted_m[:2] for station in stations]).T
+    largest_observed_m = float(np.nanmax(np.hypot(*observed)[~outlier], initial=0))
+    largest_m = max(largest_observed_m, np.hypot(*predicted).max(), 0.01)
     for (east_m, north_m), colour in ((observed, _OBSERVED), (predicted, _PREDICTED)):
         azimuth_deg, length = (
             np.degrees(np.arctan2(east_m, north_m)),
@@ -110,7 +108,7 @@ def draw_offsets(basemap: Basemap, stations: Sequence[Mapping[str, Any]]) -> Non
         )
         _arrows(basemap, latitude, longitude, azimuth_deg, length, colour)
     basemap.axes.plot(*basemap.xy(latitude, longitude), ".", ms=2, color=_OBSERVED)
-    basemap.axes.plot(*basemap.xy(latitude[weight < 0.5], longitude[weight < 0.5]), "x", color="magenta")
+    basemap.axes.plot(*basemap.xy(latitude[outlier], longitude[outlier]), "x", color="magenta")
     handles = [Line2D([], [], color=colour) for colour in (_OBSERVED, _PREDICTED)]
     basemap.axes.legend(
         handles,
@@ -138,20 +136,20 @@ def _arrows(
     )
 
 
-def _write_words(figure: Figure, summary: Mapping[str, Any]) -> None:
-    method = summary["method"].replace("_", " ").replace("gnss", "GNSS")
-    title = f"Mw {summary['magnitude']:.2f} source from {method}"
+def _write_words(figure: Figure, summary: SourceSummary) -> None:
+    method = summary.method.replace("_", " ").replace("gnss", "GNSS")
+    title = f"Mw {summary.magnitude:.2f} source from {method}"
     facts = [
-        f"{summary['length_km']:.0f} x {summary['width_km']:.0f} km",
-        f"slip up to {summary['max_slip_m']:.1f} m",
-        f"uplift up to {summary['max_uplift_m']:.2f} m",
+        f"{summary.length_km:.0f} x {summary.width_km:.0f} km",
+        f"slip up to {summary.max_slip_m:.1f} m",
+        f"uplift up to {summary.max_uplift_m:.2f} m",
     ]
-    if summary["may_reach_trench"]:
+    if summary.may_reach_trench:
         facts.append("may reach the trench")
-    if summary.get("variance_reduction") is not None:
-        facts.append(f"variance reduction {summary['variance_reduction']:.3f}")
-    figure.text(0.06, 0.95, "EXERCISE: " * bool(summary.get("exercise")) + title, size=14, weight="bold")
+    if summary.variance_reduction is not None:
+        facts.append(f"variance reduction {summary.variance_reduction:.3f}")
+    figure.text(0.06, 0.95, f"EXERCISE: {title}" if summary.exercise else title, size=14, weight="bold")
     figure.text(0.06, 0.91, ", ".join(facts), size=10)
-    assumed = [f"Assumed: {', '.join(summary['assumed']).replace('_', ' ')}."] if summary["assumed"] else []
-    words = textwrap.fill(" ".join([*assumed, *summary["notes"]]), 175, max_lines=4)
+    assumed = [f"Assumed: {', '.join(summary.assumed).replace('_', ' ')}."] if summary.assumed else []
+    words = textwrap.fill(" ".join([*assumed, *summary.notes]), 175, max_lines=4)
     figure.text(0.06, 0.1, words, size=8, va="top", parse_math=False)

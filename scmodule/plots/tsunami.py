@@ -24,10 +24,8 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
     summary = forecast.summary
     figure = Figure(figsize=(13, 7), layout="constrained")
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(3, 2))[0]
-    heights = [
-        (point["coastal_height_m"] or point["offshore_height_m"] or {"high": -1.0})["high"]
-        for point in summary["points"]
-    ]
+    spreads_m = [point.coastal_height_m or point.offshore_height_m for point in summary.points]
+    heights = [spread_m.high if spread_m else -1.0 for spread_m in spreads_m]
     shown = [index for index in np.argsort(heights)[::-1] if forecast.sites[index]][:MOST_MAREOGRAMS]
     basemap = _draw_map(left, forecast)
     for index, site in enumerate(forecast.sites):
@@ -49,10 +47,10 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
         for axes in panels[len(shown) :]:
             axes.set_axis_off()
         panels[len(shown) - 1].set_xlabel("Minutes after the origin (dotted: arrival)")
-    members = f"; shading spans {summary['members']} source models" if summary["members"] > 1 else ""
+    members = f"; shading spans {summary.members} source models" if summary.members > 1 else ""
     figure.suptitle(
-        f"Linear long-wave forecast for Mw {summary['source_magnitude']:.2f}, without inundation\n"
-        f"Bathymetry: {summary['bathymetry']}, at {summary['spacing_arcmin']:g} arc-minutes{members}",
+        f"Linear long-wave forecast for Mw {summary.source_magnitude:.2f}, without inundation\n"
+        f"Bathymetry: {summary.bathymetry}, at {summary.spacing_arcmin:g} arc-minutes{members}",
         parse_math=False,
     )
     with atomic_path(path) as draft:
@@ -106,7 +104,7 @@ def _draw_map(panel: SubFigure, forecast: Forecast) -> Basemap:
 
 def _draw_mareogram(axes: Axes, forecast: Forecast, index: int) -> None:
     point, minutes, levels_m = (
-        forecast.summary["points"][index],
+        forecast.summary.points[index],
         forecast.times_s / 60,
         forecast.levels_m[..., index],
     )
@@ -114,9 +112,9 @@ def _draw_mareogram(axes: Axes, forecast: Forecast, index: int) -> None:
     axes.plot(minutes, levels_m[0], color=_WAVE, lw=1.2)
     axes.axhline(0, color="grey", lw=0.5)
     axes.set(xlim=(0, minutes[-1]), ylabel="m")
-    words = point["note"]
-    if arrival := point["arrival_s"]:
-        axes.axvline(arrival["value"] / 60, color="grey", ls=":")
-    if height := point["offshore_height_m"]:
-        words = f"{height['value']:.2f} m in {point['depth_m']:.0f} m of water"
-    axes.set_title(f"{point['name']}: {words}", loc="left", fontsize=10, parse_math=False)
+    words = point.note
+    if arrival := point.arrival_s:
+        axes.axvline(arrival.value / 60, color="grey", ls=":")
+    if height := point.offshore_height_m:
+        words = f"{height.value:.2f} m in {point.depth_m:.0f} m of water"
+    axes.set_title(f"{point.name}: {words}", loc="left", fontsize=10, parse_math=False)

@@ -2,23 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from scmodule.model import Event, InputError, Rupture, TrackPoint
+from scmodule.model.published import Refusal
+from scmodule.model.source import Epicentre, SourceSummary
 from scmodule.source.displacement import displacement_m
 from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults
-from scmodule.source.gnss.geodetic import LEAST_STATIONS, TooFewStationsError, inverted_source, station_report
+from scmodule.source.gnss.geodetic import LEAST_STATIONS, TooFewStationsError, inverted_source
 from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
+from scmodule.source.gnss.report import station_report
 from scmodule.source.gnss.veto import survivors, vetoed
 from scmodule.source.options import SourceOptions
 from scmodule.source.scaling.laws import checked_magnitude
 from scmodule.source.scaling.members import MAGNITUDE_SPREAD, seismic_source
-from scmodule.source.slip import SlipModel, Source
+from scmodule.source.slip import SlipModel, Source, normalised
 from scmodule.source.summary import significant, summarise
 
 _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh when the event has no magnitude
-_AT_TRENCH_KM = 20.0
-_IMPLAUSIBLE_STEP = 1.5  # offsets a hundred times too large
+_AT_TRENCH_KM = 20.0  # down dip: a top edge this near the trench counts as reaching it
+_TOP_PATCHES = 3  # the shallowest ruptured patches stand for the top edge
+# An inverted magnitude this far above the seismic one, and this large, is that of offsets in a wrong unit.
+_IMPLAUSIBLE_STEP = 1.5
+_IMPLAUSIBLE_MAGNITUDE = 9.3
+_MAGNITUDE_SLACK = 0.05  # tells members of the seismic magnitude from those a step below it
+_MOST_UNSEEN = 3  # seismic members kept beside an inversion's, so that they do not outweigh it
 
 
 @dataclass(frozen=True)
@@ -26,7 +33,7 @@ class Estimate:
     """A source with its summary, or no source and a summary that says why."""
 
     source: Source | None
-    summary: dict[str, Any]
+    summary: SourceSummary | Refusal
 
 
 def estimate_source(
@@ -45,7 +52,7 @@ def estimate_source(
                 raise
             source = build_source(event, rupture, track, None, options).noting(f"GNSS not used: {error}.")
     except InputError as error:
-        return Estimate(None, {"status": "refused", "reason": str(error)})
+        return Estimate(None, Refusal(str(error)))
     return Estimate(source, summarise(source, options.greens))
 
 
@@ -75,17 +82,19 @@ def concluded(source: Source, fault: Fault, event: Event) -> Source:
     weight = sum(
         m.weight for m in source.members if fault.setting == INTERFACE and _at_trench(m.model, fault)
     )
-    return source.noting(
-        may_reach_trench=weight > 0 or source.details.get("gnss", {}).get("trench_resolved") is False,
+    trench_unresolved = source.gnss is not None and source.gnss.trench_resolved is False
+    return replace(
+        source,
+        may_reach_trench=weight > 0 or trench_unresolved,
         trench_weight=round(weight, 2),
-        epicentre={"latitude": event.latitude, "longitude": event.longitude},
+        epicentre=Epicentre(event.latitude, event.longitude),
         exercise=event.exercise,
     )
 
 
 def _at_trench(model: SlipModel, fault: Fault) -> bool:
     ruptured = significant(model)
-    latitude, longitude, _ = ruptured[ruptured.top_km.argsort()[:3]].point(0, -0.5)
+    latitude, longitude, _ = ruptured[ruptured.top_km.argsort()[:_TOP_PATCHES]].point(0, -0.5)
     return any(
         fault.mesh.locate(*edge).down_km < _AT_TRENCH_KM for edge in zip(latitude, longitude, strict=True)
     )
@@ -117,39 +126,49 @@ def _with_offsets(
 
 
 def _reported_veto(
-    source: Source, said: float, allowed: float, offsets: Offsets, options: SourceOptions
+    source: Source, seismic_magnitude: float, allowed: float, offsets: Offsets, options: SourceOptions
 ) -> Source:
     predicted_m = displacement_m(source.model, offsets.latitude, offsets.longitude, greens=options.greens)
-    gnss = station_report(offsets, predicted_m) | {"vetoed_magnitude": said if allowed < said else None}
-    note = "Too few GNSS stations moved for an inversion; they do not rule out this magnitude."
-    if allowed < said:
-        source = replace(source, method="gnss_veto")
-        note = f"GNSS stations moved too little for magnitude {said:.1f}: it is lowered to {allowed:.1f}."
-    return source.noting(note, gnss=gnss, variance_reduction=gnss["variance_reduction"])
+    report = station_report(offsets, predicted_m)
+    if allowed >= seismic_magnitude:
+        note = "Too few GNSS stations moved for an inversion; they do not rule out this magnitude."
+        return replace(source, gnss=report).noting(note)
+    lowered = replace(source, method="gnss_veto", gnss=replace(report, vetoed_magnitude=seismic_magnitude))
+    return lowered.noting(
+        f"GNSS stations moved too little for magnitude {seismic_magnitude:.1f}: "
+        f"it is lowered to {allowed:.1f}."
+    )
 
 
 def _reconciled(
-    inverted: Source, seismic: Source, said: float, offsets: Offsets, options: SourceOptions
+    inverted: Source, seismic: Source, seismic_magnitude: float, offsets: Offsets, options: SourceOptions
 ) -> Source:
     """Where the seismic magnitude is larger, keep its sources that the stations would have missed."""
+    assert inverted.gnss is not None
     found = inverted.model.magnitude
-    if found - said > _IMPLAUSIBLE_STEP and found > 9.3:
+    shortfall = seismic_magnitude - found
+    if -shortfall > _IMPLAUSIBLE_STEP and found > _IMPLAUSIBLE_MAGNITUDE:
         raise InputError(
-            f"the GNSS offsets need magnitude {found:.1f}, not {said:.1f}: are they in millimetres?"
+            f"the GNSS offsets need magnitude {found:.1f}, not {seismic_magnitude:.1f}: "
+            "are they in millimetres?"
         )
-    if said - found <= MAGNITUDE_SPREAD / 2:
+    if shortfall <= MAGNITUDE_SPREAD / 2:
         return inverted
-    unseen = [m for m in survivors(seismic, offsets, options.greens) if m.model.magnitude > said - 0.05]
-    if not unseen and said - found <= MAGNITUDE_SPREAD:
-        return inverted
-    if not unseen:
-        return inverted.noting(
-            f"GNSS stations moved too little for magnitude {said:.1f}.",
-            gnss={**inverted.details["gnss"], "vetoed_magnitude": said},
+    unseen = [
+        member
+        for member in survivors(seismic, offsets, options.greens)
+        if member.model.magnitude > seismic_magnitude - _MAGNITUDE_SLACK
+    ]
+    if unseen:
+        members = normalised([*inverted.members, *unseen[:_MOST_UNSEEN]])
+        highest = round(max(member.model.magnitude for member in members), 2)
+        both = replace(inverted, members=members, gnss=replace(inverted.gnss, magnitude_high=highest))
+        return both.noting(
+            f"The stations could miss a source of magnitude {seismic_magnitude:.1f}, "
+            "so the ensemble keeps it."
         )
-    both = Source.weighted([*inverted.members, *unseen[:3]], inverted.method, **inverted.details)
-    highest = round(max(member.model.magnitude for member in both.members), 2)
-    return both.noting(
-        f"The stations could miss a source of magnitude {said:.1f}, so the ensemble keeps it.",
-        gnss={**inverted.details["gnss"], "magnitude_high": highest},
-    )
+    if shortfall <= MAGNITUDE_SPREAD:
+        return inverted
+    report = replace(inverted.gnss, vetoed_magnitude=seismic_magnitude)
+    note = f"GNSS stations moved too little for magnitude {seismic_magnitude:.1f}."
+    return replace(inverted, gnss=report).noting(note)

@@ -1,5 +1,5 @@
-"""Published names. They live in `scmodule.source.gnss.geodetic`."""
+"""Published names. They live in `scmodule.source.gnss.report`."""
 
-from scmodule.source.gnss.geodetic import station_report
+from scmodule.source.gnss.report import station_report
 
 __all__ = ["station_report"]

@@ -1,25 +1,20 @@
 """Slip models, and the weighted ensembles of them that make a tsunami source."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scmodule.earth.geodesy import from_local_km, to_local_km
+from scmodule.earth.moments import moment_magnitude, moment_nm
 from scmodule.earth.patches import Patches
+from scmodule.model.published import Published
+from scmodule.model.source import Assumption, Epicentre, Setting
+from scmodule.source.gnss.report import GnssReport
 
 RIGIDITY_PA = 35e9
 MAX_SLIP_M = 150.0  # over twice the largest known
-
-
-def moment_nm(magnitude: float) -> float:
-    return float(10.0 ** (1.5 * magnitude + 9.1))
-
-
-def moment_magnitude(moment_nm: float) -> float:
-    return float((np.log10(moment_nm) - 9.1) / 1.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,39 +92,67 @@ def joined(models: Sequence[SlipModel]) -> SlipModel:
 
 @dataclass(frozen=True)
 class Member:
-    """One of the slip models that the data allow."""
+    """One of the slip models that the data allow. The label is for readers alone.
+
+    `runs_on_unseen` marks one that continues the best fit along strike, where no station would see it.
+    """
 
     label: str
     weight: float
     model: SlipModel
+    runs_on_unseen: bool = False
+
+
+def normalised(members: Sequence[Member]) -> tuple[Member, ...]:
+    """From relative weights to weights that sum to 1."""
+    total = sum(member.weight for member in members)
+    return tuple(replace(member, weight=member.weight / total) for member in members)
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioMatch(Published):
+    """A bank's scenario, with its `weight` in the ranking or the `factor` on its slip in a sum of two."""
+
+    scenario: int
+    latitude: float
+    longitude: float
+    magnitude: float
+    variance_reduction: float | None = None
+    weight: float | None = None
+    factor: float | None = None
 
 
 @dataclass(frozen=True)
 class Source:
     """An ensemble whose weights sum to 1, with the preferred model first.
 
-    `method` says what it was made from; `details` holds JSON values that are published with it.
+    `method` says what it was made from. The fields from `setting` to `exercise` are those of
+    `SourceSummary`. The last three are stored in source.json only.
     """
 
     members: tuple[Member, ...]
     method: str
-    details: Mapping[str, Any] = field(default_factory=dict)
+    setting: Setting | None = None
+    fault: str | None = None
+    may_reach_trench: bool | None = None
+    trench_weight: float | None = None
+    assumed: tuple[Assumption, ...] = ()
+    notes: tuple[str, ...] = ()
+    gnss: GnssReport | None = None
+    epicentre: Epicentre | None = None
+    exercise: bool = False
+    earth_model: str | None = None
+    matches: tuple[ScenarioMatch, ...] = ()
+    best_pair: tuple[ScenarioMatch, ...] | None = None
 
     @classmethod
-    def single(cls, model: SlipModel, **details: Any) -> "Source":
-        return cls((Member("as given", 1.0, model),), "slip_model", details)
-
-    @classmethod
-    def weighted(cls, members: Sequence[Member], method: str, **details: Any) -> "Source":
-        """From members with relative weights."""
-        total = sum(member.weight for member in members)
-        return cls(tuple(replace(m, weight=m.weight / total) for m in members), method, details)
+    def single(cls, model: SlipModel) -> "Source":
+        return cls((Member("as given", 1.0, model),), "slip_model")
 
     @property
     def model(self) -> SlipModel:
         return self.members[0].model
 
-    def noting(self, *notes: str, **details: Any) -> "Source":
-        """The same source with more sentences for its reader, and more details."""
-        notes = (*self.details.get("notes", ()), *notes)
-        return replace(self, details={**self.details, **details, "notes": list(notes)})
+    def noting(self, note: str) -> "Source":
+        """The same source with one more sentence for its reader."""
+        return replace(self, notes=(*self.notes, note))

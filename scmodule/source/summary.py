@@ -1,20 +1,14 @@
 """A source in a few numbers and sentences, small enough for a bus message."""
 
-from typing import Any
-
 import numpy as np
 
 from scmodule.earth.geodesy import from_local_km, to_local_km
+from scmodule.model.source import Centroid, MemberSummary, SourceSummary
 from scmodule.source.displacement import HALF_SPACE, Greens, max_uplift_m
 from scmodule.source.slip import SlipModel, Source
 
 SIGNIFICANT_SHARE = 0.1  # of the peak slip
-DESCRIBED = (
-    "magnitude", "moment_nm", "centroid", "length_km", "width_km", "top_km", "rake_deg", "max_slip_m",
-    "max_uplift_m", "outline",
-)  # fmt: skip
 _OUTLINE_STEPS = 8
-_BULKY = ("stations", "resolution")
 
 
 def significant(model: SlipModel) -> SlipModel:
@@ -44,37 +38,35 @@ def outline(model: SlipModel) -> tuple[list[list[float]], float]:
     return np.round([longitude, latitude], 2).T.tolist(), float(cuts_km[-1] - cuts_km[0])
 
 
-def describe(model: SlipModel, greens: Greens = HALF_SPACE) -> dict[str, Any]:
-    """Size, place and effect of one model, under the names in DESCRIBED."""
-    (ring, length_km), ruptured = outline(model), significant(model)
+def summarise(source: Source, greens: Greens = HALF_SPACE) -> SourceSummary:
+    model = source.model
+    ruptured = significant(model)
+    ring, length_km = outline(model)
     latitude, longitude, depth_km = model.centroid
-    return {
-        "magnitude": round(model.magnitude, 3),
-        "moment_nm": float(f"{model.moment_nm:.4g}"),
-        "centroid": {
-            "latitude": round(latitude, 3),
-            "longitude": round(longitude, 3),
-            "depth_km": round(depth_km, 1),
-        },
-        "length_km": round(length_km, 1),
-        "width_km": round(float(ruptured.area_m2.sum()) / 1e6 / length_km, 1),
-        "top_km": round(max(float(ruptured.top_km.min()), 0.0), 1),
-        "rake_deg": round(model.mean_rake_deg, 1),
-        "max_slip_m": round(float(np.abs(model.slip_m).max()), 3),
-        "max_uplift_m": round(max_uplift_m(model, greens), 4),
-        "outline": ring,
-    }
-
-
-def summarise(source: Source, greens: Greens = HALF_SPACE, *, brief: bool = True) -> dict[str, Any]:
-    """JSON values. A brief summary leaves out the tables by station and patch."""
-    summary = {"status": "ok", "method": source.method, **describe(source.model, greens)}
-    summary |= {"setting": None, "may_reach_trench": None, "assumed": [], "notes": [], "gnss": None}
-    summary |= source.details
-    summary["ensemble"] = [
-        {"label": m.label, "weight": round(m.weight, 4), "magnitude": round(m.model.magnitude, 2)}
-        for m in source.members
-    ]
-    if brief and summary["gnss"]:
-        summary["gnss"] = {key: value for key, value in summary["gnss"].items() if key not in _BULKY}
-    return summary
+    return SourceSummary(
+        method=source.method,
+        magnitude=round(model.magnitude, 3),
+        moment_nm=float(f"{model.moment_nm:.4g}"),
+        centroid=Centroid(round(latitude, 3), round(longitude, 3), round(depth_km, 1)),
+        length_km=round(length_km, 1),
+        width_km=round(float(ruptured.area_m2.sum()) / 1e6 / length_km, 1),
+        top_km=round(max(float(ruptured.top_km.min()), 0.0), 1),
+        rake_deg=round(model.mean_rake_deg, 1),
+        max_slip_m=round(float(np.abs(model.slip_m).max()), 3),
+        max_uplift_m=round(max_uplift_m(model, greens), 4),
+        outline=tuple((east, north) for east, north in ring),
+        setting=source.setting,
+        fault=source.fault,
+        may_reach_trench=source.may_reach_trench,
+        trench_weight=source.trench_weight,
+        assumed=source.assumed,
+        notes=source.notes,
+        gnss=source.gnss.without_tables() if source.gnss else None,
+        variance_reduction=source.gnss.variance_reduction if source.gnss else None,
+        epicentre=source.epicentre,
+        exercise=source.exercise,
+        ensemble=tuple(
+            MemberSummary(member.label, round(member.weight, 4), round(member.model.magnitude, 2))
+            for member in source.members
+        ),
+    )

@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from scmodule.earth.geodesy import distance_azimuth
 from scmodule.kernels.longwave import LongWaves, stable_step_s
 from scmodule.model import InputError
+from scmodule.model.forecast import ForecastSummary
 from scmodule.source.slip import Source
 from scmodule.tsunami.gauges import Gauge, Site, place_gauges
 from scmodule.tsunami.initial import initial_level_m
@@ -21,6 +21,10 @@ SAMPLE_INTERVAL_S = 10.0
 MAX_MINUTES = 2880.0
 _STEPS_AT_ONCE = 128
 _CELLS_PER_THREAD = 100_000
+_NOTED_OUTSIDE_SHARE = 0.01  # of the moment
+# On the map the wave has arrived at this share of the initial level, so that small and great ones both show.
+_MAP_ARRIVAL_SHARE = 0.02
+_MAP_ARRIVAL_RANGE_M = (0.001, 0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,28 +49,32 @@ class Forecast:
     levels_m: np.ndarray
     maps: WaveMaps
 
+    @property
+    def misses_every_gauge(self) -> bool:
+        """All gauges lie off the grid, although the wave may reach them in the time."""
+        return not any(self.sites) and bool(np.isnan(self.levels_m[0]).all())
+
     @cached_property
-    def summary(self) -> dict[str, Any]:
-        """JSON values, as published in the module's messages."""
+    def summary(self) -> ForecastSummary:
         weights = np.array([member.weight for member in self.source.members])
         model = self.source.model
         outside = model.moments_nm[~self.sea.holds(model.latitude, model.longitude)].sum() / model.moment_nm
-        return {
-            "status": "ok",
-            "bathymetry": self.sea.name,
-            "idealised": self.sea.idealised,
-            "minutes": round(float(self.times_s[-1]) / 60, 2),
-            "spacing_arcmin": round(60 * self.sea.spacing_deg, 3),
-            "members": len(weights),
-            "source_magnitude": round(model.magnitude, 2),
-            "source_method": self.source.method,
-            "max_initial_height_m": round(float(self.maps.initial_m.max()), 3),
-            "note": f"{outside:.0%} of the moment lies outside the bathymetry" if outside > 0.01 else None,
-            "points": [
+        note = f"{outside:.0%} of the moment lies outside the bathymetry"
+        return ForecastSummary(
+            bathymetry=self.sea.name,
+            idealised=self.sea.idealised,
+            minutes=round(float(self.times_s[-1]) / 60, 2),
+            spacing_arcmin=round(60 * self.sea.spacing_deg, 3),
+            members=len(weights),
+            source_magnitude=round(model.magnitude, 2),
+            source_method=self.source.method,
+            max_initial_height_m=round(float(self.maps.initial_m.max()), 3),
+            note=note if outside > _NOTED_OUTSIDE_SHARE else None,
+            points=tuple(
                 point_summary(gauge, site, self.times_s, self.levels_m[:, :, index], weights)
                 for index, (gauge, site) in enumerate(zip(self.gauges, self.sites, strict=True))
-            ],
-        }
+            ),
+        )
 
 
 def check_minutes(minutes: float) -> None:
@@ -106,7 +114,9 @@ def forecast(
 
     for number, member in enumerate(source.members):
         initial_m = initial_level_m(member.model, sea, threads)
-        threshold_m = None if number else float(np.clip(0.02 * np.abs(initial_m).max(), 0.001, 0.05))
+        threshold_m = None  # only the preferred member is mapped
+        if number == 0:
+            threshold_m = float(np.clip(_MAP_ARRIVAL_SHARE * np.abs(initial_m).max(), *_MAP_ARRIVAL_RANGE_M))
         waves = LongWaves(
             sea.values, initial_m, sea.latitude, sea.spacing_deg, step_s, arrival_threshold_m=threshold_m
         )

@@ -1,7 +1,7 @@
 """Made-up results with a known track, for the tests of figures, report and console."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -23,6 +23,7 @@ from scmodule.model import (
     StationUse,
     TrackPoint,
 )
+from scmodule.source.gnss.report import GnssReport, StationFit
 from scmodule.source.slip import SlipModel, Source
 from scmodule.source.summary import summarise
 
@@ -78,8 +79,8 @@ def with_everything(folder, event=EVENT, **changes):
         latitude=-17.0, longitude=[179.8, -179.5], depth_km=15, length_km=70, width_km=40,
         strike_deg=90, dip_deg=20, rake_deg=90, slip_m=[2.0, 4.0],
     )  # fmt: skip
-    station = {"station": "LABA", "latitude": -16.4, "longitude": 179.4, "observed_m": [0.1, -0.4, None]}
-    source = Source.single(slip, gnss={"station_count": 1, "variance_reduction": 0.9, "stations": [station]})
+    station = StationFit("LABA", -16.4, 179.4, (0.1, -0.4, None), (0.1, -0.3, 0.0))
+    source = replace(Source.single(slip), gnss=GnssReport(1, 0.9, stations=(station,)))
     write_source(folder / "source", source, exports=False)
     names = ("Suva", event.region)
     points = [

@@ -101,7 +101,7 @@ def test_seaward_of_the_trench_a_normal_fault_is_a_member_and_gnss_can_choose_it
     epicentre = tuple(map(float, destination(trench.latitude, trench.longitude, trench.strike_deg - 90, 20)))
     source = estimate_source(quake(*epicentre, 8.2), None, (), None, options).source
     assert [round(member.model.mean_rake_deg) for member in source.members] == [90] * 6 + [-90]
-    assert "normal fault" in source.details["notes"][0]
+    assert "normal fault" in source.notes[0]
     sites = mesh[64:77:2][:, [8, 14]].flat()
     truth = plane_model(*epicentre, 15, 8.2, Mechanism(float(trench.strike_deg), 45, -90))
     offsets = recorded(truth, [sites.latitude, sites.longitude], 0.003)
@@ -151,7 +151,7 @@ def test_a_mechanism_decides_between_interface_and_plane(quake, options):
     assert thrust["rake_deg"] == pytest.approx(107, abs=8)
     padang = quake(**PADANG, magnitude=7.6, depth_km=81, mechanism=Mechanism(74, 52, 139))
     source = estimate_source(padang, None, (), None, options).source
-    assert source.details["setting"] == "mechanism"
+    assert source.setting == "mechanism"
     assert {round(member.model.dip_deg[0]) for member in source.members} == {52, 59}
     assert source.model.centroid[2] == pytest.approx(81, abs=1)
 

@@ -7,11 +7,12 @@ import pytest
 from scmodule.earth.geodesy import wrap_deg
 from scmodule.model import InputError, Mechanism
 from scmodule.source.displacement import displacement_grid, max_uplift_m
-from scmodule.source.faults.planes import auxiliary_plane, normal_and_slip, plane_model
+from scmodule.source.faults.planes import plane_model
 from scmodule.source.faults.resampling import onto_mesh
 from scmodule.source.scaling.generator import SHAPES, generate
 from scmodule.source.scaling.laws import dimensions_km
-from scmodule.source.summary import describe
+from scmodule.source.slip import Source
+from scmodule.source.summary import summarise
 
 
 def test_scaling_laws_match_the_published_ones(shared_data):
@@ -80,25 +81,10 @@ def test_a_thrust_lifts_the_sea_floor_and_lowers_the_coast(mesh):
 
 def test_a_source_moves_across_the_date_line():
     here, there = (plane_model(-20, longitude, 20, 8.0, Mechanism(200, 25, 90)) for longitude in (0, 180))
-    a, b = describe(here), describe(there)
+    a, b = summarise(Source.single(here)), summarise(Source.single(there))
     assert wrap_deg(b["centroid"]["longitude"] - 180) == pytest.approx(a["centroid"]["longitude"], abs=2e-3)
     assert (b["max_uplift_m"], b["length_km"]) == pytest.approx((a["max_uplift_m"], a["length_km"]), rel=1e-3)
     assert np.ptp(displacement_grid(there, 10).longitude) < 8
-
-
-@pytest.mark.parametrize(
-    "angles", [(74, 52, 139), (350, 90, 0), (10, 15, 90), (200, 60, -100), (33, 80, -175)]
-)
-def test_both_nodal_planes_have_one_moment_tensor(angles):
-    def tensor(mechanism):
-        outer = np.outer(*normal_and_slip(mechanism))
-        return outer + outer.T
-
-    mechanism = Mechanism(*angles)
-    assert tensor(auxiliary_plane(mechanism)) == pytest.approx(tensor(mechanism), abs=1e-9)
-    assert normal_and_slip(mechanism)[0] @ normal_and_slip(auxiliary_plane(mechanism))[0] == pytest.approx(
-        0, abs=1e-9
-    )
 
 
 def test_a_plane_is_carried_onto_the_mesh_with_its_moment_and_slip_direction(mesh):

@@ -38,7 +38,7 @@ def test_real_offsets_give_the_magnitude(shared_data, quake, name, slab, epicent
 def test_size_place_and_rake_come_back(quake, options, mesh, recorded, magnitude):
     truth = generate(mesh, -3.0, 100.6, magnitude, shape="crack", rake_deg=105, position=0.2, law="blaser")
     source = build_source(quake(magnitude=None), None, (), recorded(truth), options)
-    gnss = source.details["gnss"]
+    gnss = source.gnss
     assert source.model.magnitude == pytest.approx(magnitude, abs=0.07)
     assert gnss["magnitude_low"] < magnitude < gnss["magnitude_high"]
     assert source.model.centroid[:2] == pytest.approx(truth.centroid[:2], abs=0.1 * (magnitude - 6))
@@ -53,7 +53,7 @@ def test_bad_stations_are_down_weighted_and_missing_components_ignored(quake, op
     offsets.offset_m[0, 5] += 3
     offsets.offset_m[2, ::2] = np.nan
     source = build_source(quake(magnitude=None), None, (), offsets, options)
-    assert source.details["gnss"]["outliers"] == ["S5", "S19"]
+    assert source.gnss.outliers == ("S5", "S19")
     assert source.model.magnitude == pytest.approx(8.3, abs=0.05)
 
 
@@ -63,7 +63,7 @@ def test_noisier_data_get_smoother_slip_and_resolve_less(quake, options, truth, 
         for noise_m in (0.002, 0.15)
     )
     assert noisy.model.magnitude == pytest.approx(8.3, abs=0.1)
-    assert noisy.details["gnss"]["resolved_moment_share"] < clean.details["gnss"]["resolved_moment_share"]
+    assert noisy.gnss.resolved_moment_share < clean.gnss.resolved_moment_share
 
 
 def test_centimetre_offsets_without_errors_invert_and_noise_alone_does_not(quake, options, mesh, recorded):
@@ -84,8 +84,8 @@ def test_stations_at_one_end_admit_that_the_rupture_may_run_on(quake, options, m
     blind, seeing = (
         build_source(quake(magnitude=None), None, (), o, options) for o in (one_end, recorded(truth))
     )
-    assert [m.label for m in blind.members if "continued" in m.label] == ["continued along strike"]
-    assert ["run on" in " ".join(each.details["notes"]) for each in (blind, seeing)] == [True, False]
+    assert [m.label for m in blind.members if m.runs_on_unseen] == ["continued along strike"]
+    assert ["run on" in " ".join(each.notes) for each in (blind, seeing)] == [True, False]
 
 
 def test_the_same_slip_has_more_moment_at_depth(quake, mesh, recorded):
@@ -123,7 +123,7 @@ def test_a_larger_source_that_the_stations_would_miss_stays_in_the_ensemble(quak
     offsets = recorded(truth, [[-3.8, -3.5, -3.2, -4.4], [102.3, 102.0, 101.8, 102.9]], 0.002)
     source = build_source(quake(magnitude=8.8), None, (), offsets, options)
     highest = max(member.model.magnitude for member in source.members)
-    assert 8.7 < highest == pytest.approx(source.details["gnss"]["magnitude_high"], abs=0.01)
+    assert 8.7 < highest == pytest.approx(source.gnss.magnitude_high, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -43,9 +43,9 @@ def test_the_best_pair_separates_two_ruptures(bank, recorded):
     north, south = nearest(bank, -1.5, 99.4, 8.0), nearest(bank, -4.4, 101.4, 8.0)
     offsets = recorded(bank.model({north: 1.2, south: 0.8}))
     source = matched_source(bank, None, offsets, load_bank_offsets(bank, offsets, "half-space"), pair=True)
-    factors = {entry["scenario"]: entry["factor"] for entry in source.details["best_pair"]}
+    factors = {entry["scenario"]: entry["factor"] for entry in source.best_pair}
     assert factors == pytest.approx({north: 1.2, south: 0.8}, abs=0.03)
-    assert source.details["variance_reduction"] > 0.99 > source.details["matches"][0]["variance_reduction"]
+    assert source.gnss.variance_reduction > 0.99 > source.matches[0]["variance_reduction"]
 
 
 def test_a_cluster_builds_the_same_bank(mesh, options):

@@ -28,4 +28,4 @@ def test_irregular_slip_on_other_planes_comes_back(shared_data, quake, options, 
     offsets = replace(offsets, offset_m=offsets.offset_m * [[1], [1], [np.nan]])
     source = build_source(quake(*epicentre, None), None, (), offsets, options)
     assert source.model.magnitude == pytest.approx(truth.magnitude, abs=0.1)
-    assert source.details["variance_reduction"] > 0.9
+    assert source.gnss.variance_reduction > 0.9

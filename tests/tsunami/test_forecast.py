@@ -10,7 +10,7 @@ from scmodule.formats.grids.bathymetry import read_sea
 from scmodule.formats.slip.models import read_slip_model
 from scmodule.model import InputError
 from scmodule.source.displacement import displacement_m
-from scmodule.source.slip import Member, SlipModel, Source
+from scmodule.source.slip import Member, SlipModel, Source, normalised
 from scmodule.tsunami import margin
 from scmodule.tsunami.forecast import centroid_time_s, forecast
 from scmodule.tsunami.gauges import Gauge, Site, place_gauges
@@ -99,7 +99,7 @@ def test_the_summary_spans_the_ensemble_and_explains_each_gauge():
     members = [Member("", weight, thrust(slip_m=slip_m)) for weight, slip_m in ((2, 4.0), (1, 2.0), (1, 8.0))]
     places = {"buoy": (0.5, -2.0), "town": (0.0, 4.5), "off": (0, -6.5), "far": (40, 90), "late": (5.9, -5.9)}
     gauges = [Gauge(name, *place) for name, place in places.items()]
-    result = forecast(Source.weighted(members, "magnitude"), make_sea(flat_relief(), "flat"), gauges, 45)
+    result = forecast(Source(normalised(members), "magnitude"), make_sea(flat_relief(), "flat"), gauges, 45)
     buoy, town, off, far, late = json.loads(json.dumps(result.summary, allow_nan=False))["points"]
     height = buoy["offshore_height_m"]
     assert (height["low"], height["high"]) == pytest.approx(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from scmodule.earth.mechanisms import best_double_couple, plane_of, tensor_from_spherical
 from scmodule.model import Event, InputError, Mechanism
 
 LARGEST_MAGNITUDE = 10.5
@@ -24,20 +25,11 @@ def checked(event: Event) -> Event:
 
 
 def tensor_mechanism(components: Sequence[float]) -> Mechanism | None:
-    """The shallower nodal plane of the best double couple (Aki and Richards, 2002, section 4.2).
+    """The shallower nodal plane of the best double couple, to a tenth of a degree.
 
     `components` are Mrr, Mtt, Mpp, Mrt, Mrp, Mtp in any unit, with r up, t south and p east.
     """
     if not any(components):
         return None
-    rr, tt, pp, rt, rp, tp = np.array(components) / np.abs(components).max()
-    axes = np.linalg.eigh(np.array([[tt, -tp, rt], [-tp, pp, -rp], [rt, -rp, rr]]))[1]  # north, east, down
-    first, second = (axes[:, 2] + axes[:, 0]) / np.sqrt(2), (axes[:, 2] - axes[:, 0]) / np.sqrt(2)
-    normal, slip = (first, second) if abs(first[2]) >= abs(second[2]) else (second, first)
-    if normal[2] > 0:
-        normal, slip = -normal, -slip
-    strike = np.arctan2(-normal[0], normal[1])
-    along = np.array([np.cos(strike), np.sin(strike), 0.0])
-    rake = np.arctan2(slip @ np.cross(normal, along), slip @ along)
-    angles = np.degrees([strike % (2 * np.pi), np.arccos(min(-normal[2], 1.0)), rake])
-    return Mechanism(*np.round(angles, 1).tolist())
+    tensor = tensor_from_spherical(np.array(components) / np.abs(components).max())
+    return Mechanism(*np.round(plane_of(best_double_couple(tensor)), 1).tolist())

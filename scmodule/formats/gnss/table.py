@@ -5,8 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from scmodule.config.atomic import write_atomically
-from scmodule.formats.tables import table as tables
-from scmodule.formats.tables.table import Column
+from scmodule.formats.tables.table import (
+    LATITUDE,
+    LENGTH_M,
+    LONGITUDE,
+    Column,
+    csv_text,
+    name_column,
+    read_table,
+)
 from scmodule.model import InputError
 from scmodule.source.gnss.offsets import Offsets, check_values
 
@@ -16,7 +23,7 @@ _SHORT_NAMES = {
     "up": ("u", "du", "uu", "ud", "dz", "uz", "z", "vertical", "up"),
 }
 _OFFSETS = [
-    Column(f"{name}_m", aliases=short, units=tables.LENGTH_M, required=name != "up", may_be_empty=True)
+    Column(f"{name}_m", aliases=short, units=LENGTH_M, required=name != "up", may_be_empty=True)
     for name, short in _SHORT_NAMES.items()
 ]
 _SIGMAS = [
@@ -25,18 +32,18 @@ _SIGMAS = [
         aliases=tuple(
             form.format(s) for s in short for form in ("s{}", "sig_{}", "sigma_{}", "{}_sigma", "{}_err")
         ),
-        units=tables.LENGTH_M,
+        units=LENGTH_M,
         required=False,
     )
     for name, short in _SHORT_NAMES.items()
 ]
-_STATION = tables.name_column("station")
+_STATION = name_column("station")
 
 
 def read_offsets(path: Path | str) -> Offsets:
     """Empty cells are components that were not measured; a station with none is dropped."""
     try:
-        table = tables.read_table(path, [_STATION, tables.LONGITUDE, tables.LATITUDE, *_OFFSETS, *_SIGMAS])
+        table = read_table(path, [_STATION, LONGITUDE, LATITUDE, *_OFFSETS, *_SIGMAS])
     except InputError as error:
         if "between -90 and 90" in str(error):
             raise InputError(f"{error}: are latitude and longitude swapped?") from error
@@ -45,7 +52,7 @@ def read_offsets(path: Path | str) -> Offsets:
     def numbers(*columns: Column) -> np.ndarray:
         return np.array([table[c.name] if c.name in table else np.full(len(table), np.nan) for c in columns])
 
-    latitude, longitude = numbers(tables.LATITUDE, tables.LONGITUDE)
+    latitude, longitude = numbers(LATITUDE, LONGITUDE)
     offsets = Offsets(tuple(table["station"]), latitude, longitude, numbers(*_OFFSETS), numbers(*_SIGMAS))
     offsets = offsets[~np.isnan(offsets.offset_m).all(axis=0)]
     try:
@@ -62,4 +69,4 @@ def write_offsets(path: Path, offsets: Offsets) -> None:
         header += [column.name for column in _SIGMAS]
         numbers += [*offsets.stated_sigma_m]
     rows = ([name, *row] for name, row in zip(offsets.station, np.round(numbers, 6).T.tolist(), strict=True))
-    write_atomically(path, tables.csv_text(header, rows))
+    write_atomically(path, csv_text(header, rows))

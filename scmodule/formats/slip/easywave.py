@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from scmodule.earth.moments import moment_nm
 from scmodule.model import InputError
-from scmodule.source.slip import RIGIDITY_PA, SlipModel, moment_nm
+from scmodule.source.slip import RIGIDITY_PA, SlipModel
 
 # From the reference point to the centre, in lengths and widths.
 _TO_CENTRE = {"c": (0, 0), "mt": (0, 0.5), "bt": (0.5, 0.5), "mb": (0, -0.5), "bb": (0.5, -0.5)}
@@ -30,7 +31,8 @@ def _rectangle(words: list[str]) -> tuple[float, ...]:
             return [default] * count
         found = words[words.index(option) + 1 :][:count] if option in words else []
         if len(found) < count:
-            raise ValueError(f"{option} with {count} number{'s' * (count > 1)} is missing")
+            numbers = "number" if count == 1 else "numbers"
+            raise ValueError(f"{option} with {count} {numbers} is missing")
         return [float(word) for word in found]
 
     longitude, latitude, depth_km = values("-location", 3)

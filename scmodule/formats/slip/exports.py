@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from scmodule.earth.geodesy import wrap_deg
-from scmodule.formats.tables import table as tables
+from scmodule.formats.tables.table import LATITUDE, LONGITUDE, name_column, parse_table
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
 from scmodule.source.displacement import DisplacementGrid
 from scmodule.source.slip import SlipModel
 from scmodule.source.summary import significant
 
-_POINT_NAME = tables.name_column("station", required=False)
+_POINT_NAME = name_column("station", required=False)
 
 
 def dtopo_text(grid: DisplacementGrid) -> str:
@@ -90,7 +90,7 @@ def read_points(path: Path) -> tuple[list[str], np.ndarray, np.ndarray]:
         if len(node) != int(count[1]) or not np.all(np.abs(latitude) <= 90):
             raise InputError(f"{path}: it promises {count[1]} nodes in degrees, and has {len(node)} rows")
         return [f"{number:.0f}" for number in node], latitude, longitude
-    table = tables.parse_table(text, (_POINT_NAME, tables.LONGITUDE, tables.LATITUDE), str(path))
+    table = parse_table(text, (_POINT_NAME, LONGITUDE, LATITUDE), str(path))
     names = list(table["station"]) if "station" in table else [""] * len(table)
-    latitude, longitude = (np.asarray(table[column.name]) for column in (tables.LATITUDE, tables.LONGITUDE))
+    latitude, longitude = (np.asarray(table[column.name]) for column in (LATITUDE, LONGITUDE))
     return [name or str(n) for n, name in enumerate(names, 1)], latitude, longitude

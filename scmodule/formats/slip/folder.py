@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from scmodule.formats.slip.fsp import fsp_text
 from scmodule.formats.slip.models import checked_model, slip_csv
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
+from scmodule.model.published import decoded
+from scmodule.model.source import SourceSummary
 from scmodule.source.displacement import HALF_SPACE, Greens, displacement_grid
-from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source
-from scmodule.source.summary import DESCRIBED, summarise
+from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source, normalised
+from scmodule.source.summary import summarise
 
 FORMAT = 1
 _COMPONENTS = {"east": "eastward displacement", "north": "northward displacement", "z": "uplift"}
@@ -42,16 +44,28 @@ def write_source(
     exports: bool = True,
     spacing_arcmin: float | None = None,
     greens: Greens = HALF_SPACE,
-) -> dict[str, Any]:
-    """Write the folder, source.json last, and return the full summary."""
-    summary = summarise(source, greens, brief=False)
+) -> SourceSummary:
+    """Write the folder, source.json last, and return the summary."""
+    summary = summarise(source, greens)
     if exports:
         _write_exports(folder, source, summary, spacing_arcmin, greens)
-    members = [
-        entry | {"weight": member.weight} | ({"patches": _patch_list(member.model)} if n else {})
-        for n, (entry, member) in enumerate(zip(summary["ensemble"], source.members, strict=True))
+    ensemble: list[dict[str, Any]] = [
+        {**entry, "weight": member.weight}
+        for entry, member in zip(summary.ensemble, source.members, strict=True)
     ]
-    content = {"format": FORMAT, **summary, "ensemble": members, "patches": _patch_list(source.model)}
+    # The preferred model's patches stand at the top level.
+    for entry, member in zip(ensemble[1:], source.members[1:], strict=True):
+        entry["patches"] = _patch_list(member.model)
+    content = {
+        "format": FORMAT,
+        **summary,
+        "gnss": source.gnss,
+        "earth_model": source.earth_model,
+        "matches": source.matches,
+        "best_pair": source.best_pair,
+        "ensemble": ensemble,
+        "patches": _patch_list(source.model),
+    }
     write_atomically(folder / "source.json", json.dumps(content, allow_nan=False) + "\n")
     return summary
 
@@ -62,17 +76,15 @@ def _patch_list(model: SlipModel) -> list[dict[str, float]]:
 
 
 def _write_exports(
-    folder: Path, source: Source, summary: Mapping[str, Any], spacing_arcmin: float | None, greens: Greens
+    folder: Path, source: Source, summary: SourceSummary, spacing_arcmin: float | None, greens: Greens
 ) -> None:
     from scmodule.plots.source import draw_source
 
     model, grid = source.model, displacement_grid(source.model, spacing_arcmin, greens)
     title = f"scrupture {__version__}, Mw {model.magnitude:.2f} from {source.method.replace('_', ' ')}"
-    title = "EXERCISE, " * bool(summary.get("exercise")) + title
-    comments = [
-        title,
-        *([f"Assumed, not measured: {', '.join(summary['assumed'])}"] if summary["assumed"] else []),
-    ]
+    comments = [f"EXERCISE, {title}" if source.exercise else title]
+    if source.assumed:
+        comments.append(f"Assumed, not measured: {', '.join(source.assumed)}")
     credit = ". ".join(comments)
     fields = {
         name: (values, "m", long_name)
@@ -83,10 +95,12 @@ def _write_exports(
         "dtopo.tt3": dtopo_text(grid),
         "slip.csv": slip_csv(model),
         "easywave.flt": easywave_text(model, credit),
-        "slip.fsp": fsp_text(model, comments, summary["length_km"], summary["width_km"]),
+        "slip.fsp": fsp_text(model, comments, summary.length_km, summary.width_km),
         "rupture.json": json.dumps(shakemap_rupture(model, credit)),
         "slip.geojson": json.dumps(
-            geojson(model, {key: summary[key] for key in ("magnitude", "method", "assumed")})
+            geojson(
+                model, {"magnitude": summary.magnitude, "method": source.method, "assumed": source.assumed}
+            )
         ),
     }
     for name, text in texts.items():
@@ -110,13 +124,21 @@ def read_source(path: Path | str) -> Source:
         ]
         if not all(0 < member.weight < np.inf for member in members):
             raise InputError("the ensemble's weights must be positive")
-        derived = {"format", "status", "method", "members", "ensemble", "patches", *DESCRIBED}
-        details = {key: value for key, value in content.items() if key not in derived}
-        return Source.weighted(members, str(content.get("method", "slip_model")), **details)
+        method = str(content.get("method", "slip_model"))
+        return Source(normalised(members), method, **_optional_fields(content))
     except KeyError as error:
         raise InputError(f"{path}: not a source: it lacks {error}") from error
     except (ValueError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{path}: not a usable source: {error}") from error
+
+
+def _optional_fields(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Each of a source's further fields is stored under its own name."""
+    return {
+        name: decoded(kind, content[name])
+        for name, kind in get_type_hints(Source).items()
+        if name not in ("members", "method") and content.get(name) is not None
+    }
 
 
 def _model(patches: list[dict[str, float]]) -> SlipModel:

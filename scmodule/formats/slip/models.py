@@ -9,8 +9,16 @@ from scmodule.earth.geodesy import wrap_deg
 from scmodule.formats.slip.easywave import parse_easywave
 from scmodule.formats.slip.fsp import parse_fsp
 from scmodule.formats.slip.param import parse_param
-from scmodule.formats.tables import table as tables
-from scmodule.formats.tables.table import Column
+from scmodule.formats.tables.table import (
+    DEGREES,
+    LATITUDE,
+    LENGTH_KM,
+    LENGTH_M,
+    LONGITUDE,
+    Column,
+    csv_text,
+    parse_table,
+)
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
 from scmodule.source.slip import MAX_SLIP_M, RIGIDITY_PA, SlipModel
@@ -18,15 +26,15 @@ from scmodule.source.slip import MAX_SLIP_M, RIGIDITY_PA, SlipModel
 MAX_PATCHES = 100_000
 
 _COLUMNS = (
-    tables.LONGITUDE,
-    tables.LATITUDE,
-    Column("depth_km", aliases=("depth", "z", "dep"), units=tables.LENGTH_KM),
-    Column("length_km", aliases=("length", "len", "l"), units=tables.LENGTH_KM),
-    Column("width_km", aliases=("width", "wid", "w"), units=tables.LENGTH_KM),
-    Column("strike", aliases=("strike_deg", "strk", "str"), units=tables.DEGREES),
-    Column("dip", aliases=("dip_deg",), units=tables.DEGREES),
-    Column("rake", aliases=("rake_deg",), units=tables.DEGREES),
-    Column("slip_m", aliases=("slip",), units=tables.LENGTH_M),
+    LONGITUDE,
+    LATITUDE,
+    Column("depth_km", aliases=("depth", "z", "dep"), units=LENGTH_KM),
+    Column("length_km", aliases=("length", "len", "l"), units=LENGTH_KM),
+    Column("width_km", aliases=("width", "wid", "w"), units=LENGTH_KM),
+    Column("strike", aliases=("strike_deg", "strk", "str"), units=DEGREES),
+    Column("dip", aliases=("dip_deg",), units=DEGREES),
+    Column("rake", aliases=("rake_deg",), units=DEGREES),
+    Column("slip_m", aliases=("slip",), units=LENGTH_M),
     Column(
         "rigidity_pa",
         aliases=("rigidity", "mu"),
@@ -97,7 +105,7 @@ def checked_model(model: SlipModel) -> SlipModel:
 
 
 def _parse_table(text: str, name: str) -> SlipModel:
-    table = tables.parse_table(text, _COLUMNS, name)
+    table = parse_table(text, _COLUMNS, name)
     longitude, latitude, *others = (table[column.name] for column in _COLUMNS)
     return SlipModel(latitude, longitude, *others)
 
@@ -106,4 +114,4 @@ def slip_csv(model: SlipModel) -> str:
     """One patch a row, by its centre."""
     latitude, longitude, *others = model.arrays().values()
     rows = np.round([longitude, latitude, *others], 6).T.tolist()
-    return tables.csv_text(["lon", "lat", *(column.name for column in _COLUMNS[2:])], rows)
+    return csv_text(["lon", "lat", *(column.name for column in _COLUMNS[2:])], rows)

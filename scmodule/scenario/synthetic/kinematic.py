@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scmodule.earth.geodesy import from_local_km
+from scmodule.earth.moments import moment_nm
 from scmodule.model import Character, InputError, Mechanism
 
 SHEAR_SPEED_M_S = 3900.0
@@ -56,7 +57,7 @@ class KinematicRupture:
 
     @property
     def moment_nm(self) -> float:
-        return float(10.0 ** (1.5 * self.magnitude + 9.1))
+        return moment_nm(self.magnitude)
 
     @property
     def corner_hz(self) -> float:

@@ -3,13 +3,13 @@
 import re
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from scmodule.formats.grids.bathymetry import read_sea
 from scmodule.formats.results.forecast import write_mareograms
 from scmodule.formats.tables.gauges import write_buoy_record, write_tide_gauge_record
+from scmodule.model.forecast import ForecastSummary
 from scmodule.scenario.library import Scenario
 from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import Source
@@ -21,7 +21,7 @@ _TIDE_M, _TIDE_PERIOD_S = 0.4, 44714.0
 _BUOY_NOISE_M, _GAUGE_NOISE_M = 0.001, 0.01
 
 
-def write_sea_level(folder: Path, scenario: Scenario, truth: Source, bathymetry: str) -> dict[str, Any]:
+def write_sea_level(folder: Path, scenario: Scenario, truth: Source, bathymetry: str) -> ForecastSummary:
     """Propagate the true source, write sea_level/ and truth/mareograms.csv, and return the true forecast.
 
     The sensors stand on the ground, so they record the wave less their own uplift, with an M2 tide and noise.

@@ -9,8 +9,15 @@ from dataclasses import asdict
 from typing import get_args
 
 from scmodule.model import Character
-from scmodule.scenario.trial import scores as trial_scores
-from scmodule.scenario.trial.scores import QUANTITIES, Score, missed_aims, missed_table1_aims, summarise
+from scmodule.scenario.trial.scores import (
+    LARGE_MAGNITUDE,
+    QUANTITIES,
+    WRONG_DIRECTION_DEG,
+    Score,
+    missed_aims,
+    missed_table1_aims,
+    summarise,
+)
 
 _CHARACTERS = get_args(Character)
 _FIELDS = ("true", "value", "low", "high", "error", "covered")
@@ -34,7 +41,7 @@ def event_line(result: Score) -> str:
 
 def trial_text(scores: Sequence[Score]) -> str:
     summary = summarise(scores)
-    large = f"extended, M >= {trial_scores.LARGE_MAGNITUDE}"
+    large = f"extended, M >= {LARGE_MAGNITUDE}"
     lines = [
         f"Blind trial of {len(scores)} synthetic earthquakes",
         "",
@@ -48,7 +55,7 @@ def trial_text(scores: Sequence[Score]) -> str:
         "A missing answer counts as an infinite error.",
         "",
         f"Point sources given a direction: {summary.false_directions}",
-        f"Directions over {trial_scores.WRONG_DIRECTION_DEG:.0f} degrees wrong, with the truth outside their "
+        f"Directions over {WRONG_DIRECTION_DEG:.0f} degrees wrong, with the truth outside their "
         f"interval: {summary.wrong_directions}",
         f"Extended ruptures called stationary whose length bound holds: {summary.bounds_hold}",
         "",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from scmodule.earth.geodesy import destination
 from scmodule.model import Event, Quantity, Rupture, TrackPoint
 from scmodule.source.faults.setting import Fault
 
+Bound = Literal["value", "low", "high"]  # of an imaged interval
+
 SHORTEST_SHARE = 0.5  # of the scaling law's length: slip would be implausibly high on less
 _LAW_SCATTER = 0.41  # of the natural logarithm of length (Strasser et al. 2010)
-_DEVIATIONS_IN_INTERVAL = 3.29
-_LONGEST_DETOUR = 1.08
+_DEVIATIONS_IN_INTERVAL = 3.29  # between the ends of a 90% interval
+_LONGEST_DETOUR = 1.08  # distance along a curved fault, over the straight one
 _END_MARGIN = 0.15  # of the width: slip reaches beyond the hypocentre and the last radiator
 
 
@@ -28,8 +31,8 @@ class Extent:
     may_be_running: bool
     astray_km: float
 
-    def stretched(self, bound: str, scaled_length_km: float, width_km: float) -> tuple[float, float]:
-        """A source's length and the hypocentre's position on it; `bound` is value, low or high."""
+    def stretched(self, bound: Bound, scaled_length_km: float, width_km: float) -> tuple[float, float]:
+        """A source's length and the hypocentre's position on it."""
         behind_km, ahead_km = self._reach_km(bound, width_km)
         imaged_km = behind_km + ahead_km
         if self.may_be_running:
@@ -37,13 +40,14 @@ class Extent:
         length_km = max(imaged_km, SHORTEST_SHARE * scaled_length_km)
         if bound == "value" and imaged_km < scaled_length_km:
             # Slip goes as 1 / length, so a short and uncertain image is weighed against the law.
-            low_km, high_km = (sum(self._reach_km(end, width_km)) for end in ("low", "high"))
+            low_km = sum(self._reach_km("low", width_km))
+            high_km = sum(self._reach_km("high", width_km))
             scatter = np.log(high_km / low_km) / _DEVIATIONS_IN_INTERVAL
             law_share = scatter**2 / (scatter**2 + _LAW_SCATTER**2)
             length_km = max(length_km, imaged_km * (scaled_length_km / imaged_km) ** law_share)
         return length_km, (behind_km + (length_km - imaged_km) / 2) / length_km
 
-    def _reach_km(self, bound: str, width_km: float) -> tuple[float, float]:
+    def _reach_km(self, bound: Bound, width_km: float) -> tuple[float, float]:
         margin_km = _END_MARGIN * width_km
         return getattr(self.behind_km, bound) + margin_km, getattr(self.ahead_km, bound) + margin_km
 

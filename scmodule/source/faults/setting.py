@@ -4,41 +4,61 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scmodule.earth.mechanisms import auxiliary_plane, normal_and_slip, plane_of
 from scmodule.earth.patches import Mesh, Place
 from scmodule.model import Event, InputError, Mechanism, Rupture
-from scmodule.source.faults.planes import auxiliary_plane, normal_and_slip, plane_through
+from scmodule.model.source import Assumption, Setting
+from scmodule.source.faults.planes import plane_through
 from scmodule.source.options import SourceOptions
 from scmodule.source.scaling.laws import OFF_INTERFACE_LAW
 
-INTERFACE = "interface"
+INTERFACE: Setting = "interface"
 
-_EPICENTRE_TOLERANCE_KM = 30.0
+# Whether an event lies on the interface.
+_EPICENTRE_TOLERANCE_KM = 30.0  # the error of a first epicentre
 _DEPTH_TOLERANCE_KM = 35.0  # first depths are often fixed at 10 or 33 km
-_DEEPEST_INTERFACE_EVENT_KM = 70.0
-_DEEPEST_THRUST_KM = 100.0
-_DEEPEST_INTERFACE_KM = 90.0
-_FAR_KM = 300.0
-_TRENCH_AXIS_KM = 10.0
+_DEEPEST_INTERFACE_EVENT_KM = 70.0  # the interface seldom slips below this
+_DEEPEST_THRUST_KM = 100.0  # with a mechanism to go by, a first depth counts for less
+_DEEPEST_INTERFACE_KM = 90.0  # of the slab below the epicentre
+_PLANE_TOLERANCE_DEG = 35.0  # between a nodal plane and the interface
+_RAKE_TOLERANCE_DEG = 60.0  # from a pure thrust, for oblique subduction
+_FAR_KM = 300.0  # an event so far from every known slab may lie on an unknown one
+# Which of two slabs is nearer.
+_USUAL_DEPTH_KM = 25.0
+_EPICENTRE_WEIGHT = 3.0  # an epicentre is better known than a depth
+# Faults of their own.
+_TRENCH_AXIS_KM = 10.0  # down dip: an event this near the trench may lie in the incoming plate
+_OUTER_RISE_DIP_DEG = 50.0
+_OUTER_RISE_WEIGHT = 0.4  # beside 1 for the interface
 _ASSUMED_DEPTH_KM = 15.0
 _MOSTLY_MEGATHRUSTS_FROM = 8.0
+_LEAST_THRUST_SHARE = 0.7  # sine of the rake: within about 45 degrees of a pure thrust
+_CLEARLY_BETTER_STRIKE = 0.3  # between two planes' cosines of the angle to the imaged direction
+# A track's planes, with strikes that count from its direction, and their weights.
+_TRACK_PLANES = {
+    Mechanism(0, 90, 0): 0.4,
+    Mechanism(0, 45, 90): 0.15,
+    Mechanism(180, 45, 90): 0.15,
+    Mechanism(0, 55, -90): 0.15,
+    Mechanism(180, 55, -90): 0.15,
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Fault:
     """A surface that may have slipped, with the hypocentre's place on it.
 
-    `setting` is INTERFACE, "outer_rise", "mechanism" or "track". `assumed` names the values that no datum
-    gave.
+    `assumed` names the values that no datum gave. The label is for readers alone.
     """
 
-    setting: str
+    setting: Setting
     label: str
     mesh: Mesh
     place: Place
     rake_deg: float
     law: str
     weight: float = 1.0
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Assumption, ...] = ()
     notes: tuple[str, ...] = ()
 
 
@@ -75,21 +95,29 @@ def interface_fault(event: Event, options: SourceOptions) -> Fault:
 
 def _nearest_interface(event: Event, interfaces: tuple[Mesh, ...]) -> tuple[Mesh, Place]:
     """Where slabs overlap, the one nearest to the hypocentre, or to a usual depth."""
-    depth_km = 25.0 if event.depth_km is None else event.depth_km
-    places = [(mesh, mesh.locate(event.latitude, event.longitude)) for mesh in interfaces]
-    return min(places, key=lambda p: 3 * p[1].outside_km + abs(p[1].depth_km - depth_km))
+    depth_km = _USUAL_DEPTH_KM if event.depth_km is None else event.depth_km
+
+    def remoteness_km(mesh_and_place: tuple[Mesh, Place]) -> float:
+        _, place = mesh_and_place
+        return _EPICENTRE_WEIGHT * place.outside_km + abs(place.depth_km - depth_km)
+
+    return min(
+        ((mesh, mesh.locate(event.latitude, event.longitude)) for mesh in interfaces), key=remoteness_km
+    )
 
 
 def _interface_rake_deg(mechanism: Mechanism, mesh: Mesh, place: Place) -> float | None:
-    """The rake on the interface, if either nodal plane is a thrust that lies within 35 degrees of it."""
+    """The rake on the interface, if either nodal plane is a thrust that lies close to it."""
     patch = mesh[place.column, place.row]
     strike, dip = float(patch.strike_deg), float(patch.dip_deg)
-    (normal, along), (_, up_dip) = (normal_and_slip(Mechanism(strike, dip, rake)) for rake in (0, 90))
-    vectors = normal_and_slip(mechanism)
+    normal, along = normal_and_slip(np.array([strike, dip, 0.0]))
+    _, up_dip = normal_and_slip(np.array([strike, dip, 90.0]))
+    vectors = normal_and_slip(plane_of(mechanism))
     for plane_normal, slip in (vectors, vectors[::-1]):
         alignment = plane_normal @ normal
         rake_deg = np.degrees(np.arctan2(alignment * slip @ up_dip, alignment * slip @ along))
-        if abs(alignment) > np.cos(np.radians(35)) and abs(rake_deg - 90) < 60:
+        parallel = abs(alignment) > np.cos(np.radians(_PLANE_TOLERANCE_DEG))
+        if parallel and abs(rake_deg - 90) < _RAKE_TOLERANCE_DEG:
             return float(rake_deg)
     return None
 
@@ -139,20 +167,22 @@ def _outer_rise(event: Event, magnitude: float, mesh: Mesh, place: Place) -> lis
     """A normal fault along the trench, unless a mechanism or the epicentre's place rules it out."""
     if event.mechanism is not None or not _at_outer_rise(place):
         return []
-    normal = Mechanism(float(mesh.strike_deg[place.column, 0]), 50.0, -90.0)
+    normal = Mechanism(float(mesh.strike_deg[place.column, 0]), _OUTER_RISE_DIP_DEG, -90.0)
     note = "The source is a normal fault in the incoming plate, assumed to follow the trench."
     fault = _plane(event, normal, magnitude, None, "outer_rise", note)
-    return [replace(fault, weight=0.4, assumed=(*fault.assumed, "fault"))]
+    return [replace(fault, weight=_OUTER_RISE_WEIGHT, assumed=(*fault.assumed, "fault"))]
 
 
 def _plane(
-    event: Event, mechanism: Mechanism, magnitude: float, rupture: Rupture | None, setting: str, note: str
+    event: Event, mechanism: Mechanism, magnitude: float, rupture: Rupture | None, setting: Setting, note: str
 ) -> Fault:
     reach_km = rupture.length_km.high if rupture and rupture.length_km else 0.0
     depth_km = _ASSUMED_DEPTH_KM if event.depth_km is None else event.depth_km
     mesh, place = plane_through(event.latitude, event.longitude, depth_km, mechanism, magnitude, reach_km)
     label = f"plane {mechanism.strike_deg % 360:.0f}/{mechanism.dip_deg:.0f}/{mechanism.rake_deg:.0f}"
-    assumed = ("depth",) * (event.depth_km is None) + (("dip", "rake") if setting == "track" else ())
+    assumed: tuple[Assumption, ...] = ("depth",) if event.depth_km is None else ()
+    if setting == "track":
+        assumed += ("dip", "rake")
     return Fault(setting, label, mesh, place, mechanism.rake_deg, OFF_INTERFACE_LAW, 1.0, assumed, (note,))
 
 
@@ -161,11 +191,11 @@ def _nodal_planes(
 ) -> list[Fault]:
     """Both planes, unless the imaged direction tells them apart."""
     planes = [mechanism, auxiliary_plane(mechanism)]
-    if magnitude >= _MOSTLY_MEGATHRUSTS_FROM and np.sin(np.radians(mechanism.rake_deg)) > 0.7:
+    if magnitude >= _MOSTLY_MEGATHRUSTS_FROM and np.sin(np.radians(mechanism.rake_deg)) > _LEAST_THRUST_SHARE:
         planes.sort(key=lambda plane: plane.dip_deg)
     if rupture is not None and rupture.azimuth_deg is not None:
         fit = [abs(np.cos(np.radians(p.strike_deg - rupture.azimuth_deg.value))) for p in planes]
-        if abs(fit[0] - fit[1]) > 0.3:
+        if abs(fit[0] - fit[1]) > _CLEARLY_BETTER_STRIKE:
             planes = [planes[int(np.argmax(fit))]]
     which = "either nodal plane" if len(planes) == 2 else "the nodal plane that follows the imaged rupture"
     note = f"Not placed on a plate interface: {objection}. The source lies on {which}."
@@ -181,17 +211,8 @@ def _along_track(event: Event, magnitude: float, rupture: Rupture, objection: st
         f"Not placed on a plate interface: {objection}. The plane follows the imaged rupture; its dip "
         "and rake are unknown, and the ensemble holds strike-slip, thrust and normal faulting."
     )
-    options = [
-        (0, 90, 0, 0.4),
-        (0, 45, 90, 0.15),
-        (180, 45, 90, 0.15),
-        (0, 55, -90, 0.15),
-        (180, 55, -90, 0.15),
-    ]
-    return [
-        replace(
-            _plane(event, Mechanism(azimuth_deg + turn, dip, rake), magnitude, rupture, "track", note),
-            weight=weight,
-        )
-        for turn, dip, rake, weight in options
-    ]
+    faults = []
+    for relative, weight in _TRACK_PLANES.items():
+        plane = replace(relative, strike_deg=azimuth_deg + relative.strike_deg)
+        faults.append(replace(_plane(event, plane, magnitude, rupture, "track", note), weight=weight))
+    return faults

@@ -1,7 +1,7 @@
 """A source from a GNSS inversion: its ensemble, its fit, and what it does not resolve."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,20 +9,26 @@ from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.faults.extent import imaged_extent
 from scmodule.source.faults.setting import Fault
 from scmodule.source.gnss.inversion import Inversion, invert
-from scmodule.source.gnss.inversion_members import CONTINUED, inversion_members
+from scmodule.source.gnss.inversion_members import inversion_members
 from scmodule.source.gnss.offsets import LEAST_SIGMA_M, Offsets
+from scmodule.source.gnss.report import OUTLIER_WEIGHT, GnssReport, station_report
 from scmodule.source.options import SourceOptions
-from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source
+from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source, normalised
 
 LEAST_STATIONS = 3
 
-_MOST_STATIONS = 1200
-_LEAST_FIT = 0.5
-_OUTLIER_WEIGHT = 0.5
-_MOST_OUTLIERS = 0.3
-_RESOLVED = 0.7
+_MOST_STATIONS = 1200  # the nearest are kept: time grows with the cube of their number
+_TRACK_PLANES = 3  # the others of a track differ mainly in rake, which the inversion finds by itself
+_LEAST_FIT = 0.5  # variance reduction; below it, the fault or the table is wrong
+_MOST_OUTLIERS = 0.3  # of the stations that moved; more cannot be blamed on the stations
+_RESOLVED = 0.7  # share of a patch's prior variance that the data must remove
+_NOTED_UNRESOLVED_SHARE = 0.1  # of the moment
+# Beyond any known earthquake, so the offsets are in a wrong unit.
 _LARGEST_MAGNITUDE = 9.7
 _LARGEST_SLIP_M = 100.0
+# Outliers named in a message, and in a sentence.
+_MOST_LISTED = 50
+_MOST_NOTED = 10
 
 
 class TooFewStationsError(InputError):
@@ -39,8 +45,7 @@ def inverted_source(
 ) -> Source:
     """Invert on each fault and keep the best. InputError says why the offsets do not give a source."""
     _require_stations(offsets, offsets.moved(LEAST_SIGMA_M))
-    # Planes that differ in rake alone would be inverted twice.
-    distinct = faults[:3] if faults[0].setting == "track" else faults
+    distinct = faults[:_TRACK_PLANES] if faults[0].setting == "track" else faults
     offsets = offsets.nearest(_MOST_STATIONS, event.latitude, event.longitude)
     inversions = [invert(f, offsets, imaged_extent(event, f, rupture, track), options) for f in distinct]
     inversion = max(inversions, key=lambda each: _fit(each, offsets))
@@ -55,41 +60,17 @@ def inverted_source(
             "check their signs and the order of east and north, or give the focal mechanism"
         )
     members = inversion_members(inversion, offsets, options)
-    gnss = station_report(offsets, inversion.predicted_m, inversion.errors.station_weight)
-    gnss |= _uncertainty(inversion, members) | {"outliers": list(offsets[_outliers(inversion)].station)[:50]}
-    return Source.weighted(
-        members,
+    report = _report(inversion, members, offsets)
+    fault = inversion.fault
+    return Source(
+        normalised(members),
         "gnss_inversion",
-        setting=inversion.fault.setting,
-        fault=inversion.fault.label,
-        assumed=[*(name for name in inversion.fault.assumed if name != "rake"), "rigidity"],
-        notes=[*inversion.fault.notes, *_caveats(gnss, members)],
-        variance_reduction=gnss["variance_reduction"],
-        gnss=gnss,
+        setting=fault.setting,
+        fault=fault.label,
+        assumed=(*(name for name in fault.assumed if name != "rake"), "rigidity"),
+        notes=(*fault.notes, *_caveats(report, members)),
+        gnss=report,
     )
-
-
-def station_report(
-    offsets: Offsets, predicted_m: np.ndarray, weight: np.ndarray | None = None
-) -> dict[str, Any]:
-    """The fit as JSON values, in all and by station."""
-    fit = offsets.variance_reduction(predicted_m)
-    stations = [
-        {
-            "station": name,
-            "latitude": float(offsets.latitude[n]),
-            "longitude": float(offsets.longitude[n]),
-            "observed_m": [None if np.isnan(m) else round(float(m), 5) for m in offsets.offset_m[:, n]],
-            "predicted_m": np.round(predicted_m[:, n], 5).tolist(),
-            "weight": 1.0 if weight is None else round(float(weight[n]), 3),
-        }
-        for n, name in enumerate(offsets.station)
-    ]
-    return {
-        "station_count": len(offsets),
-        "variance_reduction": None if fit is None else round(fit, 4),
-        "stations": stations,
-    }
 
 
 def _require_stations(offsets: Offsets, moved: np.ndarray) -> None:
@@ -111,7 +92,7 @@ def _require_plausible(model: SlipModel) -> None:
 
 
 def _outliers(inversion: Inversion) -> np.ndarray:
-    return inversion.errors.station_weight < _OUTLIER_WEIGHT
+    return inversion.errors.station_weight < OUTLIER_WEIGHT
 
 
 def _fit(inversion: Inversion, offsets: Offsets) -> float:
@@ -122,30 +103,35 @@ def _fit(inversion: Inversion, offsets: Offsets) -> float:
     return offsets[judged].variance_reduction(inversion.predicted_m[:, judged]) or 0.0
 
 
-def _uncertainty(inversion: Inversion, members: Sequence[Member]) -> dict[str, Any]:
-    best, resolution = members[0].model, inversion.resolution()
+def _report(inversion: Inversion, members: Sequence[Member], offsets: Offsets) -> GnssReport:
+    """The fit by station, with what the stations leave open."""
+    best = members[0].model
     magnitudes = [member.model.magnitude for member in members]
-    by_patch, near = resolution[inversion.components_m.any(axis=1)], inversion.near_trench
-    return {
-        "magnitude_low": round(min(magnitudes), 2),
-        "magnitude_high": round(max(magnitudes), 2),
-        "resolved_moment_share": round(
-            float(best.moments_nm[by_patch >= _RESOLVED].sum()) / best.moment_nm, 2
-        ),
-        "trench_resolved": bool(np.median(resolution[near]) >= _RESOLVED) if near.any() else None,
-        "prior_slip_m": round(inversion.amplitude_m, 3),
-        "resolution": np.round(by_patch, 2).tolist(),
-    }
+    resolution = inversion.resolution()
+    where_slipping = resolution[inversion.components_m.any(axis=1)]
+    resolved_nm = float(best.moments_nm[where_slipping >= _RESOLVED].sum())
+    near_trench = resolution[inversion.near_trench]
+    return replace(
+        station_report(offsets, inversion.predicted_m, inversion.errors.station_weight),
+        magnitude_low=round(min(magnitudes), 2),
+        magnitude_high=round(max(magnitudes), 2),
+        resolved_moment_share=round(resolved_nm / best.moment_nm, 2),
+        trench_resolved=bool(np.median(near_trench) >= _RESOLVED) if near_trench.size else None,
+        prior_slip_m=round(inversion.amplitude_m, 3),
+        outliers=offsets[_outliers(inversion)].station[:_MOST_LISTED],
+        resolution=tuple(np.round(where_slipping, 2).tolist()),
+    )
 
 
-def _caveats(gnss: dict[str, Any], members: Sequence[Member]) -> list[str]:
+def _caveats(report: GnssReport, members: Sequence[Member]) -> list[str]:
+    assert report.resolved_moment_share is not None
     notes = []
-    if (share := 1 - gnss["resolved_moment_share"]) > 0.1:
+    if (share := 1 - report.resolved_moment_share) > _NOTED_UNRESOLVED_SHARE:
         notes.append(f"{share:.0%} of the moment lies on patches that the stations do not resolve.")
-    if gnss["trench_resolved"] is False:
+    if report.trench_resolved is False:
         notes.append("The stations do not resolve slip near the trench, which matters most for the tsunami.")
-    if any(member.label.startswith(CONTINUED) for member in members):
+    if any(member.runs_on_unseen for member in members):
         notes.append("The stations would not see the rupture run on along strike: it may be larger.")
-    if gnss["outliers"]:
-        notes.append(f"Stations down-weighted as outliers: {', '.join(gnss['outliers'][:10])}.")
+    if report.outliers:
+        notes.append(f"Stations down-weighted as outliers: {', '.join(report.outliers[:_MOST_NOTED])}.")
     return notes

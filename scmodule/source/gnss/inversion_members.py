@@ -11,15 +11,20 @@ from scmodule.source.layered import PointSourceTable
 from scmodule.source.options import SourceOptions
 from scmodule.source.slip import Member, SlipModel, joined
 
-CONTINUED = "continued"
-
 # The middles of the upper crust, lower crust and lid of PREM (Dziewonski and Anderson 1981), the Earth in
 # which Global CMT measures moments.
 _PREM_DEPTHS_KM, _PREM_RIGIDITY_PA = (9.0, 19.7, 52.2), (26.6e9, 44.1e9, 67.8e9)
-_REGULAR_FIT = 0.85
+_REGULAR_FIT = 0.85  # the variance reduction from which a regular rupture is a member
 _ELASTIC_SPREAD = 0.1  # in magnitude: what a simple Earth model may miss
 _DEVIATIONS_90 = 1.645
 _UNSEEN_DEVIATIONS = 5.0  # of all stations together; slip elsewhere can make up for some of it
+
+# Relative weights: the best fit leads, and what no datum asks for weighs least.
+_BEST_WEIGHT = 0.4
+_INTERVAL_END_WEIGHT = 0.1
+_BEST_REGULAR_WEIGHT = 0.15
+_LARGEST_REGULAR_WEIGHT = 0.1
+_CONTINUED_WEIGHT = 0.08
 
 
 def inversion_members(inversion: Inversion, offsets: Offsets, options: SourceOptions) -> list[Member]:
@@ -32,13 +37,22 @@ def inversion_members(inversion: Inversion, offsets: Offsets, options: SourceOpt
     def model(components_m: np.ndarray) -> SlipModel:
         return SlipModel.on(inversion.patches, components_m @ inversion.directions, options.rigidity_pa)
 
+    def interval_ends(patch_weights: np.ndarray) -> dict[str, SlipModel]:
+        """The models with more and with less of a weighted sum of slip, if they slip at all."""
+        if not patch_weights.any():
+            return {}
+        ends = {
+            "more": model(inversion.shifted_m(patch_weights, _DEVIATIONS_90)),
+            "less": model(inversion.shifted_m(patch_weights, -_DEVIATIONS_90)),
+        }
+        return {word: end for word, end in ends.items() if len(end)}
+
     best, area_m2 = model(inversion.components_m), inversion.patches.area_m2
-    members = [Member("best fit", 0.4, best)]
-    for what, weights in (("moment", area_m2), ("slip near the trench", area_m2 * inversion.near_trench)):
-        for word, sign in (("more", 1), ("less", -1)):
-            if weights.any() and len(shifted := model(inversion.shifted_m(weights, sign * _DEVIATIONS_90))):
-                widened = _with_elastic_error(shifted, best) if what == "moment" else shifted
-                members.append(Member(f"{word} {what}", 0.1, widened))
+    members = [Member("best fit", _BEST_WEIGHT, best)]
+    for word, end in interval_ends(area_m2).items():
+        members.append(Member(f"{word} moment", _INTERVAL_END_WEIGHT, _with_elastic_error(end, best)))
+    for word, end in interval_ends(np.where(inversion.near_trench, area_m2, 0.0)).items():
+        members.append(Member(f"{word} slip near the trench", _INTERVAL_END_WEIGHT, end))
     members += _regular(inversion, offsets, options) + _continued(inversion, best, offsets, options)
     return [replace(member, model=_with_rigidity(member.model, options)) for member in members]
 
@@ -52,11 +66,12 @@ def _regular(inversion: Inversion, offsets: Offsets, options: SourceOptions) -> 
     guess = inversion.guess
     if (offsets.variance_reduction(guess.predicted_m) or 0) < _REGULAR_FIT:
         return []
-    return [
-        Member(f"{word} regular rupture", weight, regular.model(inversion.fault, options.rigidity_pa))
-        for word, weight, regular in (("best", 0.15, guess.best), ("largest", 0.1, guess.largest))
-        if regular is guess.best or regular.magnitude > guess.best.magnitude
-    ]
+    best = guess.best.model(inversion.fault, options.rigidity_pa)
+    members = [Member("best regular rupture", _BEST_REGULAR_WEIGHT, best)]
+    if guess.largest.magnitude > guess.best.magnitude:
+        largest = guess.largest.model(inversion.fault, options.rigidity_pa)
+        members.append(Member("largest regular rupture", _LARGEST_REGULAR_WEIGHT, largest))
+    return members
 
 
 def _continued(
@@ -73,7 +88,8 @@ def _continued(
         more = replace(regular, footprint=footprint).model(fault, options.rigidity_pa)
         more_m = displacement_m(more, offsets.latitude, offsets.longitude, 1, options.greens)
         if np.linalg.norm(inversion.errors.whitened(more_m)) < _UNSEEN_DEVIATIONS:
-            members.append(Member(f"{CONTINUED} {way} strike", 0.08, joined([best, more])))
+            both = joined([best, more])
+            members.append(Member(f"continued {way} strike", _CONTINUED_WEIGHT, both, runs_on_unseen=True))
     return members
 
 

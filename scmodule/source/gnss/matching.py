@@ -1,6 +1,6 @@
 """Matching a scenario bank to seismic data, GNSS offsets or both (Babeyko et al. 2010, section 5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,11 +8,11 @@ from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.model import Event
 from scmodule.source.faults.setting import INTERFACE
 from scmodule.source.gnss.bank import MAGNITUDES, Bank
-from scmodule.source.gnss.geodetic import station_report
 from scmodule.source.gnss.offsets import Offsets
+from scmodule.source.gnss.report import station_report
 from scmodule.source.scaling.laws import dimensions_km
 from scmodule.source.scaling.members import MAGNITUDE_SPREAD
-from scmodule.source.slip import Member, Source
+from scmodule.source.slip import Member, ScenarioMatch, Source, normalised
 
 _RANKED = 10
 _LEAST_WEIGHT = 0.01
@@ -20,8 +20,13 @@ _EPICENTRE_SIGMA_KM = 40.0
 _MAGNITUDE_SIGMA = MAGNITUDE_SPREAD / 1.645
 _MODEL_ERROR = 0.05  # of the larger offsets
 _INDEPENDENT_MISFITS = 12  # a regular scenario's misfits are far from independent between stations
-_PAIR_CANDIDATES = 400
-_PAIR_GAIN = 0.9
+_PAIR_CANDIDATES = 400  # the best single scenarios, of which every pair is tried
+_PAIR_GAIN = 0.9  # a pair must bring the misfit down to this share
+# Factors on a scenario's slip. One above 2 would reach the next magnitude, and lets a distant scenario
+# explain noise.
+_LEAST_FACTOR, _MOST_FACTOR = 0.05, 2.0
+_MOST_ALIKE = 0.999  # squared correlation of two scenarios' offsets; beyond it their factors are arbitrary
+_AT_BANK_LIMIT = 0.01  # in magnitude
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,8 @@ def _best_pair(
     power = np.diag(gram)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = (overlap[:, None] * power - overlap * gram) / (np.outer(power, power) - gram**2)
-        # A factor above 2 would reach the next magnitude, and lets a distant scenario explain noise.
-        allowed = (share > 0.05) & (share < 2) & (gram**2 < 0.999 * np.outer(power, power))
+        distinct = gram**2 < _MOST_ALIKE * np.outer(power, power)
+        allowed = (share > _LEAST_FACTOR) & (share < _MOST_FACTOR) & distinct
         explained = np.where(allowed & allowed.T, share * overlap[:, None] + share.T * overlap, -np.inf)
     first, second = np.unravel_index(np.argmax(explained), explained.shape)
     if data @ data - explained[first, second] > _PAIR_GAIN * misfit[best]:
@@ -94,38 +99,44 @@ def matched_source(
     """The ranked scenarios as an ensemble; with `pair`, led by the best sum of two if there is one."""
     matches = match(bank, event, offsets, predicted_m)
 
-    def entry(n: int) -> dict[str, float]:
-        place = {"latitude": round(bank.latitude[n], 3), "longitude": round(bank.longitude[n], 3)}
-        described = {"scenario": n, **place, "magnitude": bank.magnitude[n]}
-        if offsets is not None and predicted_m is not None:
-            described["variance_reduction"] = offsets.variance_reduction(predicted_m[n])
-        return described
+    def described(n: int) -> ScenarioMatch:
+        fit = None if offsets is None or predicted_m is None else offsets.variance_reduction(predicted_m[n])
+        return ScenarioMatch(
+            n, round(bank.latitude[n], 3), round(bank.longitude[n], 3), bank.magnitude[n], fit
+        )
 
-    choices = [
-        (f"scenario {n}", weight, {n: 1.0})
-        for n, weight in matches.weights.items()
-        if weight >= _LEAST_WEIGHT
-    ]
+    ranked = {n: weight for n, weight in matches.weights.items() if weight >= _LEAST_WEIGHT}
+    members = [Member(f"scenario {n}", weight, bank.model({n: 1.0})) for n, weight in ranked.items()]
+    preferred = {next(iter(ranked)): 1.0}
     if pair and matches.pair:
-        choices.insert(0, ("scenarios {} and {}".format(*matches.pair), 1.0, matches.pair))
-    members = [Member(label, weight, bank.model(shares)) for label, weight, shares in choices]
-    method = "_".join(["match", *["seismic"] * (event is not None), *["gnss"] * (offsets is not None)])
-    source = Source.weighted(
-        members,
-        method,
+        preferred = matches.pair
+        members.insert(0, Member("scenarios {} and {}".format(*preferred), 1.0, bank.model(preferred)))
+    report = best_pair = None
+    if offsets is not None and predicted_m is not None:
+        preferred_m = np.tensordot(list(preferred.values()), predicted_m[list(preferred)], 1)
+        report = station_report(offsets, preferred_m)
+    if matches.pair:
+        best_pair = tuple(replace(described(n), factor=round(share, 3)) for n, share in matches.pair.items())
+    source = Source(
+        normalised(members),
+        _method(event, offsets),
         setting=INTERFACE,
         fault=bank.mesh.name,
-        assumed=["fault", "rake", "length", "width", "slip_distribution", "rigidity"],
-        matches=[entry(n) | {"weight": round(weight, 4)} for n, weight in matches.weights.items()],
-        best_pair=matches.pair
-        and [entry(n) | {"factor": round(share, 3)} for n, share in matches.pair.items()],
+        assumed=("fault", "rake", "length", "width", "slip_distribution", "rigidity"),
+        gnss=report,
+        matches=tuple(replace(described(n), weight=round(w, 4)) for n, w in matches.weights.items()),
+        best_pair=best_pair,
     )
-    if not MAGNITUDES[0] + 0.01 < source.model.magnitude < MAGNITUDES[-1] - 0.01:
-        source = source.noting(
-            f"The bank spans magnitudes {MAGNITUDES[0]} to {MAGNITUDES[-1]}; the event may lie beyond."
-        )
-    if offsets is None or predicted_m is None:
+    smallest, largest = MAGNITUDES[[0, -1]]
+    if smallest + _AT_BANK_LIMIT < source.model.magnitude < largest - _AT_BANK_LIMIT:
         return source
-    shares = choices[0][2]
-    gnss = station_report(offsets, np.tensordot(list(shares.values()), predicted_m[list(shares)], 1))
-    return source.noting(gnss=gnss, variance_reduction=gnss["variance_reduction"])
+    return source.noting(f"The bank spans magnitudes {smallest} to {largest}; the event may lie beyond.")
+
+
+def _method(event: Event | None, offsets: Offsets | None) -> str:
+    method = "match"
+    if event is not None:
+        method += "_seismic"
+    if offsets is not None:
+        method += "_gnss"
+    return method

@@ -5,16 +5,20 @@ from functools import cache
 
 import numpy as np
 
+from scmodule.earth.moments import moment_nm
 from scmodule.earth.patches import Mesh, Place
 from scmodule.source.scaling.laws import dimensions_km
-from scmodule.source.slip import RIGIDITY_PA, SlipModel, moment_nm, rake_vector
+from scmodule.source.slip import RIGIDITY_PA, SlipModel, rake_vector
 
 SHAPES = ("gaussian", "uniform", "crack")
 SEISMOGENIC_DEPTH_KM = 60.0
 
 _CRACK_PEAK = 0.35  # of the width, from the top
 _CRACK_TAPER = 0.15  # of the length, at each end
+_BELL_DEVIATION = 0.25  # of the length and width: the edges lie two deviations from the peak
+_BELOW_HYPOCENTRE_KM = 15.0  # a hypocentre below the seismogenic depth still has slip around it
 _LEAST_PATCHES_ACROSS = 4
+_MOST_SPLITS = 16  # of a patch, each way
 _FRACTIONS = np.linspace(0, 1, 401)
 
 
@@ -42,7 +46,7 @@ class Footprint:
         down: float = 0.5,
     ) -> "Footprint":
         """With the hypocentre at the fractions `position` of the length and `down` of the width."""
-        limit_km = mesh.down_to_km(max(SEISMOGENIC_DEPTH_KM, place.depth_km + 15))
+        limit_km = mesh.down_to_km(max(SEISMOGENIC_DEPTH_KM, place.depth_km + _BELOW_HYPOCENTRE_KM))
         # Where the slab narrows or widens, the rupture keeps to the same share of its seismogenic width.
         top_km = place.down_km * limit_km / limit_km[place.column] - down * width_km
         start_km = place.along_km - position * length_km
@@ -74,7 +78,7 @@ def _integrals(shape: str) -> tuple[np.ndarray, np.ndarray]:
     """Running integrals of a shape along strike and down dip, at _FRACTIONS."""
     x = (_FRACTIONS[1:] + _FRACTIONS[:-1]) / 2
     if shape == "gaussian":
-        along = down = np.exp(-0.5 * ((x - 0.5) / 0.25) ** 2)
+        along = down = np.exp(-0.5 * ((x - 0.5) / _BELL_DEVIATION) ** 2)
     elif shape == "crack":
         # Smooth closure at both edges (Freund and Barnett 1976; Geist and Dmowska 1999).
         t = np.minimum(x / _CRACK_PEAK, (1 - x) / (1 - _CRACK_PEAK))
@@ -112,7 +116,7 @@ def splits(
 ) -> tuple[int, int]:
     """Into how many pieces patches must be cut, along and down, for a small rupture to span several."""
     sizes = (np.median(mesh.length_km) / length_km, np.median(mesh.width_km) / width_km)
-    n_along, n_down = (int(np.clip(np.ceil(across * size), 1, 16)) for size in sizes)
+    n_along, n_down = (int(np.clip(np.ceil(across * size), 1, _MOST_SPLITS)) for size in sizes)
     return n_along, n_down
 
 

@@ -4,32 +4,39 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scmodule.model import Event, InputError, Rupture, TrackPoint
-from scmodule.source.faults.extent import SHORTEST_SHARE, Extent, imaged_extent
+from scmodule.model.source import Assumption
+from scmodule.source.faults.extent import SHORTEST_SHARE, Bound, Extent, imaged_extent
 from scmodule.source.faults.setting import INTERFACE, Fault
 from scmodule.source.options import SourceOptions
 from scmodule.source.scaling.generator import Footprint, realise
 from scmodule.source.scaling.laws import dimensions_km, magnitude_of_length
-from scmodule.source.slip import MAX_SLIP_M, Member, SlipModel, Source
+from scmodule.source.slip import MAX_SLIP_M, Member, SlipModel, Source, normalised
 
 MAGNITUDE_SPREAD = 0.3  # of a first magnitude (Babeyko et al. 2010, section 5)
-UP_DIP = "up dip"
 
-_LARGEST_MAGNITUDE = 9.6
-_ASTRAY_KM = 100.0
+_LARGEST_MAGNITUDE = 9.6  # no length implies more: just above the largest known
+_ASTRAY_KM = 100.0  # an imaged end this far off the fault is more than the error of imaging
+_TOO_LOW_BY = 1.5 * MAGNITUDE_SPREAD  # a smaller step is covered by the ensemble's larger member
+_FROM_LENGTH_WEIGHT = 0.4  # about that of the preferred member
 
 
 @dataclass(frozen=True)
 class _Variant:
-    """`position` and `down` place the hypocentre on the rupture; `bound` picks from the imaged intervals."""
+    """`position` and `down` place the hypocentre on the rupture; `bound` picks from the imaged intervals.
+
+    `keeps_width` slides the rupture down dip where the trench would cut it off.
+    """
 
     label: str
     weight: float
     magnitude_step: float = 0.0
     position: float = 0.5
     down: float = 0.5
-    bound: str = "value"
+    bound: Bound = "value"
+    keeps_width: bool = False
 
 
+_UP_DIP = _Variant("up dip", 0.15, down=1.0, keeps_width=True)
 _SIZES = (
     _Variant(f"magnitude +{MAGNITUDE_SPREAD}", 0.15, MAGNITUDE_SPREAD),
     _Variant(f"magnitude -{MAGNITUDE_SPREAD}", 0.15, -MAGNITUDE_SPREAD),
@@ -38,14 +45,14 @@ _UNGUIDED = (
     _Variant("centred", 0.25),
     _Variant("along strike", 0.15, position=0.1),
     _Variant("against strike", 0.15, position=0.9),
-    _Variant(UP_DIP, 0.15, down=1.0),
+    _UP_DIP,
     *_SIZES,
 )
 _GUIDED = (
     _Variant("as imaged", 0.35),
     _Variant("shortest", 0.1, bound="low"),
     _Variant("longest", 0.1, bound="high"),
-    _Variant(UP_DIP, 0.15, down=1.0),
+    _UP_DIP,
     *_SIZES,
 )
 
@@ -64,7 +71,14 @@ def seismic_source(
     extent, longest_km = extents[0], _upper_bound_km(rupture)
     variants, notes = list(_UNGUIDED if extent is None else _GUIDED), list(fault.notes)
     if extent is not None:
-        variants += _larger_than_said(extent, fault, magnitude, notes)
+        # The first magnitude of a great earthquake is usually too low; a long rupture gives that away.
+        step = _magnitude_from_length(extent, fault) - magnitude
+        if step > _TOO_LOW_BY:
+            variants.append(_Variant("magnitude from length", _FROM_LENGTH_WEIGHT, step))
+            notes.append(
+                f"The imaged length is that of magnitude {magnitude + step:.1f}: "
+                f"{magnitude:.1f} may be too low."
+            )
         notes += _caveats(extent)
     elif longest_km is not None:
         notes.append(f"The images show no extent above {longest_km:.0f} km.")
@@ -83,14 +97,14 @@ def seismic_source(
         raise InputError(f"{fault.label} is too small for magnitude {magnitude:.1f}: {slip_m:.0f} m of slip")
     if fault.mesh.along_edges_km[-1] < SHORTEST_SHARE * dimensions_km(magnitude, fault.law)[0]:
         notes.append(f"{fault.label} is too short for this magnitude, so the slip is implausibly high.")
-    assumed = [*fault.assumed, *(("length", "position") if extent is None else ())]
-    return Source.weighted(
-        [member for member in members if member.model.slip_m.max() <= MAX_SLIP_M],
+    not_imaged: tuple[Assumption, ...] = ("length", "position") if extent is None else ()
+    return Source(
+        normalised([member for member in members if member.model.slip_m.max() <= MAX_SLIP_M]),
         "magnitude" if extent is None else "track",
         setting=fault.setting,
         fault=fault.label,
-        assumed=[*assumed, "width", "slip_distribution", "rigidity"],
-        notes=notes,
+        assumed=(*fault.assumed, *not_imaged, "width", "slip_distribution", "rigidity"),
+        notes=tuple(notes),
     )
 
 
@@ -105,16 +119,10 @@ def _upper_bound_km(rupture: Rupture | None) -> float | None:
     return rupture.length_km.high
 
 
-def _larger_than_said(extent: Extent, fault: Fault, magnitude: float, notes: list[str]) -> list[_Variant]:
-    """The first magnitude of a great earthquake is usually too low; a long rupture gives that away."""
-    implied = magnitude_of_length(max(extent.behind_km.low + extent.ahead_km.low, 1.0), fault.law)
-    step = min(implied, _LARGEST_MAGNITUDE) - magnitude
-    if step <= 1.5 * MAGNITUDE_SPREAD:
-        return []
-    notes.append(
-        f"The imaged length is that of magnitude {magnitude + step:.1f}: {magnitude:.1f} may be too low."
-    )
-    return [_Variant("magnitude from length", 0.4, step)]
+def _magnitude_from_length(extent: Extent, fault: Fault) -> float:
+    """By the scaling law, from the least length that the images allow."""
+    shortest_km = max(extent.behind_km.low + extent.ahead_km.low, 1.0)
+    return min(magnitude_of_length(shortest_km, fault.law), _LARGEST_MAGNITUDE)
 
 
 def _caveats(extent: Extent) -> list[str]:
@@ -150,6 +158,6 @@ def _model(
     footprint = Footprint.about(fault.mesh, fault.place, length_km, width_km, position, variant.down)
     if extent is None:
         footprint = footprint.slid_along(fault.mesh)
-    if extent is not None or variant.label == UP_DIP or fault.setting != INTERFACE:
+    if extent is not None or variant.keeps_width or fault.setting != INTERFACE:
         footprint = footprint.slid_inside()
     return realise(fault.mesh, footprint, shape, magnitude, fault.rake_deg, options.rigidity_pa)
