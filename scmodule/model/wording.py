@@ -4,6 +4,7 @@ from datetime import UTC
 from typing import Literal
 
 from scmodule.model.event import Event
+from scmodule.model.methods import MAPPING_METHOD, SlowSource
 from scmodule.model.result import Result
 from scmodule.model.rupture import Branch, Quantity, Rupture
 
@@ -51,8 +52,8 @@ def rupture_in_words(rupture: Rupture) -> str:
 def cautions(result: Result) -> list[str]:
     """What the reader of the headline must also know."""
     sentences, rupture = [], result.rupture
-    discriminants = result.methods.get("discriminants")
-    if discriminants and discriminants.reliable and discriminants.details.get("tsunami_earthquake"):
+    findings = (method.details_as(SlowSource) for method in result.methods.values() if method.reliable)
+    if any(found and found.tsunami_earthquake for found in findings):
         sentences.append(
             "Possible tsunami earthquake: slow for its size, so the wave may be larger than forecast"
         )
@@ -66,7 +67,7 @@ def cautions(result: Result) -> list[str]:
 
 def rests_on_maps(rupture: Rupture) -> bool:
     """False if answer and track come from another method than the one that made the semblance maps."""
-    return not rupture.methods_used or "multi_array" in rupture.methods_used
+    return not rupture.methods_used or MAPPING_METHOD in rupture.methods_used
 
 
 def state(result: Result) -> State:

@@ -15,6 +15,7 @@ from scmodule.config.locations import shipped
 from scmodule.formats.results import result_json
 from scmodule.formats.results.folder import folder_name, read_result, read_revisions, write_result
 from scmodule.formats.results.result_xml import NAMESPACE, parse_result, result_xml
+from scmodule.formats.results.schema import SCHEMA_FILE, result_schema
 from scmodule.model import (
     ArrayImage,
     Branch,
@@ -28,6 +29,9 @@ from scmodule.model import (
     StationUse,
     TrackPoint,
 )
+from scmodule.model.forecast import ForecastSummary
+from scmodule.model.methods import DurationOnly
+from scmodule.model.source import SourceSummary
 from tests.waveforms.made_up import EVENT
 
 Q = Quantity(150.0, 130.5, 170.25)
@@ -55,31 +59,28 @@ RESULT = Result(
     data_until_s=1126.0,
     track=TRACK,
     stations=(
-        StationUse("IU.ANMO.00.BHZ", False, "1", "clipped"),
+        StationUse("IU.ANMO.00.BHZ", False, "1", "clipped", reason_code="clipped", reason_figures={"n": 2}),
         StationUse("XX.A..BHZ", True, "EU", None, 1.0, 2.0, 40.0, 10.0, 0.1),
     ),
     methods={
         "multi_array": MethodResult(True, RUPTURE, TRACK, {"band_hz": [0.4, 1.5]}),
-        "termination": MethodResult(
-            False, Rupture("unresolved", reason="few"), details={"latitude": 3.0, "t0_s": Q}
-        ),
-        "discriminants": MethodResult(True, details={"duration_s": Q, "slow": False}),
+        "termination": MethodResult(False, Rupture("unresolved", reason="few"), details={"latitude": 3.0}),
+        "discriminants": MethodResult(True, details={"theta": -5.0}, duration_only=DurationOnly("none", Q)),
+        "own": MethodResult(True, details={"duration_s": Q, "t0_s": Q, "slow": False, "1 odd key": {}}),
     },
-    source={
-        "status": "ok",
-        "magnitude": 8.4,
-        "outline": [[101.0, -4.0], [None, 1]],
-        "1 odd key": {},
-        "notes": [],
-    },
-    tsunami={"points": [{"name": "true", "arrival_s": {"value": 1.0, "low": 0.5, "high": 2.0}}]},
+    source=SourceSummary.from_json(
+        {"status": "ok", "magnitude": 8.4, "outline": [[101.0, -4.0], [None, 1]], "notes": []}
+    ),
+    tsunami=ForecastSummary.from_json(
+        {"points": [{"name": "true", "arrival_s": {"value": 1.0, "low": 0.5, "high": 2.0}}]}
+    ),
 )
 QUAKEML_SCHEMAS = Path(obspy.__file__).parent / "io/quakeml/data"
 SCHEMAS = (
     etree.XMLSchema(file=str(QUAKEML_SCHEMAS / "QuakeML-1.2.xsd")),
     etree.RelaxNG(file=str(QUAKEML_SCHEMAS / "QuakeML-1.2.rng")),
 )
-OUR_SCHEMA = etree.XMLSchema(file=str(shipped("share/schemas/result-1.xsd")))
+OUR_SCHEMA = etree.XMLSchema(file=str(shipped(SCHEMA_FILE)))
 
 
 def assert_valid(xml):
@@ -87,6 +88,20 @@ def assert_valid(xml):
     for schema in SCHEMAS:
         schema.assertValid(root)
     OUR_SCHEMA.assertValid(root.find(f".//{{{NAMESPACE}}}result"))
+    for additions in root.iter(f"{{{NAMESPACE}}}additions"):
+        OUR_SCHEMA.assertValid(additions)
+
+
+def test_the_shipped_schema_is_current():
+    assert shipped(SCHEMA_FILE).read_bytes() == result_schema(), (
+        "run python -m scmodule.formats.results.schema"
+    )
+
+
+def test_keys_that_the_first_schema_lacks_stand_before_the_result():
+    *_, additions, result = etree.fromstring(result_xml(RESULT)).find(".//{*}event")
+    assert additions.findtext("{*}stations/{*}station/{*}reason_code") == "clipped"
+    assert result.tag == f"{{{NAMESPACE}}}result" and result.find(".//{*}reason_code") is None
 
 
 def test_the_json_has_the_fixed_names():
@@ -149,7 +164,12 @@ def test_obspy_reads_the_event_and_finds_the_rupture():
 
 
 def test_the_schema_refuses_a_wrong_result():
-    for right, wrong in ((b">bilateral<", b">sideways<"), (b">130.5<", b">NaN<")):
+    for right, wrong in (
+        (b">bilateral<", b">sideways<"),
+        (b">130.5<", b">NaN<"),
+        (b"theta>-5.0<", b"theta>low<"),
+        (b"r:reason_code>", b"r:code>"),
+    ):
         with pytest.raises(etree.DocumentInvalid):
             assert_valid(result_xml(RESULT).replace(right, wrong))
 
@@ -158,7 +178,8 @@ def test_the_schema_refuses_a_wrong_result():
 @given(st.text(min_size=1) | st.from_regex(r"smi:[a-c.]{3}/[a#?:/&% ]{1,6}", fullmatch=True), st.text())
 def test_any_id_and_text_give_valid_quakeml(identifier, text):
     event = replace(EVENT, id=identifier, origin_id=text, region=text, magnitude_type=text * 9)
-    xml = result_xml(Result(event, Rupture("unresolved", reason=text), source={text: text}))
+    methods = {"own": MethodResult(False, details={"table": {text: text}})}
+    xml = result_xml(Result(event, Rupture("unresolved", reason=text), methods=methods))
     assert_valid(xml)
     assert parse_result(xml).event.id == identifier
 
@@ -209,8 +230,10 @@ def test_a_folder_keeps_every_revision_and_the_images(tmp_path):
         ('{"format": 2}', "has format 2"),
         ('{"format": 1}', "has no 'event'"),
         (result_json.dumps(RESULT).replace("150.0", '"far"'), "not a valid result"),
+        (result_json.dumps(RESULT).replace("bilateral", "sideways"), "'sideways' is none of"),
+        (result_json.dumps(RESULT).replace('"used"', '"taken"'), "has no 'used'"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_bad_result_file_is_named(tmp_path, text, words):
     (tmp_path / "result.json").write_text(text)

@@ -10,6 +10,7 @@ import pytest
 from lxml import etree
 
 from scmodule.config.description import parameters
+from scmodule.config.locations import shipped
 from scmodule.console.server import create_app
 from tests.released.support import scrupture
 
@@ -65,6 +66,14 @@ def key_paths(value, path=""):
 def test_result_keys(release, fresh):
     written = key_paths(json.loads((fresh / "result.json").read_text()))
     assert set(release.surface["result_keys"]) - written == set()
+
+
+def test_a_new_message_is_valid_by_the_shipped_schema(fresh):
+    schema = etree.XMLSchema(file=str(shipped("share/schemas/result-1.xsd")))
+    parts = etree.parse(fresh / "result.xml").findall(".//{*}event/{urn:scrupture:result:1}*")
+    assert parts
+    for part in parts:
+        schema.assertValid(part)
 
 
 def test_a_new_message_is_valid_by_the_released_schema(release, fresh):

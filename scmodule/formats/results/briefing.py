@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from scmodule.formats.results.result_json import rupture_of
+from scmodule.methods.discriminants.details import DiscriminantDetails
 from scmodule.model import Result, Rupture, wording
 
 _MOST_COASTS = 3
@@ -184,24 +186,24 @@ def _methods(result: Result) -> Table | None:
     answer = result.rupture
     rows = [_row("Published answer", answer.character, *_measures(answer), answer.reason)]
     for name, method in result.methods.items():
-        rupture = method.rupture
         verdict = "used" if name in answer.methods_used else "reliable" if method.reliable else "not reliable"
         label = Cell(name.replace("_", " ").capitalize(), verdict)
-        character = rupture.character if rupture and name != "discriminants" else None
-        cells = (label, character, *_measures(rupture), rupture.reason if rupture else None)
+        character = method.rupture.character if method.rupture else None
+        measured = rupture_of(method)
+        cells = (label, character, *_measures(measured), method.reason)
         rows.append(_row(*cells, doubtful=not method.reliable))
     return Table(["Method", "Character", *_MEASURES, "Remark"], rows)
 
 
-def _discriminants(result: Result) -> Table | None:
-    if not (method := result.methods.get("discriminants")):
-        return None
+def _discriminants(result: Result) -> Table:
     rows = []
-    for name, (label, form, unit) in _DISCRIMINANTS.items():
-        if measure := method.details.get(name):
-            threshold = f"{_LEVELS[measure['level']]} {measure['threshold']:g}{unit}"
-            cells = (label, _spread(measure, form, unit), threshold, str(measure["stations"]))
-            rows.append(_row(*cells, doubtful=not method.reliable))
+    for method in result.methods.values():
+        details = method.details_as(DiscriminantDetails)
+        for name, (label, form, unit) in _DISCRIMINANTS.items():
+            if details and (measure := getattr(details, name)):
+                threshold = f"{_LEVELS[measure.level]} {measure.threshold:g}{unit}"
+                cells = (label, _spread(measure, form, unit), threshold, str(measure.stations))
+                rows.append(_row(*cells, doubtful=not method.reliable))
     return Table(["Measure", "Value", "Threshold", "Stations"], rows)
 
 

@@ -1,34 +1,37 @@
-"""A result as JSON values, and back. What is unknown or not finite is null."""
+"""A result as JSON values, and back. What is unknown or not finite is null.
+
+Both ways follow the annotations of `Result`, so a new typed field needs no edit here. Give it a default,
+which the files of earlier releases then get.
+"""
 
 import json
 import math
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import datetime
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
+from scmodule.formats.results.annotations import checked, field_kinds
 from scmodule.formats.text import iso_time, parse_time
-from scmodule.model import (
-    Branch,
-    Character,
-    Event,
-    InputError,
-    Mechanism,
-    MethodResult,
-    Quantity,
-    Result,
-    Rupture,
-    StationUse,
-    TrackPoint,
-)
+from scmodule.methods import discriminants, termination
+from scmodule.model import Event, InputError, MethodResult, Quantity, Result, Rupture, TrackPoint
+from scmodule.model.methods import DurationOnly
 
 FORMAT = 1
 
-_RUPTURE_KEYS = tuple(field.name for field in fields(Rupture))
-_QUANTITIES = ("start_s", "duration_s", "length_km", "azimuth_deg", "speed_km_s", "area_km2")
-_PLACE = ("latitude", "longitude")
+# A file opens with these keys, so that a reader sees at once what it is.
+_FIRST_KEYS = ("format", "event", "revision", "final", "retracted", "exercise", "data_until_s")
+_UNPUBLISHED = ("images",)
+_WITHOUT_RUPTURE = (
+    *("character", "start_s", "duration_s", "length_km"),
+    *("azimuth_deg", "speed_km_s", "area_km2", "reason"),
+)
+# Details that format 1 promises, if only as null.
+_ALWAYS_WRITTEN = {termination.NAME: ("latitude", "longitude")}
+# Files without the key "duration_only" had one such method.
+_ONCE_UNMARKED = discriminants.NAME
 
 
 def plain(value: Any) -> Any:
@@ -44,36 +47,48 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): plain(each) for key, each in value.items()}
     if is_dataclass(value):
-        return {key: plain(each) for key, each in vars(value).items()}
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
     return iso_time(value) if isinstance(value, datetime) else value
 
 
+def result_kinds() -> dict[str, Any]:
+    """The annotation of each key at the top of the JSON, in the order of writing."""
+    kinds = dict.fromkeys(_FIRST_KEYS) | {"format": int, "exercise": bool} | field_kinds(Result)
+    return {key: kind for key, kind in kinds.items() if key not in _UNPUBLISHED}
+
+
+def method_kinds() -> dict[str, Any]:
+    """The annotation of each key that a method's entry has before its details."""
+    return {"reliable": bool, **field_kinds(Rupture), "track": tuple[TrackPoint, ...], "duration_only": bool}
+
+
 def to_dict(result: Result) -> dict[str, Any]:
     event = plain(result.event)
-    return {
+    special = {
         "format": FORMAT,
         "event": event,
-        "revision": int(result.revision),
-        "final": bool(result.final),
-        "retracted": bool(result.retracted),
         "exercise": event.pop("exercise"),
-        "data_until_s": plain(result.data_until_s),
-        "rupture": plain(result.rupture),
-        "track": plain(result.track),
-        "stations": plain(result.stations),
         "methods": {name: _method_dict(name, method) for name, method in result.methods.items()},
-        "source": plain(result.source),
-        "tsunami": plain(result.tsunami),
     }
+    return {key: special[key] if key in special else plain(getattr(result, key)) for key in result_kinds()}
+
+
+def rupture_of(method: MethodResult) -> Rupture | None:
+    """Format 1 gives a duration alone the keys of an unresolved rupture."""
+    return Rupture("unresolved", **vars(method.duration_only)) if method.duration_only else method.rupture
 
 
 def _method_dict(name: str, method: MethodResult) -> dict[str, Any]:
     """Details stand beside the rupture's quantities, and never replace one that is known."""
-    rupture = plain(method.rupture) or dict.fromkeys(("character", *_QUANTITIES, "reason"))
-    entry = {"reliable": bool(method.reliable), **rupture, "track": plain(method.track)}
-    entry |= dict.fromkeys(_PLACE if name == "termination" else ())
+    entry = {
+        "reliable": bool(method.reliable),
+        **(plain(rupture_of(method)) or dict.fromkeys(_WITHOUT_RUPTURE)),
+        "track": plain(method.track),
+        "duration_only": method.duration_only is not None,
+        **dict.fromkeys(_ALWAYS_WRITTEN.get(name, ())),
+    }
     return entry | {key: value for key, value in plain(method.details).items() if entry.get(key) is None}
 
 
@@ -100,96 +115,45 @@ def from_dict(document: Any, name: str = "the result") -> Result:
     if document["format"] != FORMAT:
         raise InputError(f"{name}: has format {document['format']!r}, and this version reads format {FORMAT}")
     try:
-        return Result(
-            event=_event(document["event"], bool(document.get("exercise"))),
-            rupture=_rupture(document["rupture"]),
-            revision=int(document.get("revision", 1)),
-            final=bool(document.get("final", True)),
-            retracted=bool(document.get("retracted")),
-            data_until_s=_number(document.get("data_until_s")),
-            track=_track(document),
-            stations=tuple(StationUse(**_known(StationUse, each)) for each in document.get("stations") or ()),
-            methods={key: _method(each) for key, each in (document.get("methods") or {}).items()},
-            source=document.get("source"),
-            tsunami=document.get("tsunami"),
-        )
+        special = {
+            "event": _event(document["event"], bool(document.get("exercise"))),
+            "methods": {key: _method(key, each) for key, each in (document.get("methods") or {}).items()},
+        }
+        return checked(Result, document | special | dict.fromkeys(_UNPUBLISHED))
     except KeyError as error:
         raise InputError(f"{name}: is not a whole result: it has no {error}") from error
     except (TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{name}: is not a valid result: {error}") from error
 
 
-def _known(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if key in kind.__dataclass_fields__}
-
-
-def _number(value: Any) -> float | None:
-    return None if value is None else float(value)
-
-
-def _numbers(kind: Any, values: Mapping[str, Any]) -> Any:
-    """A dataclass of floats, with NaN for null."""
-    return kind(
-        *(math.nan if values.get(key) is None else float(values[key]) for key in kind.__dataclass_fields__)
-    )
-
-
 def _event(values: Mapping[str, Any], exercise: bool) -> Event:
-    return Event(
-        str(values["id"]),
-        parse_time(values["time"]),
-        float(values["latitude"]),
-        float(values["longitude"]),
-        _number(values.get("depth_km")),
-        _number(values.get("magnitude")),
-        values.get("magnitude_type"),
-        values.get("region"),
-        values.get("origin_id"),
-        _numbers(Mechanism, values["mechanism"]) if values.get("mechanism") else None,
-        exercise,
-    )
+    place = {key: float(values[key]) for key in ("latitude", "longitude")}
+    known = {"id": str(values["id"]), "time": parse_time(values["time"]), "exercise": exercise}
+    return checked(Event, {**values, **place, **known})
 
 
-def _quantity(values: Mapping[str, Any] | None) -> Any:
-    return None if values is None else _numbers(Quantity, values)
-
-
-def _rupture(values: Mapping[str, Any]) -> Rupture:
-    if values["character"] not in get_args(Character):
-        raise ValueError(f"the character {values['character']!r} is none of {', '.join(get_args(Character))}")
-    return Rupture(
-        values["character"],
-        **{key: _quantity(values.get(key)) for key in _QUANTITIES},
-        reason=values.get("reason"),
-        branches=tuple(
-            Branch(*(_quantity(branch.get(field.name)) for field in fields(Branch)))
-            for branch in values.get("branches") or ()
-        ),
-        may_be_running=bool(values.get("may_be_running")),
-        deep=bool(values.get("deep")),
-        methods_used=tuple(values.get("methods_used") or ()),
-    )
-
-
-def _track(values: Mapping[str, Any]) -> tuple[TrackPoint, ...]:
-    return tuple(_numbers(TrackPoint, point) for point in values.get("track") or ())
-
-
-def _method(values: Mapping[str, Any]) -> MethodResult:
-    rupture = _rupture(values) if values.get("character") else None
+def _method(name: str, values: Mapping[str, Any]) -> MethodResult:
+    has_answer = bool(values.get("character"))
+    not_details = set(method_kinds()) if has_answer else {"reliable", "track", "duration_only"}
+    placeholders = {*_WITHOUT_RUPTURE, *_ALWAYS_WRITTEN.get(name, ())}
     details = {
         key: _detail(value)
         for key, value in values.items()
-        if key not in ("reliable", "track")
-        and (key not in _PLACE or value is not None)
-        and (key not in _RUPTURE_KEYS or (rupture is None and value is not None))
+        if key not in not_details and not (key in placeholders and value is None)
     }
-    return MethodResult(bool(values["reliable"]), rupture, _track(values), details)
+    duration_only = has_answer and values.get("duration_only", name == _ONCE_UNMARKED)
+    return MethodResult(
+        reliable=bool(values["reliable"]),
+        rupture=checked(Rupture, values) if has_answer and not duration_only else None,
+        track=checked(tuple[TrackPoint, ...], values.get("track") or ()),
+        details=details,
+        duration_only=checked(DurationOnly, values) if duration_only else None,
+    )
 
 
 def _detail(value: Any) -> Any:
     if isinstance(value, dict):
         if value.keys() == {"value", "low", "high"}:
-            return _quantity(value)
+            return checked(Quantity, value)
         return {key: _detail(each) for key, each in value.items()}
     return [_detail(each) for each in value] if isinstance(value, list) else value

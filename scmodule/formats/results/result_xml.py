@@ -1,20 +1,39 @@
 """A result as QuakeML 1.2: the event in the standard elements, and the rest of the JSON in our namespace.
 
 Each key becomes an element of the same name, and null is absent. share/schemas/result-1.xsd states the form.
+
+Consumers validate `result` by the schema of the first release, which admits no new element in it, in the
+rupture, in a point of the track or in a station. Newer keys of those therefore stand in `additions`, a tree
+of the same shape just before it. Reading lays the one over the other.
 """
 
 import re
+from functools import cache
 from typing import Any
 
 from lxml import etree
 
 from scmodule.formats.events.quakeml import event_document
 from scmodule.formats.events.xml import events_in
+from scmodule.formats.results.annotations import field_kinds, innermost
 from scmodule.formats.results.result_json import from_dict, plain, to_dict
 from scmodule.formats.xml import Element, local_name, parse_xml, serialise, xml_safe
-from scmodule.model import InputError, Result
+from scmodule.model import Branch, InputError, Quantity, Result, Rupture, StationUse, TrackPoint
 
 NAMESPACE = "urn:scrupture:result:1"
+
+# The elements of the types that the first schema closed, in its order; "?" marks those that may be absent.
+# Never add to these.
+CLOSED: dict[type, str] = {
+    Result: "format revision final retracted exercise data_until_s? rupture track stations methods "
+    "source? tsunami?",
+    Rupture: "character start_s? duration_s? length_km? azimuth_deg? speed_km_s? area_km2? reason? branches "
+    "may_be_running deep methods_used",
+    Branch: "length_km? azimuth_deg? speed_km_s?",
+    Quantity: "value low? high?",
+    TrackPoint: "time_s latitude longitude semblance? beampower?",
+    StationUse: "id used array? reason? latitude? longitude? distance_deg? azimuth_deg? time_correction_s?",
+}
 
 _ITEMS = {"track": "point", "stations": "station", "branches": "branch", "points": "point"}
 _NAME = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)
@@ -26,8 +45,53 @@ def result_xml(result: Result) -> bytes:
     root, event = event_document(result.event, {"r": NAMESPACE})
     values = to_dict(result)
     del values["event"]
-    _append(event, "result", values)
+    released, added = _split(values, Result)
+    if added:
+        _append(event, "additions", added)
+    _append(event, "result", released)
     return serialise(root)
+
+
+def item_name(key: str) -> str:
+    """The element for each item of the list `key`."""
+    return _ITEMS.get(key, "item")
+
+
+@cache
+def closed_keys(kind: type) -> tuple[str, ...]:
+    return tuple(CLOSED[kind].replace("?", "").split())
+
+
+@cache
+def closed_children(kind: type) -> dict[str, type]:
+    """Those of a closed type's elements that hold a closed type again, or a list of one."""
+    inner = {key: innermost(each) for key, each in field_kinds(kind).items() if key in closed_keys(kind)}
+    return {key: each for key, each in inner.items() if each in CLOSED}
+
+
+def _split(values: Any, kind: type) -> tuple[Any, Any]:
+    """The JSON of a closed type, or of a list of it, as what the first schema admits and what is newer."""
+    if values is None:
+        return None, {}
+    if isinstance(values, list):
+        parts = [_split(item, kind) for item in values]
+        newer = [part[1] for part in parts]
+        return [part[0] for part in parts], newer if any(newer) else []
+    released = {key: values[key] for key in closed_keys(kind)}
+    added = {key: value for key, value in values.items() if key not in released and value is not None}
+    for key, child in closed_children(kind).items():
+        released[key], newer = _split(values[key], child)
+        if newer:
+            added[key] = newer
+    return released, added
+
+
+def _joined(released: Any, added: Any) -> Any:
+    if isinstance(released, dict) and isinstance(added, dict):
+        return released | {key: _joined(released.get(key), value) for key, value in added.items()}
+    if isinstance(released, list) and isinstance(added, list) and len(released) == len(added):
+        return list(map(_joined, released, added))
+    return added if released is None else released
 
 
 def _append(parent: Element, key: str, value: Any) -> None:
@@ -46,7 +110,7 @@ def _append(parent: Element, key: str, value: Any) -> None:
     elif isinstance(value, list):
         element.set("type", "list")
         for item in value:
-            _append(element, _ITEMS.get(key, "item"), item)
+            _append(element, item_name(key), item)
     elif value is None:
         element.set("type", "null")
     else:
@@ -71,7 +135,10 @@ def parse_result(content: bytes, name: str = "the message") -> Result:
     event = plain(events[0])
     if event["origin_id"].startswith("smi:scrupture/origin/"):
         event["origin_id"] = None
-    return from_dict({local_name(each): _value(each) for each in element} | {"event": event}, name)
+    values = {local_name(each): _value(each) for each in element}
+    for additions in element.itersiblings(f"{{{NAMESPACE}}}additions", preceding=True):
+        values = _joined(values, _value(additions))
+    return from_dict(values | {"event": event}, name)
 
 
 def _value(element: Element) -> Any:
