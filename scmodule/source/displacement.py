@@ -19,6 +19,14 @@ HALF_SPACE: Greens = okada_greens
 
 MAX_GRID_NODES = 25_000_000
 _PAIRS_AT_ONCE = 1_000_000
+_USUAL_GRID_NODES = 120_000  # a finer default spacing is used while the grid stays this small
+# The displacement reaches beyond the patches that slip, and farther from deep ones.
+_SLIPPING_SHARE = 0.02  # of the peak slip
+_REACH_KM = 50.0
+_REACH_PER_DEPTH = 2.5
+# The search for the highest uplift.
+_SEARCHED_PATCHES = 150
+_SEARCH_ROUNDS = 4  # each is three times finer, so the last has steps of about 1% of a patch
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +57,9 @@ def displacement_m(
 
 def reach(model: SlipModel) -> Window:
     """The box outside which the vertical displacement is a few percent of its peak at most."""
-    slipping = model[np.abs(model.slip_m) > 0.02 * np.abs(model.slip_m).max()]
+    slipping = model[np.abs(model.slip_m) > _SLIPPING_SHARE * np.abs(model.slip_m).max()]
     latitude, longitude, depth_km = slipping.corners()
-    return Window.around(latitude, longitude, 50.0 + 2.5 * depth_km.max())
+    return Window.around(latitude, longitude, _REACH_KM + _REACH_PER_DEPTH * depth_km.max())
 
 
 def displacement_grid(
@@ -61,7 +69,7 @@ def displacement_grid(
     window = reach(model)
     square_arcmin = 3600 * (window.north - window.south) * (window.east - window.west)
     if spacing_arcmin is None:
-        spacing_arcmin = next((s for s in (1.0, 2.0) if square_arcmin / s**2 <= 120_000), 4.0)
+        spacing_arcmin = next((s for s in (1.0, 2.0) if square_arcmin / s**2 <= _USUAL_GRID_NODES), 4.0)
     if square_arcmin / spacing_arcmin**2 > MAX_GRID_NODES:
         raise InputError(
             f"a spacing of {spacing_arcmin:g} arc-minutes exceeds the limit of {MAX_GRID_NODES:,} nodes"
@@ -76,11 +84,11 @@ def displacement_grid(
 
 def max_uplift_m(model: SlipModel, greens: Greens = HALF_SPACE) -> float:
     """The highest uplift, found without a full grid: above the patches that slip most, then ever closer."""
-    strongest = model[np.argsort(-np.abs(model.slip_m))[:150]]
+    strongest = model[np.argsort(-np.abs(model.slip_m))[:_SEARCHED_PATCHES]]
     fractions = np.array([-0.55, -0.45, 0.0, 0.5])
     latitude, longitude, _ = strongest.point(fractions[:, None, None], fractions[:, None])
     radius_deg, stencil = float(strongest.width_km.max()) / KM_PER_DEG, np.linspace(-1, 1, 7)
-    for _ in range(4):
+    for _ in range(_SEARCH_ROUNDS):
         uplift_m = displacement_m(model, latitude, longitude, 1, greens)[2]
         peak = np.unravel_index(np.argmax(uplift_m), uplift_m.shape)
         latitude, longitude = np.meshgrid(

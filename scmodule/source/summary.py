@@ -19,8 +19,10 @@ def significant(model: SlipModel) -> SlipModel:
 def outline(model: SlipModel) -> tuple[list[list[float]], float]:
     """A closed ring of longitudes and latitudes around the ruptured patches, and its length in km."""
     ruptured, centre = significant(model), model.centroid[:2]
+    # Angles are doubled for the mean, since a strike and its opposite are one line.
     strike = np.angle(ruptured.moments_nm @ np.exp(2j * np.radians(ruptured.strike_deg))) / 2
     east_km, north_km = to_local_km(*centre, *ruptured.corners()[:2])
+    # Real parts run along the strike, and imaginary ones across it.
     turned_km = (north_km + 1j * east_km) * np.exp(-1j * strike)
     first_km, last_km = turned_km.real.min(axis=0), turned_km.real.max(axis=0)
     cuts_km = np.linspace(first_km.min(), last_km.max(), _OUTLINE_STEPS + 1)

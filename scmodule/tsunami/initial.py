@@ -14,13 +14,17 @@ _FILTER_DEPTHS_M = (0.0, 1000.0, 2000.0, 4000.0, 6500.0, 11000.0)
 _COARSE_KM = 20.0
 # Above it, a cell is the mean of points at most this far apart: a step at the trench would alias.
 _FINE_KM = 5.0
+# The displacement is computed this far beyond the fault, and farther for a deep or large one.
+_MARGIN_KM = 200.0
+_MARGIN_PER_DEPTH = 3.0
+_FADED_SHARE = 0.15  # of that box, at each edge
 
 
 def initial_level_m(model: SlipModel, sea: Sea, threads: int = 0) -> np.ndarray:
     """Sea level over the whole grid, for a rupture that is over before the water moves."""
     slipping = model[model.slip_m != 0]
     corners = slipping.corners()
-    margin_km = 200.0 + 3.0 * corners[2].max() + np.sqrt(slipping.area_m2.sum()) / 1e3
+    margin_km = _MARGIN_KM + _MARGIN_PER_DEPTH * corners[2].max() + np.sqrt(slipping.area_m2.sum()) / 1e3
     rows, columns = _cells_within(sea, Window.around(corners[0], corners[1], margin_km))
     level_m = np.zeros(sea.values.shape, np.float32)
     near = Raster(sea.latitude[rows], sea.longitude[columns], sea.values[rows, columns])
@@ -77,7 +81,7 @@ def _fade(part: slice, cells: int) -> np.ndarray:
     """Weights along a part of an axis that fall to zero at those of its ends that lie inside the grid."""
     position = np.linspace(0.0, 1.0, part.stop - part.start)
     from_end = np.minimum(position if part.start > 0 else 1.0, 1.0 - position if part.stop < cells else 1.0)
-    return np.sin(np.pi / 2 * np.minimum(from_end / 0.15, np.ones_like(position))) ** 2
+    return np.sin(np.pi / 2 * np.minimum(from_end / _FADED_SHARE, np.ones_like(position))) ** 2
 
 
 def _cell_displacement_m(model: SlipModel, grid: Raster, threads: int) -> np.ndarray:

@@ -104,10 +104,11 @@ def make_sea(relief: Raster, name: str, spacing_arcmin: float | None = None, ide
         raise InputError(
             f"{name}: no water near the source; elevations must be in metres and negative at sea"
         )
-    axes = (np.linspace(axis[0], axis[-1], len(axis)) for axis in (grid.latitude, grid.longitude))
-    return Sea(
-        next(axes), next(axes), wet * np.maximum(grid.values, np.float32(SHALLOWEST_M)), name, idealised
+    latitude, longitude = (
+        np.linspace(axis[0], axis[-1], len(axis)) for axis in (grid.latitude, grid.longitude)
     )
+    depth_m = wet * np.maximum(grid.values, np.float32(SHALLOWEST_M))
+    return Sea(latitude, longitude, depth_m, name, idealised)
 
 
 def _resampled(depths: Raster, spacing_deg: float) -> Raster:

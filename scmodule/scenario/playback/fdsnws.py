@@ -1,4 +1,4 @@
-"""FDSN dataselect, station and event services that show a reel as it is at the playback's time."""
+"""FDSN dataselect, station and event services that show a buffer as it is at the playback's time."""
 
 import logging
 import math
@@ -18,7 +18,7 @@ from scmodule.formats.stations.stationxml import station_xml
 from scmodule.formats.text import parse_time
 from scmodule.formats.xml import add, serialise
 from scmodule.model import Channel
-from scmodule.scenario.playback.reel import Reel
+from scmodule.scenario.playback.buffer import RecordBuffer
 
 logger = logging.getLogger(__name__)
 
@@ -62,8 +62,8 @@ _XML, _TEXT, _MSEED = "application/xml", "text/plain", "application/vnd.fdsn.mse
 class FdsnwsSession(BaseHTTPRequestHandler):
     timeout = 60
 
-    def __init__(self, *arguments: Any, reel: Reel) -> None:
-        self._reel = reel
+    def __init__(self, *arguments: Any, buffer: RecordBuffer) -> None:
+        self._buffer = buffer
         with suppress(OSError):
             super().__init__(*arguments)
 
@@ -91,7 +91,7 @@ class FdsnwsSession(BaseHTTPRequestHandler):
                 try:
                     asked = queries()
                     body = {"dataselect": _records, "station": _stations, "event": _event}[service](
-                        self._reel, asked
+                        self._buffer, asked
                     )
                 except ValueError as error:
                     return self._answer(400, _TEXT, f"Error 400: {error}".encode())
@@ -127,15 +127,15 @@ def _span_s(query: Query) -> tuple[float, float]:
     )
 
 
-def _matching(reel: Reel, query: Query) -> list[int]:
+def _matching(buffer: RecordBuffer, query: Query) -> list[int]:
     networks, stations, locations, codes = (query.get(name, "*").split(",") for name in _CODES)
     return [
         channel
         for channel in sorted(
-            {each for net in networks for sta in stations for each in reel.matching(f"{net}.{sta}")}
+            {each for net in networks for sta in stations for each in buffer.matching(f"{net}.{sta}")}
         )
-        if any(fnmatchcase(reel.ids[channel].split(".")[2], pattern.strip("- ")) for pattern in locations)
-        and any(fnmatchcase(reel.ids[channel].split(".")[3], pattern) for pattern in codes)
+        if any(fnmatchcase(buffer.ids[channel].split(".")[2], pattern.strip("- ")) for pattern in locations)
+        and any(fnmatchcase(buffer.ids[channel].split(".")[3], pattern) for pattern in codes)
     ]
 
 
@@ -156,21 +156,21 @@ def _in_place(query: Query, latitude: float, longitude: float) -> bool:
     return all(_between(query, name, value) for name, value in values.items())
 
 
-def _records(reel: Reel, queries: list[Query]) -> bytes:
-    numbers = reel.select(
-        (channel, *_span_s(query)) for query in queries for channel in _matching(reel, query)
+def _records(buffer: RecordBuffer, queries: list[Query]) -> bytes:
+    numbers = buffer.select(
+        (channel, *_span_s(query)) for query in queries for channel in _matching(buffer, query)
     )
-    numbers = numbers[numbers < reel.released()]
-    by_channel = numbers[reel.channel_index[numbers].argsort(kind="stable")]
-    return b"".join(reel.contents[number] for number in by_channel.tolist())
+    numbers = numbers[numbers < buffer.released()]
+    by_channel = numbers[buffer.channel_index[numbers].argsort(kind="stable")]
+    return b"".join(buffer.contents[number] for number in by_channel.tolist())
 
 
-def _stations(reel: Reel, queries: list[Query]) -> bytes:
-    known = {channel.id: channel for channel in reel.channels}
+def _stations(buffer: RecordBuffer, queries: list[Query]) -> bytes:
+    known = {channel.id: channel for channel in buffer.channels}
     chosen: dict[str, Channel] = {}
     for query in queries:
         start_s, end_s = _span_s(query)
-        for channel in filter(None, (known.get(reel.ids[number]) for number in _matching(reel, query))):
+        for channel in filter(None, (known.get(buffer.ids[number]) for number in _matching(buffer, query))):
             is_open = (channel.start_epoch_s or -math.inf) <= end_s and (
                 channel.end_epoch_s or math.inf
             ) >= start_s
@@ -181,8 +181,8 @@ def _stations(reel: Reel, queries: list[Query]) -> bytes:
     return station_xml(chosen.values()) if chosen else b""
 
 
-def _event(reel: Reel, queries: list[Query]) -> bytes:
-    event, query = reel.announced, queries[0]
+def _event(buffer: RecordBuffer, queries: list[Query]) -> bytes:
+    event, query = buffer.announced, queries[0]
     start_s, end_s = _span_s(query)
     if event is None or query.get("eventid", event.id) not in (event.id, event.id.rpartition("/")[2]):
         return b""

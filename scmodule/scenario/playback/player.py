@@ -14,8 +14,8 @@ from scmodule.formats.events.quakeml import EXERCISE, event_xml
 from scmodule.formats.events.xml import events_in, is_exercise
 from scmodule.formats.xml import add, children, local_name, parse_xml, serialise
 from scmodule.model import InputError
+from scmodule.scenario.playback.buffer import Clock, RecordBuffer
 from scmodule.scenario.playback.fdsnws import FdsnwsSession
-from scmodule.scenario.playback.reel import Clock, Reel
 from scmodule.scenario.playback.seedlink import SeedLinkSession
 
 Send = Callable[[str, bytes], object]
@@ -50,12 +50,12 @@ class Playback:
         messages = read_messages(folder) or [TimedMessage(origin_delay_s, "EVENT", event_xml(self.event))]
         self.messages = [message._replace(xml=as_exercise(message.xml, str(folder))) for message in messages]
         self._clock = Clock(self.event.epoch_s, speed)
-        self._reel = Reel(records, latency_s, self._clock)
-        last_release_s = self._reel.release_s.max(initial=self.event.epoch_s) - self.event.epoch_s
+        self._buffer = RecordBuffer(records, latency_s, self._clock)
+        last_release_s = self._buffer.release_s.max(initial=self.event.epoch_s) - self.event.epoch_s
         self.duration_s = float(max(last_release_s, self.messages[-1].after_origin_s))
         self._sessions: list[tuple[int, Any]] = [
-            (seedlink_port, partial(SeedLinkSession, reel=self._reel, newest_version=seedlink_version)),
-            (fdsnws_port, partial(FdsnwsSession, reel=self._reel)),
+            (seedlink_port, partial(SeedLinkSession, buffer=self._buffer, newest_version=seedlink_version)),
+            (fdsnws_port, partial(FdsnwsSession, buffer=self._buffer)),
         ]
         self._servers: list[_Server] = []
         self._player: threading.Thread | None = None
@@ -113,7 +113,7 @@ class Playback:
             for message in self.messages:
                 if not self._clock.wait_until(self.event.epoch_s + message.after_origin_s):
                     return
-                self._reel.announced = next(iter(events_in(parse_xml(message.xml))), self._reel.announced)
+                self._buffer.announced = next(iter(events_in(parse_xml(message.xml))), self._buffer.announced)
                 if send:
                     send(message.group, message.xml)
             self._clock.wait_until(self.event.epoch_s + self.duration_s)

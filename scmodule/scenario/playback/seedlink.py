@@ -1,4 +1,4 @@
-"""A SeedLink server, versions 3 and 4, that gives out a reel's records as they are released."""
+"""A SeedLink server, versions 3 and 4, that gives out a buffer's records as they are released."""
 
 import json
 import math
@@ -18,7 +18,7 @@ from pymseed import DataEncoding, MS3Record
 
 from scmodule.formats.text import iso_time, parse_time
 from scmodule.formats.xml import add
-from scmodule.scenario.playback.reel import RECORD_BYTES, Reel
+from scmodule.scenario.playback.buffer import RECORD_BYTES, RecordBuffer
 from scmodule.waveforms.seedlink_frames import frame_3, frame_4
 
 _ORGANISATION = "scrupture playback: EXERCISE"
@@ -40,8 +40,8 @@ class _Request:
 class SeedLinkSession(socketserver.BaseRequestHandler):
     """One client. `newest_version` 3 makes it behave like SeisComP's server."""
 
-    def __init__(self, *arguments: Any, reel: Reel, newest_version: int = 4) -> None:
-        self._reel = reel
+    def __init__(self, *arguments: Any, buffer: RecordBuffer, newest_version: int = 4) -> None:
+        self._buffer = buffer
         offers = "SLPROTO:4.0 SLPROTO:3.1" if newest_version == 4 else "SLPROTO:3.1"
         self._software = f"SeedLink v{newest_version}.{4 - newest_version} (scrupture playback) :: {offers}"
         self._newest_version, self._version = newest_version, 3
@@ -68,7 +68,7 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
                 b"".join(self._obey(verb.upper(), arguments) for verb, *arguments in commands)
             )
             self._closed |= not received or len(self._unread) > _LONGEST_COMMAND
-        return not (self._closed or self._reel.clock.stopped.is_set())
+        return not (self._closed or self._buffer.clock.stopped.is_set())
 
     def _obey(self, verb: str, arguments: list[str]) -> bytes:
         if verb == "HELLO":
@@ -100,7 +100,7 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
             self._batch = True
         elif verb == "STATION":
             codes = arguments[0].split("_") if self._version == 4 else [*arguments[1:2], arguments[0]]
-            self._requests.append(_Request(self._reel.matching(".".join(["*", *codes][-2:]))))
+            self._requests.append(_Request(self._buffer.matching(".".join(["*", *codes][-2:]))))
             if not self._requests[-1].channels and self._version == 3:
                 raise ValueError
         elif verb == "SELECT":
@@ -119,7 +119,7 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
         request.start_s, request.end_s = [*times_s, *(-math.inf, math.inf)[len(times_s) :]]
 
     def _selects(self, request: _Request, channel: int) -> bool:
-        location, code = self._reel.ids[channel].split(".")[2:]
+        location, code = self._buffer.ids[channel].split(".")[2:]
 
         def matches(selector: str) -> bool:
             pattern, _, kind = selector.lstrip("!").partition(":")[0].partition(".")
@@ -132,19 +132,19 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
         return any(wanted or [True]) and not any(refused)
 
     def _stream(self) -> None:
-        reel, windows = self._reel, []
-        first = np.zeros(len(reel.ids), int)
+        buffer, windows = self._buffer, []
+        first = np.zeros(len(buffer.ids), int)
         for request in self._requests:
             for channel in (each for each in request.channels if self._selects(request, each)):
                 windows.append((channel, request.start_s, request.end_s))
                 first[channel] = (
-                    reel.released() if request.sequence is None else min(request.sequence, 1 << 62)
+                    buffer.released() if request.sequence is None else min(request.sequence, 1 << 62)
                 )
-        pending = reel.select(windows)
-        pending = pending[pending >= first[reel.channel_index[pending]]]
+        pending = buffer.select(windows)
+        pending = pending[pending >= first[buffer.channel_index[pending]]]
         is_bounded = all(request.end_s < math.inf for request in self._requests)
         while True:
-            due, pending = np.split(pending, [np.searchsorted(pending, reel.released())])
+            due, pending = np.split(pending, [np.searchsorted(pending, buffer.released())])
             self.request.sendall(b"".join(map(self._frame, due.tolist())))
             if self._fetch or (is_bounded and not len(pending)):
                 self.request.sendall(b"END")
@@ -155,14 +155,14 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
             pass
 
     def _frame(self, number: int) -> bytes:
-        content = self._reel.contents[number]
+        content = self._buffer.contents[number]
         if self._version == 3:
             return frame_3(number, content)
-        station = "_".join(self._reel.ids[self._reel.channel_index[number]].split(".")[:2])
+        station = "_".join(self._buffer.ids[self._buffer.channel_index[number]].split(".")[:2])
         return frame_4(number, station, content, b"3D" if content.startswith(b"MS") else b"2D")
 
     def _info(self, level: str) -> bytes:
-        stations = self._reel.stations if level in ("STATIONS", "STREAMS", "ALL") else {}
+        stations = self._buffer.stations if level in ("STATIONS", "STREAMS", "ALL") else {}
         if self._version == 4:
             listed = [{"id": name.replace(".", "_"), "description": name} for name in stations]
             document = {"software": self._software, "organization": _ORGANISATION, "station": listed}
@@ -170,10 +170,10 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
         root = etree.Element("seedlink", software=self._software, organization=_ORGANISATION)
         for name, channels in stations.items():
             network, code = name.split(".")
-            sequences = {"begin_seq": "000000", "end_seq": f"{len(self._reel.contents):06X}"}
+            sequences = {"begin_seq": "000000", "end_seq": f"{len(self._buffer.contents):06X}"}
             station = add(root, "station", name=code, network=network, description=name, **sequences)
             for channel in channels if level != "STATIONS" else ():
-                location, stream = self._reel.ids[channel].split(".")[2:]
+                location, stream = self._buffer.ids[channel].split(".")[2:]
                 add(station, "stream", location=location, seedname=stream, type="D")
         return _info_packets(etree.tostring(root, xml_declaration=True))
 

@@ -10,6 +10,7 @@ from scmodule.source.slip import SlipModel
 _PIECE_KM = 4.0
 _MOST_PIECES = 300_000
 _FARTHEST_KM = 60.0
+_SPLITS_ALONG, _SPLITS_DOWN = 4, 2  # the nearest of such parts tells in which patch a piece lies
 _MOST_ASTRAY = 0.1  # of the moment
 
 
@@ -25,7 +26,7 @@ def onto_mesh(model: SlipModel, mesh: Mesh) -> SlipModel:
     along, down = np.divmod(np.arange(counts.sum()) - (np.cumsum(counts) - counts)[parent], n_down[parent])
     pieces = model[parent].moved((along + 0.5) / n_along[parent] - 0.5, (down + 0.5) / n_down[parent] - 0.5)
 
-    fine, rows = mesh.split(4, 2), mesh.latitude.shape[1]
+    fine = mesh.split(_SPLITS_ALONG, _SPLITS_DOWN)
     tree = KDTree(np.transpose(to_local_km(*centre, fine.latitude.ravel(), fine.longitude.ravel())))
     distance_km, nearest = tree.query(np.transpose(to_local_km(*centre, pieces.latitude, pieces.longitude)))
     moments_nm = pieces.moments_nm / counts[parent]
@@ -33,7 +34,9 @@ def onto_mesh(model: SlipModel, mesh: Mesh) -> SlipModel:
         raise InputError(
             f"{astray:.0%} of the slip model's moment lies more than {_FARTHEST_KM:g} km from {mesh.name}"
         )
-    target, flat = nearest // (2 * rows) // 4 * rows + nearest % (2 * rows) // 2, mesh.flat()
+    column, row = np.unravel_index(nearest, fine.latitude.shape)
+    target = np.ravel_multi_index((column // _SPLITS_ALONG, row // _SPLITS_DOWN), mesh.latitude.shape)
+    flat = mesh.flat()
 
     def by_patch(values: np.ndarray) -> np.ndarray:
         return np.bincount(target, values, len(flat))

@@ -56,6 +56,17 @@ class Bank:
         return (self.slip_m @ along_rake_m).reshape(len(self), 3, -1)
 
 
+@dataclass(frozen=True, eq=False)
+class _Scenario:
+    """`slip_m` lies on the mesh's patches with the flat indices `patches`."""
+
+    latitude: float
+    longitude: float
+    magnitude: float
+    patches: np.ndarray
+    slip_m: np.ndarray
+
+
 def bank_arrays(
     mesh: Mesh, options: SourceOptions, map_batches: Callable[..., Iterable] = map
 ) -> dict[str, np.ndarray]:
@@ -65,21 +76,17 @@ def bank_arrays(
     """
     batches = [b for b in np.array_split(np.arange(0, len(mesh), _COLUMN_STEP), _BATCHES) if len(b)]
     work = partial(_batch, mesh, options.law, options.rigidity_pa)
-    scenarios, patches, slips_m = zip(
-        *(row for batch in map_batches(work, batches) for row in batch), strict=True
-    )
+    scenarios = [scenario for batch in map_batches(work, batches) for scenario in batch]
     return {
-        "scenarios": np.transpose(scenarios),
-        "slip_m": np.concatenate(slips_m).astype(np.float32),
-        "patch": np.concatenate(patches).astype(np.int32),
-        "first": np.cumsum([0, *map(len, patches)], dtype=np.int32),
+        "scenarios": np.transpose([(each.latitude, each.longitude, each.magnitude) for each in scenarios]),
+        "slip_m": np.concatenate([each.slip_m for each in scenarios]).astype(np.float32),
+        "patch": np.concatenate([each.patches for each in scenarios]).astype(np.int32),
+        "first": np.cumsum([0, *(len(each.patches) for each in scenarios)], dtype=np.int32),
     }
 
 
-def _batch(
-    mesh: Mesh, law: str, rigidity_pa: float, columns: np.ndarray
-) -> list[tuple[tuple, np.ndarray, np.ndarray]]:
-    rows, limit_km = [], mesh.down_to_km(SEISMOGENIC_DEPTH_KM)
+def _batch(mesh: Mesh, law: str, rigidity_pa: float, columns: np.ndarray) -> list[_Scenario]:
+    scenarios, limit_km = [], mesh.down_to_km(SEISMOGENIC_DEPTH_KM)
     for column in columns:
         for share in _DOWN_SHARES:
             patch = mesh[column, np.argmin(np.abs(mesh.down_km[column] - share * limit_km[column]))]
@@ -88,5 +95,6 @@ def _batch(
             for magnitude in MAGNITUDES:
                 footprint = Footprint.about(mesh, place, *dimensions_km(magnitude, law))
                 slip_m = slip_pattern(mesh, footprint, "gaussian", magnitude, rigidity_pa).ravel()
-                rows.append(((*epicentre, magnitude), np.flatnonzero(slip_m), slip_m[slip_m != 0]))
-    return rows
+                slipping = np.flatnonzero(slip_m)
+                scenarios.append(_Scenario(*epicentre, magnitude, slipping, slip_m[slipping]))
+    return scenarios

@@ -18,7 +18,10 @@ _MODEL_ERROR = np.hypot(_LOCAL_ERROR, _REGIONAL_ERROR)
 _REGION_KM = 60.0
 
 _OUTLIER_FROM = 3.0  # standard deviations
+_NEARLY_WORST = 0.7  # of the worst trusted station's deviation: those above lose weight in one pass
+_DEVIATION_RANGE = (1, 300)  # keeps an outlier's weight finite, and above zero
 _PASSES = 5
+_DEVIATION_PER_MEDIAN = 1.48  # a normal variable's standard deviation over its median size
 _ENOUGH_FOR_NOISE = 8  # stations
 
 
@@ -52,13 +55,15 @@ def data_errors(modes_m: np.ndarray, offsets: Offsets, guess: Guess) -> DataErro
         scaling = (measured * weight / errors_m).ravel()
         data = (offsets.values_m - guess.predicted_m).ravel() * scaling
         fit = evidence(modes_m.reshape(-1, len(data)) * scaling, data, guess.peak_slip_m)
-        fitted, leverage, left_out = (
-            x.reshape(3, -1) for x in (fit.fitted, fit.leverage, (data - fit.fitted) / (1 - fit.leverage))
-        )
+        fitted, leverage = fit.fitted.reshape(3, -1), fit.leverage.reshape(3, -1)
+        left_out = (data.reshape(3, -1) - fitted) / (
+            1 - leverage
+        )  # each datum's residual in a fit without it
         variance = fit.noise_scale**2 * (leverage / (1 - leverage) + weight**2)
-        weight, before = _reweighted(np.sqrt(np.sum(left_out**2 / variance, axis=0) / 2), weight), weight
-        size_m = np.linalg.norm(guess.predicted_m + fitted * errors_m / before, axis=0)
-        noise_m = _noise_m(np.where(measured, left_out * errors_m / before, np.nan), size_m)
+        deviation = np.sqrt(np.sum(left_out**2 / variance, axis=0) / 2)
+        size_m = np.linalg.norm(guess.predicted_m + fitted * errors_m / weight, axis=0)
+        noise_m = _noise_m(np.where(measured, left_out * errors_m / weight, np.nan), size_m)
+        weight = _reweighted(deviation, weight)
 
     own_m = np.where(measured, np.hypot(offsets.errors_m(noise_m), _LOCAL_ERROR * size_m) / weight, 1.0)
     arc_deg, _ = distance_azimuth(
@@ -75,8 +80,8 @@ def data_errors(modes_m: np.ndarray, offsets: Offsets, guess: Guess) -> DataErro
 def _reweighted(deviation: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """A bad station makes its neighbours look bad too, so only the worst of the trusted lose weight."""
     worst = deviation[weight == 1].max(initial=0)
-    threshold = np.where(weight < 1, _OUTLIER_FROM, max(_OUTLIER_FROM, 0.7 * worst))
-    return np.where(deviation > threshold, (_OUTLIER_FROM / np.clip(deviation, 1, 300)) ** 2, 1.0)
+    threshold = np.where(weight < 1, _OUTLIER_FROM, max(_OUTLIER_FROM, _NEARLY_WORST * worst))
+    return np.where(deviation > threshold, (_OUTLIER_FROM / np.clip(deviation, *_DEVIATION_RANGE)) ** 2, 1.0)
 
 
 def _noise_m(residual_m: np.ndarray, size_m: np.ndarray) -> np.ndarray:
@@ -85,5 +90,7 @@ def _noise_m(residual_m: np.ndarray, size_m: np.ndarray) -> np.ndarray:
         return DEFAULT_SIGMA_M
     quiet_m = np.abs(residual_m[:, size_m <= np.median(size_m)])
     parts = [part[np.isfinite(part)] for part in (quiet_m[:2], quiet_m[:2], quiet_m[2])]
-    scatter_m = np.array([[1.48 * np.median(part) if len(part) else np.nan] for part in parts])
+    scatter_m = np.array(
+        [[_DEVIATION_PER_MEDIAN * np.median(part) if len(part) else np.nan] for part in parts]
+    )
     return np.where(np.isnan(scatter_m), DEFAULT_SIGMA_M, np.maximum(LEAST_SIGMA_M, scatter_m))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scmodule.earth.moments import LOG_MOMENT_PER_MAGNITUDE
 from scmodule.source.displacement import displacement_m
 from scmodule.source.faults.extent import Extent
 from scmodule.source.faults.setting import INTERFACE, Fault
@@ -14,13 +15,18 @@ from scmodule.source.scaling.generator import Footprint, realise, slip_pattern
 from scmodule.source.scaling.laws import dimensions_km
 from scmodule.source.slip import SlipModel, rake_vector
 
-_REACH_KM = 1600.0
+_REACH_KM = 1600.0  # each way along strike: the length of the longest known rupture
 _MAGNITUDES = np.arange(6.2, 9.5, 0.2)
 _STRETCHES = (1.0, 2.0)  # of the scaling law's length
-_POSITIONS = (0.1, 0.3, 0.5, 0.7, 0.9)
-_DOWNS = (0.1, 0.5, 1.0)
+_POSITIONS = (0.1, 0.3, 0.5, 0.7, 0.9)  # of the hypocentre along the rupture
+_DOWNS = (0.1, 0.5, 1.0)  # of the hypocentre down the rupture
 _FACTORS = np.array([0.6, 0.85, 1.2, 1.7])  # of the slip
-_MOST_STATIONS = 150
+_ABOUT_KNOWN_RAKE_DEG = np.array([-15.0, 0, 15])
+_THRUST_RAKES_DEG = np.arange(45.0, 136, 15)
+_ALL_RAKES_DEG = np.arange(-180.0, 180, 20)
+_MOST_STATIONS = 150  # enough for the five numbers of a regular rupture
+_MODEL_ERROR = 0.02  # of the larger offsets, so that very small stated errors do not rule
+_TIE_BREAK = 1e-3  # magnitudes for each relative misfit: of two equally large, the better one
 _AS_GOOD = 1.25  # a misfit up to this many times the least
 
 
@@ -60,13 +66,15 @@ def first_guess(fault: Fault, offsets: Offsets, extent: Extent | None, options: 
     as_good = misfit <= _AS_GOOD * misfit.min()
     if as_good[..., len(free) :].any():
         as_good[..., : len(free)] = False
-    magnitudes = np.add.outer(np.log10(_FACTORS) / 1.5, [trial.magnitude for trial in trials])
+    magnitudes = np.add.outer(
+        np.log10(_FACTORS) / LOG_MOMENT_PER_MAGNITUDE, [trial.magnitude for trial in trials]
+    )
 
     def least(cost: np.ndarray) -> Regular:
         rake, factor, n = np.unravel_index(np.argmin(np.where(as_good, cost, np.inf)), misfit.shape)
         return replace(trials[n], magnitude=magnitudes[factor, n], rake_deg=rakes_deg[rake])
 
-    best, largest = least(misfit), least(1e-3 * misfit / misfit.min() - magnitudes)
+    best, largest = least(misfit), least(_TIE_BREAK * misfit / misfit.min() - magnitudes)
     model = best.model(fault, options.rigidity_pa)
     predicted_m = displacement_m(model, offsets.latitude, offsets.longitude, 1, options.greens)
     return Guess(best, float(model.slip_m.max()), predicted_m, largest)
@@ -93,8 +101,8 @@ def _imaged_trials(fault: Fault, extent: Extent) -> list[Regular]:
 
 def _rakes_deg(fault: Fault) -> np.ndarray:
     if "rake" not in fault.assumed:
-        return fault.rake_deg + np.array([-15.0, 0, 15])
-    return np.arange(45.0, 136, 15) if fault.setting == INTERFACE else np.arange(-180.0, 180, 20)
+        return fault.rake_deg + _ABOUT_KNOWN_RAKE_DEG
+    return _THRUST_RAKES_DEG if fault.setting == INTERFACE else _ALL_RAKES_DEG
 
 
 def _misfits(
@@ -111,7 +119,7 @@ def _misfits(
     )
     by_size = np.argsort(np.linalg.norm(offsets.values_m, axis=0))[::-1]
     some = offsets[by_size[:: int(np.ceil(len(offsets) / _MOST_STATIONS))]]
-    errors_m = np.hypot(some.errors_m(), 0.02 * np.percentile(np.linalg.norm(some.values_m, axis=0), 90))
+    errors_m = np.hypot(some.errors_m(), _MODEL_ERROR * some.large_m)
     unit = np.tensordot(slip_m, options.greens(mesh[columns], some.latitude, some.longitude), 1) / errors_m
     misfit = np.empty((len(rakes_deg), len(_FACTORS), len(trials)))
     for n, direction in enumerate(rake_vector(rakes_deg)):

@@ -54,8 +54,7 @@ def match(
         if event.magnitude is not None:
             cost += ((bank.magnitude - event.magnitude) / _MAGNITUDE_SIGMA) ** 2
     if offsets is not None and predicted_m is not None:
-        large_m = np.percentile(np.linalg.norm(offsets.values_m, axis=0), 90)
-        errors_m = np.hypot(offsets.errors_m(), _MODEL_ERROR * large_m)
+        errors_m = np.hypot(offsets.errors_m(), _MODEL_ERROR * offsets.large_m)
         data = (offsets.values_m / errors_m).ravel()
         design = (predicted_m * (1 / errors_m).astype(predicted_m.dtype)).reshape(len(bank), -1)
         overlap = design @ data.astype(design.dtype)

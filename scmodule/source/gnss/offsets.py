@@ -1,4 +1,4 @@
-"""Static GNSS offsets, and the checks that catch the usual slips of the pen."""
+"""Static GNSS offsets, and the checks that catch the usual mistakes in a table."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -13,8 +13,12 @@ DEFAULT_SIGMA_M = np.array([[0.01], [0.01], [0.025]])
 LEAST_SIGMA_M = 0.3 * DEFAULT_SIGMA_M  # of a daily solution: no scatter is trusted to be lower
 
 _LARGEST_OFFSET_M = 40.0  # above the largest on record, from the sea floor off Tohoku
-_LARGEST_TYPICAL_M = 15.0
-_NEAR_KM = 1500.0
+_LARGEST_TYPICAL_M = 15.0  # of the median station
+_NEAR_KM = 1500.0  # farther stations tell nothing of the slip
+# Latitude and longitude look swapped if every station is this far, and swapping brings one this much nearer.
+_SUSPECT_KM = 500.0
+_SWAPPED_GAIN = 3.0
+_SIGMA_RANGE_M = (1e-4, 1e3)  # keeps absurd stated errors from making the equations singular
 _MOVED_CHI_SQUARE = 16.3  # noise alone passes this once in a thousand times
 
 
@@ -50,8 +54,13 @@ class Offsets:
         """The offsets with 0 for what was not measured; `errors_m` gives those no weight."""
         return np.nan_to_num(self.offset_m)
 
+    @property
+    def large_m(self) -> float:
+        """The size of offset that a tenth of the stations exceed: unlike the largest, no outlier sets it."""
+        return float(np.percentile(np.linalg.norm(self.values_m, axis=0), 90))
+
     def errors_m(self, default_m: np.ndarray = DEFAULT_SIGMA_M) -> np.ndarray:
-        stated_m = self.stated_sigma_m.clip(1e-4, 1e3)
+        stated_m = self.stated_sigma_m.clip(*_SIGMA_RANGE_M)
         return np.where(np.isnan(self.offset_m), np.inf, np.where(np.isnan(stated_m), default_m, stated_m))
 
     def moved(self, default_m: np.ndarray = DEFAULT_SIGMA_M) -> np.ndarray:
@@ -71,13 +80,15 @@ class Offsets:
     def updated(self, newer: "Offsets") -> "Offsets":
         """With the stations of a later message added or replaced."""
         names = set(newer.station)
-        both = self[np.array([name not in names for name in self.station], dtype=bool)], newer
-        if len(both[0]) + len(newer) > MAX_STATIONS:
+        older = self[np.array([name not in names for name in self.station], dtype=bool)]
+        if len(older) + len(newer) > MAX_STATIONS:
             raise InputError(f"more than {MAX_STATIONS} GNSS stations")
-        columns = ("latitude", "longitude", "offset_m", "stated_sigma_m")
         return Offsets(
-            both[0].station + newer.station,
-            *(np.hstack([getattr(part, c) for part in both]) for c in columns),
+            older.station + newer.station,
+            np.hstack([older.latitude, newer.latitude]),
+            np.hstack([older.longitude, newer.longitude]),
+            np.hstack([older.offset_m, newer.offset_m]),
+            np.hstack([older.stated_sigma_m, newer.stated_sigma_m]),
         )
 
 
@@ -109,7 +120,7 @@ def check_positions(offsets: Offsets, latitude: float, longitude: float) -> None
         for position in ((offsets.latitude, offsets.longitude), (offsets.longitude, offsets.latitude))
     )
     problem = f"the nearest GNSS station is {nearest_km:.0f} km from the epicentre"
-    if nearest_km > 500 and swapped_km < min(nearest_km / 3, _NEAR_KM):
+    if nearest_km > _SUSPECT_KM and swapped_km < min(nearest_km / _SWAPPED_GAIN, _NEAR_KM):
         raise InputError(f"{problem}, but {swapped_km:.0f} km with latitude and longitude swapped: swap them")
     if nearest_km > _NEAR_KM:
         raise InputError(f"{problem}: too far to tell anything of its slip")

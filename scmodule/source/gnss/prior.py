@@ -13,10 +13,11 @@ from scmodule.source.scaling.generator import slip_pattern, splits
 _CORRELATION = (0.25, 0.35)  # of the rupture's length and width
 _LONGEST_MARGIN_KM = 800.0
 _OUTSIDE_IMAGE = 0.2  # how much slip is still expected beyond the imaged rupture
-_DEEP_TAPER_KM = 40.0
-_MOST_PATCHES = 700
-_MOST_MODES = 150
-_ROUGH_SHARE = 0.01
+_DEEP_TAPER_KM = 40.0  # down dip, about the seismogenic limit, which is not known better
+_FAINTEST_SHARE = 0.03  # patches where less slip is expected are left out
+_MOST_PATCHES = 700  # time grows with the cube of their number
+_MOST_MODES = 150  # of the covariance, for choosing the smoothing
+_ROUGH_SHARE = 0.01  # of the variance is uncorrelated, which keeps the covariance invertible
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,9 @@ def slip_prior(
     if extent is not None:
         imaged_km = fault.place.along_km - extent.behind_km.high, fault.place.along_km + extent.ahead_km.high
         start_km, end_km = min(start_km, imaged_km[0]), max(end_km, imaged_km[1])
-    fade_km = min(margin * guess.length_km, _LONGEST_MARGIN_KM), margin * guess.width_km
-    columns = mesh.columns_between(start_km - fade_km[0], end_km + fade_km[0])
+    fade_along_km = min(margin * guess.length_km, _LONGEST_MARGIN_KM)
+    fade_down_km = margin * guess.width_km
+    columns = mesh.columns_between(start_km - fade_along_km, end_km + fade_along_km)
     n_along, n_down = splits(mesh[columns], guess.length_km, guess.width_km)
     part = mesh[columns].split(n_along, n_down)
     along_km = np.broadcast_to(
@@ -53,14 +55,14 @@ def slip_prior(
     local = footprint.on_part(mesh, columns, n_along)
     top_km, bottom_km, limit_km = local.top_km[:, None], local.bottom_km[:, None], local.limit_km[:, None]
     envelope = (
-        _fading(along_km, start_km, end_km, fade_km[0])
-        * _fading(part.down_km, top_km, bottom_km, fade_km[1])
+        _fading(along_km, start_km, end_km, fade_along_km)
+        * _fading(part.down_km, top_km, bottom_km, fade_down_km)
         * _fading(part.down_km, 0.0, limit_km - _DEEP_TAPER_KM / 2, 1.5 * _DEEP_TAPER_KM)
     )
     if extent is not None and not extent.may_be_running:
         envelope *= np.maximum(_fading(along_km, *imaged_km, guess.width_km), _OUTSIDE_IMAGE)
     faintest = np.sort(envelope, axis=None)[-_MOST_PATCHES:][0]
-    kept = envelope >= max(faintest, 0.03 * envelope.max())
+    kept = envelope >= max(faintest, _FAINTEST_SHARE * envelope.max())
     distance = np.sqrt(3) * np.hypot(
         np.subtract.outer(along_km[kept], along_km[kept]) / (_CORRELATION[0] * guess.length_km),
         np.subtract.outer(part.down_km[kept], part.down_km[kept]) / (_CORRELATION[1] * guess.width_km),

@@ -9,11 +9,12 @@ from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.model import Event
 from scmodule.source.gnss.offsets import DEFAULT_SIGMA_M, Offsets
 
-_FASTEST_KM_S = 8.0
-_SLOWEST_KM_S = 3.0
-_BEFORE_S = 60.0
-_WINDOW_S = 15.0
-_LEAST_SAMPLES = 3
+_FASTEST_KM_S = 8.0  # of P: the ground rests until then
+_SLOWEST_KM_S = 3.0  # of the surface waves, which must have passed
+_BEFORE_S = 60.0  # gives the level at rest
+_WINDOW_S = 15.0  # the last two windows give the new level, and its drift
+_LEAST_SAMPLES = 3  # in each
+_DRIFT_DEVIATIONS = 3.0  # so that noise alone does not pass for drift
 _DRIFT_SHARE = 0.1  # of the offset, from one window to the next
 
 
@@ -70,8 +71,7 @@ def _offset(event: Event, series: GnssSeries) -> tuple[np.ndarray, np.ndarray] |
     drift_m = last_m.mean(axis=1) - earlier_m.mean(axis=1)
     # Positions wander slowly, so averaging removes little of their scatter.
     noise_m = np.maximum(before_m.std(axis=1), DEFAULT_SIGMA_M[:, 0])
-    if np.linalg.norm(drift_m[:2]) > _DRIFT_SHARE * np.linalg.norm(offset_m[:2]) + 3 * np.linalg.norm(
-        noise_m[:2]
-    ):
+    drift_size_m, offset_size_m, noise_size_m = (np.linalg.norm(m[:2]) for m in (drift_m, offset_m, noise_m))
+    if drift_size_m > _DRIFT_SHARE * offset_size_m + _DRIFT_DEVIATIONS * noise_size_m:
         return "it is still moving"
     return offset_m, np.hypot(noise_m, drift_m / 2)

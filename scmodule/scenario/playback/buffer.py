@@ -39,7 +39,7 @@ class Clock:
         return not self.stopped.is_set()
 
 
-class Reel:
+class RecordBuffer:
     """The recordings as miniSEED records in order of release, like a server's ring buffer.
 
     The arrays hold, for each record, its channel's index in `ids` and its times in epoch seconds.
