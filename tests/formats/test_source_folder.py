@@ -1,6 +1,7 @@
 import importlib
 import json
 import sys
+from dataclasses import replace
 from datetime import UTC, datetime
 from unittest.mock import MagicMock
 
@@ -17,7 +18,9 @@ from scmodule.model import Event, InputError, Mechanism
 from scmodule.source.displacement import displacement_m
 from scmodule.source.estimate import build_source
 from scmodule.source.faults.planes import plane_model
+from scmodule.source.gnss.report import GnssReport, StationFit
 from scmodule.source.options import SourceOptions
+from scmodule.source.slip import ScenarioMatch
 from scmodule.source.summary import significant, summarise
 
 
@@ -38,6 +41,21 @@ def test_the_ensemble_survives_the_round_trip(source, folder):
     assert summarise(found) == summarise(source)
     for a, b in zip(found.members, source.members, strict=True):
         assert (a.weight, *a.model.slip_m) == pytest.approx((b.weight, *b.model.slip_m), abs=1e-6)
+
+
+def test_the_tables_that_a_message_leaves_out_are_stored(source, tmp_path):
+    station = StationFit("A", -3.0, 101.0, (0.1, -0.4, None), (0.1, -0.3, 0.0), 0.2)
+    full = replace(
+        source,
+        gnss=GnssReport(1, 0.9, outliers=("A",), stations=(station,), resolution=(0.5,)),
+        matches=(ScenarioMatch(7, -3.0, 100.6, 8.25, weight=1.0),),
+        earth_model="iasp91",
+    )
+    summary = write_source(tmp_path, full, exports=False)
+    found = read_source(tmp_path)
+    assert replace(found, members=full.members) == full
+    assert found.gnss.stations[0].observed_m == (0.1, -0.4, None)
+    assert summary.gnss.outliers == ("A",) and "stations" not in summary["gnss"]
 
 
 @pytest.mark.parametrize("name", ["slip.csv", "slip.fsp", "easywave.flt"])

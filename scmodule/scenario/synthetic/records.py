@@ -21,6 +21,18 @@ _SCATTERERS = 1000
 # Terms of the coda's envelope: amplitude per root second, relative to the direct wave, and decay time in s.
 _SHARED_CODA = ((0.10, 20.0), (0.035, 110.0))
 _OWN_CODA = ((0.8, 2.5), (0.10, 20.0), (0.075, 110.0))
+_CODA_RISE_S, _CODA_FADE_S = 0.4, 60.0
+# Below these frequencies the coda fades: long waves are scattered less.
+_SHARED_CORNER_HZ, _OWN_CORNER_HZ = 0.1, 0.4
+# Scatterers lie farther from the source the later their wave comes, up to a limit.
+_SCATTERER_SPREAD_KM_S, _SCATTERER_SPREAD_KM = 1.5, 40.0
+# A three-dimensional Earth: wavelengths of the delays at either end, and the scatter of a site's gain.
+_STATION_WAVELENGTH_KM, _SOURCE_WAVELENGTH_KM = 6000.0, 1000.0
+_SITE_GAIN_SCATTER = 0.2  # natural logarithm
+# The noise spectrum: the secondary microseism over a flat floor.
+_MICROSEISM_HZ, _MICROSEISM_OCTAVES = 0.18, 0.6
+_NOISE_FLOOR = 0.015  # of the microseism's peak
+_SITE_NOISE_SCATTER = 0.5  # natural logarithm
 
 
 @dataclass(frozen=True)
@@ -86,7 +98,7 @@ def synthesize(
     spectra *= (laplace / (1.0 + laplace / (2 * np.pi * sources.corner_hz)) ** 2).astype(np.complex64)
     spectra *= _attenuation(conditions.t_star_s, padded, rate_hz)
     spectra *= _scattering(paths, conditions, padded, laplace, rng)
-    spectra *= np.exp(0.2 * structure.standard_normal((len(channels), 1), np.float32))
+    spectra *= np.exp(_SITE_GAIN_SCATTER * structure.standard_normal((len(channels), 1), np.float32))
     spectra += _noise(len(channels), conditions.noise_m_s, padded, laplace, rng)
     counts = fft.irfft(spectra * _responses(channels, laplace), padded)[:, :length]
 
@@ -157,7 +169,8 @@ def _amplitudes(rupture: KinematicRupture, paths: _Paths, conditions: Conditions
             plane.strike_deg, plane.dip_deg, plane.rake_deg, paths.azimuth_deg, paths.slowness_s_km, *speeds
         )
     )
-    group[1:] *= conditions.depth_phases
+    if not conditions.depth_phases:
+        group[1:] = 0.0
     return group * rays.displacement_per_moment_rate(rupture.depth_km, paths.distance_deg)
 
 
@@ -176,9 +189,11 @@ def _delays_s(
 ) -> np.ndarray:
     """What a three-dimensional Earth adds, (stations, sub-sources): half regional, half local."""
     modes = 8
-    regional = _smooth_field(paths.direction, 6000.0, 1 + modes, rng)
+    regional = _smooth_field(paths.direction, _STATION_WAVELENGTH_KM, 1 + modes, rng)
     own = rng.standard_normal(regional.shape)
-    at_source = _smooth_field(_unit_vectors(sources.latitude, sources.longitude), 1000.0, modes, rng)
+    at_source = _smooth_field(
+        _unit_vectors(sources.latitude, sources.longitude), _SOURCE_WAVELENGTH_KM, modes, rng
+    )
     station = np.sqrt(0.5) * (regional[:, :1] + own[:, :1])
     path = (np.sqrt(0.9) * regional[:, 1:] + np.sqrt(0.1) * own[:, 1:]) @ at_source.T / np.sqrt(modes)
     return conditions.station_delay_s * station + conditions.path_delay_s * path
@@ -203,7 +218,7 @@ def _attenuation(t_star_s: float, padded: int, rate_hz: float) -> np.ndarray:
 
 
 def _envelope(terms: Sequence[tuple[float, float]], lag_s: np.ndarray) -> np.ndarray:
-    ends = np.clip(np.minimum(lag_s / 0.4, (_CODA_S - lag_s) / 60.0), 0.0, 1.0)
+    ends = np.clip(np.minimum(lag_s / _CODA_RISE_S, (_CODA_S - lag_s) / _CODA_FADE_S), 0.0, 1.0)
     return ends * sum(amplitude * np.exp(-lag_s / decay_s) for amplitude, decay_s in terms)
 
 
@@ -217,7 +232,8 @@ def _scattering(
     """
     stations, length = len(paths.azimuth_deg), round(_CODA_S * conditions.rate_hz)
     lag_s = rng.uniform(1.0, _CODA_S, _SCATTERERS)
-    offset_km = rng.standard_normal((2, _SCATTERERS)) * np.minimum(1.5 * lag_s, 40.0)
+    spread_km = np.minimum(_SCATTERER_SPREAD_KM_S * lag_s, _SCATTERER_SPREAD_KM)
+    offset_km = rng.standard_normal((2, _SCATTERERS)) * spread_km
     heading = np.radians(paths.azimuth_deg)
     slowness = paths.slowness_s_km[:, None] * np.stack([np.sin(heading), np.cos(heading)], axis=1)
     strength = (
@@ -227,7 +243,7 @@ def _scattering(
     envelope = _envelope(_OWN_CODA, np.arange(length) / conditions.rate_hz)
     own = rng.standard_normal((stations, length), np.float32) * (envelope / np.sqrt(conditions.rate_hz))
     total = np.ones((stations, len(laplace)), np.complex64)
-    for coda, corner_hz in ((shared, 0.1), (own.astype(np.float32), 0.4)):
+    for coda, corner_hz in ((shared, _SHARED_CORNER_HZ), (own.astype(np.float32), _OWN_CORNER_HZ)):
         high_pass = conditions.coda * laplace / (laplace + 2 * np.pi * corner_hz)
         total += fft.rfft(coda, padded) * high_pass.astype(np.complex64)
     return total
@@ -236,12 +252,13 @@ def _scattering(
 def _noise(
     stations: int, rms_m_s: float, padded: int, laplace: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Spectra of ground velocity: the microseism near 0.18 Hz over a flat floor, louder at some sites."""
-    octaves = np.log2(np.maximum(laplace.imag / (2 * np.pi), 1e-9) / 0.18)
-    shape = 0.015 + 1.0 / (1.0 + (octaves / 0.6) ** 2) ** 2
+    """Spectra of ground velocity: the microseism over a flat floor, louder at some sites."""
+    octaves = np.log2(np.maximum(laplace.imag / (2 * np.pi), 1e-9) / _MICROSEISM_HZ)
+    shape = _NOISE_FLOOR + 1.0 / (1.0 + (octaves / _MICROSEISM_OCTAVES) ** 2) ** 2
     shape *= rms_m_s * padded / (2.0 * np.sqrt(np.sum(shape**2)))
     white = rng.standard_normal((stations, 2 * len(laplace)), np.float32).view(np.complex64)
-    return white * shape.astype(np.float32) * np.exp(0.5 * rng.standard_normal((stations, 1), np.float32))
+    loudness = np.exp(_SITE_NOISE_SCATTER * rng.standard_normal((stations, 1), np.float32))
+    return white * shape.astype(np.float32) * loudness
 
 
 def _responses(channels: Sequence[Channel], laplace: np.ndarray) -> np.ndarray:

@@ -22,7 +22,10 @@ SPARSE_SHARE = 1 / 3
 
 @dataclass(frozen=True)
 class Faulting:
-    """One kind of earthquake. A law is (a, b, sigma) of log10(km) = a + b * Mw."""
+    """One kind of earthquake. A law is (a, b, sigma) of log10(km) = a + b * Mw.
+
+    `t_star_share` is less than 1 where the rays start below the asthenosphere, and so are less attenuated.
+    """
 
     share: float
     largest_magnitude: float
@@ -31,6 +34,7 @@ class Faulting:
     rakes_deg: tuple[float, ...]
     length_law: tuple[float, float, float]
     width_law: tuple[float, float, float]
+    t_star_share: float = 1.0
 
 
 # Laws: Strasser et al. (2010) for the interface and the slab, Wells and Coppersmith (1994) for strike-slip.
@@ -38,7 +42,14 @@ FAULTINGS = {
     "thrust": Faulting(0.6, 9.2, (10, 50), (8, 30), (90,), (-2.477, 0.585, 0.18), (-0.882, 0.351, 0.173)),
     "strike-slip": Faulting(0.25, 8.6, (8, 25), (65, 90), (0, 180), (-2.57, 0.62, 0.15), (-0.76, 0.27, 0.14)),
     "deep": Faulting(
-        0.15, 8.3, (70, 620), (15, 75), (-90, 90), (-2.35, 0.562, 0.146), (-1.058, 0.356, 0.067)
+        0.15,
+        8.3,
+        (70, 620),
+        (15, 75),
+        (-90, 90),
+        (-2.35, 0.562, 0.146),
+        (-1.058, 0.356, 0.067),
+        t_star_share=0.7,
     ),
 }
 
@@ -82,7 +93,7 @@ def draw_case(seed: int) -> Case:
         after_p_s=truth.duration_s + rng.uniform(240, 420),
         noise_m_s=Conditions.noise_m_s * 2.0 ** rng.uniform(-1, 1),
         coda=rng.uniform(0.7, 1.3),
-        t_star_s=rng.uniform(0.6, 1.0) * (0.7 if faulting == "deep" else 1.0),
+        t_star_s=rng.uniform(0.6, 1.0) * FAULTINGS[faulting].t_star_share,
         path_delay_s=rng.uniform(0.1, 0.5),
         bad_fraction=rng.uniform(0.0, 0.08),
     )
