@@ -9,11 +9,10 @@ import numpy as np
 from scmodule.config.analysis import ArrayDefinition
 from scmodule.earth.geodesy import distance_azimuth
 from scmodule.model import Channel
+from scmodule.signals import tuning
 
 MIN_STATIONS = 3  # in one array
 LEAST_STATIONS = 8  # in all of them
-_APERTURES_DEG = (55.0, 80.0, 120.0, 180.0)
-_MIN_SPACING_DEG = 0.5
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -68,7 +67,10 @@ def form_arrays(
     free: list[int] = []
     for index, channel in enumerate(channels):
         name = channel.array or next((d.name for d in definitions if _belongs(channel, d)), None)
-        (groups.setdefault(name, []) if name else free).append(index)
+        if name:
+            groups.setdefault(name, []).append(index)
+        else:
+            free.append(index)
     left_out = dict.fromkeys(free, "in none of the configured arrays") if definitions else {}
     if free and not definitions:
         for cluster in _clusters([channels[index] for index in free]):
@@ -79,7 +81,9 @@ def form_arrays(
         kept = np.array(rows)
         if most is not None:
             members = [channels[row] for row in rows]
-            spacing_deg = max(_MIN_SPACING_DEG, separations_deg(members).max() / 50)
+            spacing_deg = max(
+                tuning.MIN_SPACING_DEG, separations_deg(members).max() / tuning.SPACINGS_PER_APERTURE
+            )
             kept = kept[thin(members, most, spacing_deg, None if merit is None else merit[rows])]
         if len(kept) >= MIN_STATIONS:
             arrays[name] = kept
@@ -108,12 +112,12 @@ def _clusters(channels: Sequence[Channel]) -> list[np.ndarray]:
         return [np.arange(len(channels))]
     apart_deg = separations_deg(channels)
     # Neighbours within the least spacing share one site between them.
-    sites = 1.0 / (apart_deg < _MIN_SPACING_DEG).sum(axis=1)
+    sites = 1.0 / (apart_deg < tuning.MIN_SPACING_DEG).sum(axis=1)
     tree = linkage(apart_deg[np.triu_indices(len(channels), 1)], "complete")
-    for aperture_deg in _APERTURES_DEG:
+    for aperture_deg in tuning.ARRAY_APERTURES_DEG:
         labels = fcluster(tree, aperture_deg, "distance")
         sizes = np.bincount(labels, sites)
-        if sizes[sizes > MIN_STATIONS + 0.5].sum() >= 0.7 * sites.sum():
+        if sizes[sizes > MIN_STATIONS + 0.5].sum() >= tuning.CLUSTERED_SHARE * sites.sum():
             break
     return sorted((np.flatnonzero(labels == label) for label in np.unique(labels)), key=len, reverse=True)
 
@@ -122,6 +126,8 @@ def _unused_name(azimuths_deg: np.ndarray, taken: dict[str, list[int]]) -> str:
     """The compass direction from the epicentre, numbered if need be."""
     mean_deg = np.angle(np.exp(1j * np.radians(azimuths_deg)).sum(), deg=True)
     point = _COMPASS[round(mean_deg / 45) % 8]
-    return next(
-        name for name in (point, *(f"{point}{n}" for n in range(2, len(taken) + 3))) if name not in taken
-    )
+    name, number = point, 1
+    while name in taken:
+        number += 1
+        name = f"{point}{number}"
+    return name

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from scmodule.model import Channel
+from scmodule.signals import tuning
 from scmodule.signals.aligned import AlignedArray
 from scmodule.signals.arrays import MIN_STATIONS
 from scmodule.signals.conditioning import band_pass
 
-_DELAY_STEPS_PER_CYCLE = 8
 _RATES_HZ = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 
 
@@ -35,9 +35,11 @@ class Band:
     def matched(cls, corners_hz: tuple[float, float], window_s: float | None = None) -> "Band":
         """Two samples a cycle of the high corner, and windows of about three cycles of the band's centre."""
         rate_hz = next((rate for rate in _RATES_HZ if rate >= 2 * corners_hz[1]), _RATES_HZ[-1])
-        window_s = window_s or max(8.0, 3.2 / np.sqrt(corners_hz[0] * corners_hz[1]))
-        step_s = max(round(window_s / 5 * rate_hz), 1) / rate_hz
-        phases = int(np.ceil(_DELAY_STEPS_PER_CYCLE * corners_hz[1] / rate_hz))
+        window_s = window_s or max(
+            tuning.SHORTEST_WINDOW_S, tuning.WINDOW_CYCLES / np.sqrt(corners_hz[0] * corners_hz[1])
+        )
+        step_s = max(round(window_s / tuning.STEPS_PER_WINDOW * rate_hz), 1) / rate_hz
+        phases = int(np.ceil(tuning.DELAY_STEPS_PER_CYCLE * corners_hz[1] / rate_hz))
         return cls(corners_hz, step_s * max(round(window_s / step_s), 1), step_s, rate_hz, phases)
 
     def exact(self) -> "Band":
@@ -107,7 +109,7 @@ class BandTraces:
 def band_traces(array: AlignedArray, band: Band, scale_s: float) -> BandTraces | None:
     """Filter an array and even out its amplitudes over `scale_s`. None if too few stations have the band."""
     # Without pre-emphasis the low end of a band carries the energy, and any record will do.
-    least_hz = 1.9 * band.corners_hz[1] if band.tilt else 0.0
+    least_hz = tuning.LEAST_SAMPLES_PER_CYCLE * band.corners_hz[1] if band.tilt else 0.0
     fast = np.flatnonzero([o.rate_hz >= least_hz for o in array.observations])
     if len(fast) < MIN_STATIONS:
         return None
@@ -127,8 +129,8 @@ def _relative_rms(samples: np.ndarray, times_s: np.ndarray, last_s: np.ndarray, 
     """Each trace's rms, with a record that ends early judged against the others over the same time."""
     first, stop = np.searchsorted(times_s, [0.0, scale_s])
     running = np.cumsum(samples[:, first:stop].astype(np.float64) ** 2, axis=1)
-    ends = np.clip(np.searchsorted(times_s[first:stop], last_s - 2.0), 1, stop - first) - 1
-    longest = running[ends >= np.quantile(ends, 0.7, method="lower")]
+    ends = np.clip(np.searchsorted(times_s[first:stop], last_s - tuning.END_MARGIN_S), 1, stop - first) - 1
+    longest = running[ends >= np.quantile(ends, tuning.LONG_RECORD_QUANTILE, method="lower")]
     growth = (longest / np.maximum(longest[:, -1:], 1e-300)).mean(axis=0)
     energy = running[np.arange(len(running)), ends] / np.maximum(growth[ends], 1e-12)
     return np.sqrt(np.maximum(energy / (stop - first), 1e-60)).astype(np.float32)

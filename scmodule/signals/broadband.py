@@ -7,9 +7,10 @@ import numpy as np
 from scipy import fft
 
 from scmodule.model import Observation
+from scmodule.signals import tuning
 
-_HIGH_PASS_HZ = 0.005
-_STANDARD_SENSOR_S = 360.0
+_HIGH_PASS_HZ = 0.005  # as in Early-est
+_STANDARD_SENSOR_S = 360.0  # the corner period of an STS-1
 _SENSOR_CORNER_RAD_S = 0.3  # poles and zeros below this shape a sensor's long-period end
 
 
@@ -24,7 +25,7 @@ def is_broadband(observation: Observation) -> bool:
     if response is None:
         return observation.channel.id.rsplit(".", 1)[-1][:1] not in ("E", "S")
     at_50_s, at_2_s = np.abs(_ratio(2j * np.pi / np.array([50.0, 2.0]), response.zeros, response.poles))
-    return bool(at_50_s >= 0.7 * at_2_s)
+    return bool(at_50_s >= tuning.BROADBAND_LEAST_RESPONSE * at_2_s)
 
 
 def standard_response(frequencies_hz: np.ndarray) -> np.ndarray:

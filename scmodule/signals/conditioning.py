@@ -4,6 +4,7 @@ Every record is transformed once. A band, a sample rate and a sub-sample shift t
 transform, whatever the recorded rate was.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -12,12 +13,10 @@ import numpy as np
 from scipy import fft
 
 from scmodule.model import Observation, PolesZeros
+from scmodule.signals import tuning
 
 _BLOCK_S = 16  # spans are multiples of this, so that usual rates give whole numbers of samples
 _GUARD_S = 24  # silence that keeps the filters' ringing from wrapping round
-_START_TAPER_S = 8.0
-_END_TAPER_S = 3.0
-_WATER_LEVEL = 0.05
 _ROWS_AT_ONCE = 64
 
 
@@ -95,7 +94,7 @@ def transform(observations: Sequence[Observation], before_s: float, after_s: flo
     lengths = np.array([round(span_s * observation.rate_hz) for observation in observations])
     for length in np.unique(lengths):
         alike = np.flatnonzero(lengths == length)
-        for rows in np.array_split(alike, -(-len(alike) // _ROWS_AT_ONCE)):
+        for rows in np.array_split(alike, math.ceil(len(alike) / _ROWS_AT_ONCE)):
             block = np.zeros((len(rows), length), np.float32)
             for target, row in zip(block, rows, strict=True):
                 first_s[row], last_s[row] = _cut_into(target, observations[row], before_s, after_s)
@@ -117,7 +116,9 @@ def _cut_into(
     piece = observation.samples[first : max(first, int((lead_s + after_s) * rate_hz) + 1)]
     size = len(piece)
     target[:size] = piece
-    rise, fall = (min(round(seconds * rate_hz), size // 2) for seconds in (_START_TAPER_S, _END_TAPER_S))
+    rise, fall = (
+        min(round(seconds * rate_hz), size // 2) for seconds in (tuning.START_TAPER_S, tuning.END_TAPER_S)
+    )
     target[:rise] *= _ramp(rise)
     target[size - fall : size] *= _ramp(fall)[::-1]
     return first / rate_hz - lead_s, (first + size - 1) / rate_hz - lead_s
@@ -142,6 +143,6 @@ def _flattening(response: PolesZeros, span_s: int, count: int) -> np.ndarray:
     with np.errstate(all="ignore"):
         shape = np.prod(s - np.array(response.zeros), axis=1) / np.prod(s - np.array(response.poles), axis=1)
         shape *= response.normalisation
-        level = _WATER_LEVEL * np.abs(shape).max()
+        level = tuning.RESPONSE_WATER_LEVEL * np.abs(shape).max()
         inverse = shape.conj() / np.maximum(np.abs(shape), level) ** 2
     return inverse.astype(np.complex64) if np.isfinite(inverse).all() else np.ones(count, np.complex64)

@@ -5,12 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from scmodule.earth.traveltimes import p_time_s, phase_time_s
+from scmodule.signals import tuning
 
 SEPARATE_DEPTH_PHASES_KM = 60.0  # from here on pP trails P by more than 15 s
-_NOISE_WINDOW_S = (-52.0, -6.0)
-_ONSET_MARGIN_S = 3.0
-_FAINTEST_SOURCE = 0.02  # of the peak power
-_SLOWEST_CODA_S = 130.0  # e-folding time of power; the coda of teleseismic P takes about half of this
+_LOG_OF_SILENCE = -50.0
 
 
 def trailing_mean(values: np.ndarray, samples: int) -> np.ndarray:
@@ -43,20 +41,29 @@ def masked_mean(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
 def noise_power(power: np.ndarray, times_s: np.ndarray, first_s: np.ndarray) -> np.ndarray:
     """Mean power ahead of P, without the tapered start of the record."""
     return masked_mean(
-        power, between(times_s, np.maximum(first_s + 5.0, _NOISE_WINDOW_S[0]), _NOISE_WINDOW_S[1])
+        power,
+        between(
+            times_s,
+            np.maximum(first_s + tuning.NOISE_AFTER_START_S, tuning.NOISE_WINDOW_S[0]),
+            tuning.NOISE_WINDOW_S[1],
+        ),
     )
 
 
 def median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
     """The curve, with its peak at 0, that rows share apart from an offset each; they may end anywhere."""
-    strong, middle = valid, np.maximum(valid.sum(axis=0) - 1, 0) // 2
+    strong = valid
+    middle = np.maximum(valid.sum(axis=0) - 1, 0) // 2
     shape = np.zeros(logarithm.shape[1])
-    for _ in range(3):
+    for _ in range(tuning.LEVELLING_ROUNDS):
         levelled = logarithm - masked_mean(logarithm - shape, strong)[:, None]
-        shape = np.take_along_axis(np.sort(np.where(valid, levelled, np.inf), axis=0), middle[None], 0)[0]
-        shape = np.where(valid.sum(axis=0) >= len(valid) / 3, shape, -50.0)
+        ranked = np.sort(np.where(valid, levelled, np.inf), axis=0)
+        median = np.take_along_axis(ranked, middle[None], 0)[0]
+        shape = np.where(
+            valid.sum(axis=0) >= len(valid) / tuning.STATIONS_PER_VALID_RECORD, median, _LOG_OF_SILENCE
+        )
         shape -= shape.max()
-        strong = valid & (shape > -1.5)
+        strong = valid & (shape > tuning.LEVELLING_LOG_POWER)
     return shape
 
 
@@ -75,24 +82,25 @@ def knee_and_falls_s(
 
     def falls_below_s(log_level: np.ndarray) -> np.ndarray:
         # The best step from above to below; clipping keeps a lull or a late arrival from outvoting the rest.
-        evidence = np.cumsum(np.clip(logarithm - log_level[:, None], -0.7, 0.7) * window, axis=1)
+        limit = tuning.FALL_EVIDENCE_LIMIT
+        evidence = np.cumsum(np.clip(logarithm - log_level[:, None], -limit, limit) * window, axis=1)
         return np.maximum(times_s[evidence.argmax(axis=1)], 1.0)
 
-    level = np.full(len(power), np.log(_FAINTEST_SOURCE))
+    level = np.full(len(power), np.log(tuning.FAINTEST_SOURCE_POWER))
     knee_s = falls_below_s(level)
-    for _ in range(8):
+    for _ in range(tuning.KNEE_ROUNDS):
         active = between(times_s, 0.0, knee_s + 0.5)
         ranked = np.sort(np.where(active, logarithm, np.inf), axis=1)
         level = ranked[np.arange(len(power)), active.sum(axis=1) // 2]
-        tilted = np.minimum(logarithm, level[:, None]) + times_s / _SLOWEST_CODA_S
-        active &= between(times_s, 0.0, falls_below_s(level + np.log(0.4)) + 0.5)
+        tilted = np.minimum(logarithm, level[:, None]) + times_s / tuning.SLOWEST_CODA_S
+        active &= between(times_s, 0.0, falls_below_s(level + np.log(tuning.FALL_SHARES[1])) + 0.5)
         knee_s = times_s[np.where(active, tilted, -np.inf).argmax(axis=1)]
-    return knee_s, np.array([falls_below_s(level + np.log(share)) for share in (0.7, 0.4, 0.2)])
+    return knee_s, np.array([falls_below_s(level + np.log(share)) for share in tuning.FALL_SHARES])
 
 
 def depth_phase_lag_s(phase: str, depth_km: float, distance_deg: np.ndarray) -> np.ndarray:
     """How long pP or sP trails P. Nearer than they exist, the teleseismic lag stands in."""
-    distance_deg = np.clip(distance_deg, 40.0, 90.0)
+    distance_deg = np.clip(distance_deg, *tuning.DEPTH_PHASE_DISTANCES_DEG)
     return np.nan_to_num(phase_time_s(phase, depth_km, distance_deg) - p_time_s(depth_km, distance_deg))
 
 
@@ -112,10 +120,10 @@ def before_depth_phases_s(
     if depth_km < SEPARATE_DEPTH_PHASES_KM:
         return measure_s(last_s), last_s
     until_s = np.minimum(
-        last_s, depth_phase_lag_s("pP", depth_km, distance_deg) - _ONSET_MARGIN_S - lookahead_s
+        last_s, depth_phase_lag_s("pP", depth_km, distance_deg) - tuning.PP_MARGIN_S - lookahead_s
     )
     direct_s = measure_s(until_s)
-    if np.median(until_s - direct_s) > _ONSET_MARGIN_S:
+    if np.median(until_s - direct_s) > tuning.PP_MARGIN_S:
         return direct_s, until_s
     return np.maximum(measure_s(last_s) - depth_phase_lag_s("sP", depth_km, distance_deg), direct_s), last_s
 
@@ -129,7 +137,8 @@ def long_enough(durations_s: np.ndarray, last_s: np.ndarray) -> np.ndarray:
     kept = np.ones(len(last_s), bool)
     while kept.any():
         typical_s = np.median(durations_s[kept])
-        longer = kept & (last_s >= typical_s + max(25.0, 0.3 * typical_s))
+        quiet_s = max(tuning.LEAST_QUIET_S, tuning.LEAST_QUIET_SHARE * typical_s)
+        longer = kept & (last_s >= typical_s + quiet_s)
         if longer.sum() == kept.sum():
             break
         kept = longer

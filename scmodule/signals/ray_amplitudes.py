@@ -10,6 +10,12 @@ from scmodule.earth.traveltimes import p_time_s
 from scmodule.model import Observation
 
 RECEIVER_P_KM_S, RECEIVER_S_KM_S, RECEIVER_DENSITY_KG_M3 = 5.8, 3.46, 2720.0
+_RAY_THEORY_DEG = (32.0, 85.0)  # between the upper mantle's triplications and the core
+# Travel times are differenced over twice these steps, to even out the kinks of a layered model.
+_SLOWNESS_STEP_DEG = 2.0
+_TAKEOFF_STEP_DEG = 4.0
+_T_STAR_LOG10_HZ = (-3, -1, 0, 1)
+_T_STAR_S = (1.2, 1.0, 0.5, 0.3)
 # ak135 in outline: depth in km, P and S speed in km/s, density in kg/m3.
 _MATERIAL = np.array(
     [
@@ -31,9 +37,11 @@ def material(depth_km: float) -> tuple[float, float, float]:
 
 
 def source_slowness_s_km(depth_km: float, distance_deg: np.ndarray) -> np.ndarray:
-    """Horizontal slowness at the source, over 4 degrees to even out the kinks of a layered model."""
-    rise_s = p_time_s(depth_km, distance_deg + 2.0) - p_time_s(depth_km, distance_deg - 2.0)
-    return rise_s / (4.0 * KM_PER_DEG) * EARTH_RADIUS_KM / (EARTH_RADIUS_KM - depth_km)
+    """Horizontal slowness at the source."""
+    rise_s = p_time_s(depth_km, distance_deg + _SLOWNESS_STEP_DEG) - p_time_s(
+        depth_km, distance_deg - _SLOWNESS_STEP_DEG
+    )
+    return rise_s / (2 * _SLOWNESS_STEP_DEG * KM_PER_DEG) * EARTH_RADIUS_KM / (EARTH_RADIUS_KM - depth_km)
 
 
 def spreading_per_m(depth_km: float, distance_deg: np.ndarray) -> np.ndarray:
@@ -42,13 +50,14 @@ def spreading_per_m(depth_km: float, distance_deg: np.ndarray) -> np.ndarray:
     This is g C / a of Kanamori and Stewart (1976): the ray tube's widening, the impedances at its ends and
     the free surface. It is held constant outside 32-85 degrees, where ray theory fails.
     """
-    arc_deg = np.clip(distance_deg, 32.0, 85.0)
+    arc_deg = np.clip(distance_deg, *_RAY_THEORY_DEG)
     vp_km_s, _, density_kg_m3 = material(depth_km)
     near, takeoff, far = (
-        np.arcsin(vp_km_s * source_slowness_s_km(depth_km, arc_deg + shift)) for shift in (-4.0, 0.0, 4.0)
+        np.arcsin(vp_km_s * source_slowness_s_km(depth_km, arc_deg + shift))
+        for shift in (-_TAKEOFF_STEP_DEG, 0.0, _TAKEOFF_STEP_DEG)
     )
     surface_s_km = np.sin(takeoff) / vp_km_s * (1.0 - depth_km / EARTH_RADIUS_KM)
-    tube = np.sin(takeoff) * (near - far) / np.radians(8.0) / np.sin(np.radians(arc_deg))
+    tube = np.sin(takeoff) * (near - far) / np.radians(2 * _TAKEOFF_STEP_DEG) / np.sin(np.radians(arc_deg))
     tube /= np.sqrt(1.0 - (RECEIVER_P_KM_S * surface_s_km) ** 2)
     impedances = density_kg_m3 * vp_km_s / (RECEIVER_DENSITY_KG_M3 * RECEIVER_P_KM_S)
     receiver = surface_amplification(surface_s_km, RECEIVER_P_KM_S, RECEIVER_S_KM_S)
@@ -66,5 +75,5 @@ def attenuation(frequencies_hz: np.ndarray) -> np.ndarray:
 
     From 30 to 90 degrees t* hardly depends on distance, since most of it arises in the upper mantle.
     """
-    t_star_s = np.interp(np.log10(np.maximum(frequencies_hz, 1e-3)), (-3, -1, 0, 1), (1.2, 1.0, 0.5, 0.3))
+    t_star_s = np.interp(np.log10(np.maximum(frequencies_hz, 1e-3)), _T_STAR_LOG10_HZ, _T_STAR_S)
     return np.exp(-np.pi * frequencies_hz * t_star_s)

@@ -7,16 +7,14 @@ import numpy as np
 from scipy import fft
 
 from scmodule.earth.geodesy import KM_PER_DEG
+from scmodule.earth.moments import moment_magnitude
+from scmodule.methods.discriminants import tuning
 from scmodule.signals import ray_amplitudes
 from scmodule.signals.durations import between, masked_mean, trailing_mean
 
 HIGH_BAND_HZ = (1.0, 5.0)
 SMOOTHING_S = 10
-_MWP_DENSITY_KG_M3, _MWP_SPEED_M_S = 3400.0, 7900.0
-# What the mantle's stiffness in PREM adds to Mwpd, by depth in km.
-_DEPTH_TERM = ((171.0, 220.0, 371.0, 400.0, 471.0, 600.0), (0.0, 0.05, 0.07, 0.12, 0.15, 0.22))
-_ENERGY_BAND_HZ = (1 / 70, 2.0)
-_S_TO_P_ENERGY = 15.6
+_MEAN_SQUARE_P_RADIATION = 4 / 15  # of a double couple, over the focal sphere
 
 
 def apparent_duration_s(
@@ -31,12 +29,17 @@ def apparent_duration_s(
     peak = np.maximum.accumulate(envelope * window, axis=1)
     t90, t80, t50, t20 = (
         np.maximum.accumulate(np.where(window & (envelope >= share * peak), times_s, 0.0), axis=1)
-        for share in (0.9, 0.8, 0.5, 0.2)
+        for share in tuning.T0_PEAK_SHARES
     )
-    weight = np.clip(((t80 + t50) / 2 - 20.0) / 40.0, 0.0, 1.0)
+    weight = np.clip(((t80 + t50) / 2 - tuning.T0_RAMP_START_S) / tuning.T0_RAMP_S, 0.0, 1.0)
     duration_s = (1 - weight) * t90 + weight * t20
-    faded = envelope < np.maximum(3.0 * noise[:, None], 0.025 * peak)
-    stops = (times_s > 20.0) & (faded | ((envelope < 0.2 * peak) & (times_s >= 2 * duration_s)))
+    faded = envelope < np.maximum(
+        tuning.T0_STOP_NOISE_FACTOR * noise[:, None], tuning.T0_STOP_PEAK_SHARE * peak
+    )
+    long_past = (envelope < tuning.T0_LATE_STOP_PEAK_SHARE * peak) & (
+        times_s >= tuning.T0_LATE_STOP_DURATIONS * duration_s
+    )
+    stops = (times_s > tuning.T0_EARLIEST_STOP_S) & (faded | long_past)
     stops[:, -1] = True
     at_stop = np.arange(len(envelope)), stops.argmax(axis=1)
     return duration_s[at_stop], peak[at_stop]
@@ -49,17 +52,19 @@ def without_smoothing_s(raw_s: np.ndarray) -> np.ndarray:
 
 def duration_exceedance(power: np.ndarray, envelope: np.ndarray, times_s: np.ndarray) -> np.ndarray:
     """T50Ex: rms over 45-55 s by rms over 0-25 s; 0 if the 10 s rms falls to a third within those 25 s."""
-    first, late = between(times_s, 0.0, 25.0), between(times_s, 45.0, 55.0)
+    first = between(times_s, *tuning.T50_FIRST_WINDOW_S)
+    late = between(times_s, *tuning.T50_LATE_WINDOW_S)
     ratio = np.sqrt(masked_mean(power, late) / np.maximum(masked_mean(power, first), 1e-300))
     early = envelope[:, first[0]]
-    return np.where((9.0 * early < np.maximum.accumulate(early, axis=1)).any(axis=1), 0.0, ratio)
+    ended = (tuning.T50_ENDED_POWER_RATIO * early < np.maximum.accumulate(early, axis=1)).any(axis=1)
+    return np.where(ended, 0.0, ratio)
 
 
 def dominant_period_s(velocity: np.ndarray, times_s: np.ndarray, until_s: float) -> np.ndarray:
     """Td: the peak of 2 pi sqrt(sum v^2 / sum (dv/dt)^2) over 5 s windows that end from 5 s to `until_s`."""
     step_s = times_s[1] - times_s[0]
-    size = round(5.0 / step_s)
-    ends = (times_s >= 5.0) & (times_s <= max(until_s, 5.0 + step_s))
+    size = round(tuning.TD_WINDOW_S / step_s)
+    ends = (times_s >= tuning.TD_WINDOW_S) & (times_s <= max(until_s, tuning.TD_WINDOW_S + step_s))
     slope = np.diff(velocity, axis=1, prepend=0.0) / step_s
     level, change = (trailing_mean(series**2, size)[:, ends] for series in (velocity, slope))
     return 2 * np.pi * np.sqrt((level / np.maximum(change, 1e-300)).max(axis=1))
@@ -70,24 +75,35 @@ def duration_amplitude_magnitude(
 ) -> np.ndarray:
     """Raw Mwpd, from M0 = 4 pi rho alpha^3 r 2 max(positive, negative area of displacement) to `until_s`."""
     step_s = times_s[1] - times_s[0]
-    window = between(times_s, -2.0, until_s)
+    window = between(times_s, tuning.MWP_FROM_S, until_s)
     displacement_m = np.cumsum(velocity * window, axis=1) * step_s * window
     area_m_s = step_s * np.maximum(
         displacement_m.clip(min=0).sum(axis=1), -displacement_m.clip(max=0).sum(axis=1)
     )
     moment_nm = (
-        8 * np.pi * _MWP_DENSITY_KG_M3 * _MWP_SPEED_M_S**3 * distance_deg * 1e3 * KM_PER_DEG * area_m_s
+        8
+        * np.pi
+        * tuning.MWP_DENSITY_KG_M3
+        * tuning.MWP_SPEED_M_S**3
+        * distance_deg
+        * 1e3
+        * KM_PER_DEG
+        * area_m_s
     )
-    magnitude = (np.log10(np.maximum(moment_nm, 1.0)) - 9.1) / 1.5
-    if depth_km <= 100.0:
-        magnitude -= np.polyval((-1.32e-6, 2.40e-4, -0.0146, 0.314), distance_deg)
+    magnitude = moment_magnitude(np.maximum(moment_nm, 1.0))
+    if depth_km <= tuning.DISTANCE_TERM_DEEPEST_KM:
+        magnitude -= np.polyval(tuning.DISTANCE_TERM, distance_deg)
     return magnitude
 
 
 def corrected_magnitude(raw: np.ndarray, duration_s: float, depth_km: float) -> np.ndarray:
     """Mwpd with its depth term, and 0.45 (raw - 7.2) ramped in as T0 goes from 90 to 110 s."""
-    ramp = np.clip((duration_s - 90.0) / 20.0, 0.0, 1.0)
-    return raw + np.interp(depth_km, *_DEPTH_TERM) + ramp * 0.45 * (raw - 7.2)
+    ramp = np.clip((duration_s - tuning.LONG_SOURCE_FROM_S) / tuning.LONG_SOURCE_RAMP_S, 0.0, 1.0)
+    return (
+        raw
+        + np.interp(depth_km, tuning.DEPTH_TERM_KM, tuning.DEPTH_TERM)
+        + ramp * tuning.LONG_SOURCE_SLOPE * (raw - tuning.LONG_SOURCE_MAGNITUDE)
+    )
 
 
 def radiated_energy_j(
@@ -98,17 +114,16 @@ def radiated_energy_j(
     As in Newman and Okal (1998), the mechanism is not needed: the P group's radiation is taken as 1.
     """
     step_s = times_s[1] - times_s[0]
-    taper = np.clip(np.minimum(times_s + 7.0, until_s[:, None] - times_s) / 5.0, 0.0, 1.0)
+    taper = np.clip(
+        np.minimum(times_s + tuning.ENERGY_LEAD_S, until_s[:, None] - times_s) / tuning.ENERGY_TAPER_S,
+        0.0,
+        1.0,
+    )
     frequencies_hz = fft.rfftfreq(len(times_s), step_s)
-    band = (frequencies_hz >= _ENERGY_BAND_HZ[0]) & (frequencies_hz <= _ENERGY_BAND_HZ[1])
+    band = (frequencies_hz >= tuning.ENERGY_BAND_HZ[0]) & (frequencies_hz <= tuning.ENERGY_BAND_HZ[1])
     spectrum = fft.rfft(velocity * taper)[:, band] / ray_amplitudes.attenuation(frequencies_hz[band])
     integral_m2_s = 2 * step_s / len(times_s) * (np.abs(spectrum) ** 2).sum(axis=1)
     vp_km_s, _, density_kg_m3 = ray_amplitudes.material(depth_km)
-    flux = (
-        density_kg_m3
-        * 1e3
-        * vp_km_s
-        * integral_m2_s
-        / ray_amplitudes.spreading_per_m(depth_km, distance_deg) ** 2
-    )
-    return (1 + _S_TO_P_ENERGY) * 4 * np.pi * (4 / 15) * flux
+    spreading_per_m = ray_amplitudes.spreading_per_m(depth_km, distance_deg)
+    flux = density_kg_m3 * 1e3 * vp_km_s * integral_m2_s / spreading_per_m**2
+    return (1 + tuning.S_TO_P_ENERGY) * 4 * np.pi * _MEAN_SQUARE_P_RADIATION * flux

@@ -13,7 +13,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from scmodule.earth.mechanisms import auxiliary_plane, moment_tensor, plane_of  # noqa: F401
 from scmodule.earth.radiation import p_group_amplitudes
+from scmodule.methods.global_stack import tuning
 from scmodule.model import Mechanism, Observation
 from scmodule.signals import broadband, conditioning, ray_amplitudes
 from scmodule.signals.arrays import thin
@@ -22,17 +24,7 @@ from scmodule.signals.verdicts import azimuthal_gap_deg
 
 Style = Literal["thrust", "normal", "strike-slip"]
 
-WINDOW_S = 45
-_LEAD_S = 6
-_HIGHEST_HZ = 0.2
-LEAST_STATIONS = 6
-_MOST_STATIONS = 30
-_PULSE_STARTS_S = np.arange(-3.0, WINDOW_S - 4, 3.75)
-_MAX_SHIFT_S = 3
-_SPAN_S = 400
-_GRID_STEP_DEG = 20.0
-_DEPTH_FACTORS = (0.6, 1.0, 1.5)
-_RIVAL_MARGIN = 0.1
+_SPAN_S = 400  # of the predictions' transform, so that the filters' ringing does not wrap round
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +41,9 @@ class Rays:
     def amplitudes(self, planes_deg: np.ndarray, depth_km: float) -> np.ndarray:
         """P, pP and sP (mechanisms, stations, 3) for rows of strike, dip and rake."""
         vp_km_s, vs_km_s, _ = ray_amplitudes.material(depth_km)
-        slowness_s_km = ray_amplitudes.source_slowness_s_km(depth_km, self.distance_deg.clip(28.0, 95.0))
+        slowness_s_km = ray_amplitudes.source_slowness_s_km(
+            depth_km, self.distance_deg.clip(*tuning.RAY_DISTANCES_DEG)
+        )
         strike, dip, rake = planes_deg.T[:, :, None]
         group = p_group_amplitudes(strike, dip, rake, self.azimuth_deg, slowness_s_km, vp_km_s, vs_km_s)
         return np.stack(group, axis=-1)
@@ -73,36 +67,6 @@ class MechanismFit:
     distinct: bool | None
 
 
-def moment_tensor(planes_deg: np.ndarray) -> np.ndarray:
-    """Unit tensors (..., 3, 3) in north, east, down for strike, dip and rake (..., 3)."""
-    slip, normal = _slip_and_normal(planes_deg)
-    dyad = slip[..., :, None] * normal[..., None, :]
-    return dyad + np.swapaxes(dyad, -1, -2)
-
-
-def _slip_and_normal(planes_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    strike, dip, rake = np.radians(np.moveaxis(planes_deg, -1, 0))
-    along = np.stack([np.cos(strike), np.sin(strike), 0 * strike], axis=-1)
-    up_dip = np.stack([np.cos(dip) * np.sin(strike), -np.cos(dip) * np.cos(strike), -np.sin(dip)], axis=-1)
-    slip = np.cos(rake)[..., None] * along + np.sin(rake)[..., None] * up_dip
-    return slip, np.cross(along, up_dip)
-
-
-def plane_of(mechanism: Mechanism) -> np.ndarray:
-    return np.array([mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg])
-
-
-def auxiliary_plane(mechanism: Mechanism) -> Mechanism:
-    """The other nodal plane: its normal is the first one's slip."""
-    slip, normal = _slip_and_normal(plane_of(mechanism))
-    normal, slip = (slip, normal) if slip[2] <= 0 else (-slip, -normal)
-    strike_deg, dip_deg = np.degrees([np.arctan2(-normal[0], normal[1]), np.arccos(min(-normal[2], 1.0))])
-    along, up_dip = (_slip_and_normal(np.array([strike_deg, dip_deg, rake]))[0] for rake in (0.0, 90.0))
-    return _conventional(
-        float(strike_deg), float(dip_deg), float(np.degrees(np.arctan2(slip @ up_dip, slip @ along)))
-    )
-
-
 def style_of(mechanism: Mechanism) -> Style:
     """By which of the P, null and T axes is steepest."""
     names: tuple[Style, ...] = ("normal", "strike-slip", "thrust")
@@ -116,8 +80,12 @@ def _steepest_axis(planes_deg: np.ndarray) -> np.ndarray:
 @cache
 def _coarse_grid() -> tuple[np.ndarray, np.ndarray]:
     """Planes and their styles. One of a double couple's two planes always dips 45 degrees or more."""
-    step = _GRID_STEP_DEG
-    axes = np.arange(0.0, 360.0, step), np.arange(45.0, 90.0, step), np.arange(-180.0, 180.0, 22.5)
+    step = tuning.GRID_STEP_DEG
+    axes = (
+        np.arange(0.0, 360.0, step),
+        np.arange(45.0, 90.0, step),
+        np.arange(-180.0, 180.0, tuning.RAKE_STEP_DEG),
+    )
     planes_deg = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
     return planes_deg, _steepest_axis(planes_deg)
 
@@ -141,9 +109,12 @@ class _Problem:
         pairs = (amplitudes[..., :, None] * amplitudes[..., None, :]).reshape(len(planes_deg), stations, 9)
         # The predictions are evened out like the records, but a nodal one is not blown up.
         energy = np.einsum("msk,sk->ms", pairs, gram[..., 1:, 1:].sum(axis=(3, 4)).reshape(stations, 9))
-        scale = (energy + 0.05 * energy.mean(axis=1, keepdims=True)) ** (-self.evening / 2)
+        scale = (energy + tuning.NODAL_ENERGY_FLOOR * energy.mean(axis=1, keepdims=True)) ** (
+            -self.evening / 2
+        )
         amplitudes *= scale[..., None]
         pairs *= scale[..., None] ** 2
+        # The normal equations for the pulses' moments, of all mechanisms at once.
         normal = gram.reshape(stations * 9, -1).T @ pairs.reshape(len(planes_deg), -1).T
         match = (flat @ self.observed[..., None]).reshape(stations * 3, count)
         right = match.T @ amplitudes.reshape(len(planes_deg), -1).T
@@ -158,40 +129,46 @@ def search_mechanism(observations: Sequence[Observation], depth_km: float) -> Me
 
     Amplitudes count where enough gains are known. Depth is searched coarsely, since it is often a default.
     """
-    usable = [o for o in observations if broadband.is_broadband(o) and o.after_p_s >= WINDOW_S + _MAX_SHIFT_S]
+    usable = [
+        o
+        for o in observations
+        if broadband.is_broadband(o) and o.after_p_s >= tuning.MECHANISM_WINDOW_S + tuning.MAX_SHIFT_S
+    ]
     gauged = [o for o in usable if o.channel.gain_counts_per_m_s]
-    calibrated = len(gauged) >= min(len(usable), 2 * LEAST_STATIONS)
+    calibrated = len(gauged) >= min(len(usable), tuning.GAINS_NEEDED * tuning.MECHANISM_LEAST_STATIONS)
     usable = gauged if calibrated else usable
-    if len(usable) < LEAST_STATIONS:
+    if len(usable) < tuning.MECHANISM_LEAST_STATIONS:
         return None
-    usable = [usable[row] for row in thin([o.channel for o in usable], _MOST_STATIONS, 0.0)]
+    usable = [usable[row] for row in thin([o.channel for o in usable], tuning.MECHANISM_MOST_STATIONS, 0.0)]
     rays = Rays.to(usable)
     shifted = _displacements(usable)
-    evening = 0.5 if calibrated else 1.0
+    evening = tuning.CALIBRATED_EVENING if calibrated else 1.0
     if calibrated:
         shifted = shifted / ray_amplitudes.counts_per_source_unit(usable, depth_km)[:, None, None]
-    norms = np.maximum(np.linalg.norm(shifted[:, _MAX_SHIFT_S], axis=1), 1e-300)
-    sizes = np.minimum(norms / np.median(norms), 4.0) ** (1 - evening)
+    norms = np.maximum(np.linalg.norm(shifted[:, tuning.MAX_SHIFT_S], axis=1), 1e-300)
+    sizes = np.minimum(norms / np.median(norms), tuning.LARGEST_AMPLITUDE) ** (1 - evening)
     shifted = shifted * (sizes / norms)[:, None, None]
     # A great earthquake starts small, yet its first motions say most about the sign.
-    energy = np.maximum.accumulate((shifted[:, _MAX_SHIFT_S] ** 2).mean(axis=0))
-    emphasis = ((energy / energy[-1] + 0.03) ** -0.5).astype(np.float32)
+    energy = np.maximum.accumulate((shifted[:, tuning.MAX_SHIFT_S] ** 2).mean(axis=0))
+    emphasis = ((energy / energy[-1] + tuning.EMPHASIS_FLOOR) ** -0.5).astype(np.float32)
     shifted = (shifted * emphasis).astype(np.float32)
 
     planes_deg, styles = _coarse_grid()
-    problem = _Problem(rays, shifted[:, _MAX_SHIFT_S], evening, emphasis)
-    depths_km = [max(factor * depth_km, 5.0) for factor in _DEPTH_FACTORS] if depth_km < 70.0 else [depth_km]
+    problem = _Problem(rays, shifted[:, tuning.MAX_SHIFT_S], evening, emphasis)
+    depths_km = [depth_km]
+    if depth_km < tuning.TRUSTED_DEPTH_KM:
+        depths_km = [max(factor * depth_km, tuning.SHALLOWEST_KM) for factor in tuning.DEPTH_FACTORS]
     fits, predictions = zip(*(problem.solve(planes_deg, trial_km) for trial_km in depths_km), strict=True)
     level, best = np.unravel_index(np.argmax(fits), np.shape(fits))
     rival = np.max(np.array(fits)[:, styles != styles[best]])
-    distinct = bool(1.0 - rival > (1.0 - fits[level][best]) * (1.0 + _RIVAL_MARGIN))
-    distinct &= azimuthal_gap_deg(rays.azimuth_deg) <= 180.0
+    distinct = bool(1.0 - rival > (1.0 - fits[level][best]) * (1.0 + tuning.DISTINCT_MISFIT_MARGIN))
+    distinct &= azimuthal_gap_deg(rays.azimuth_deg) <= tuning.DISTINCT_GAP_DEG
 
     plane_deg, predicted = planes_deg[best], predictions[level]
-    for step_deg in (_GRID_STEP_DEG / 2, _GRID_STEP_DEG / 5):
-        lag = np.einsum(
-            "slt,st->sl", shifted / np.linalg.norm(shifted, axis=2, keepdims=True).clip(1e-20), predicted
-        )
+    for step_deg in tuning.REFINING_STEPS_DEG:
+        # Each station takes the time shift at which it best matches the prediction so far.
+        unit = shifted / np.linalg.norm(shifted, axis=2, keepdims=True).clip(1e-20)
+        lag = np.einsum("slt,st->sl", unit, predicted)
         problem = replace(problem, observed=shifted[np.arange(len(shifted)), lag.argmax(axis=1)])
         near_deg = plane_deg + step_deg * (np.indices((5, 5, 5)).reshape(3, -1).T - 2)
         fit, predicted = problem.solve(near_deg, depths_km[level])
@@ -201,17 +178,25 @@ def search_mechanism(observations: Sequence[Observation], depth_km: float) -> Me
 
 def _displacements(observations: Sequence[Observation]) -> np.ndarray:
     """Filtered displacement in count seconds at 1 Hz: (stations, time shifts, samples)."""
-    spectra = conditioning.transform(broadband.as_recorded(observations), 60.0, WINDOW_S + 10.0, 0.5)
+    spectra = conditioning.transform(
+        broadband.as_recorded(observations),
+        tuning.MECHANISM_BEFORE_P_S,
+        tuning.MECHANISM_WINDOW_S + tuning.MECHANISM_AFTER_S,
+        0.5,
+    )
     counts = spectra.filtered(_low_pass(spectra.frequencies_hz), 1.0)
-    first = round(-_LEAD_S - _MAX_SHIFT_S - spectra.start_s)
-    velocity = broadband.high_passed(counts, 1.0, observations)[:, first:][
-        :, : _LEAD_S + WINDOW_S + 2 * _MAX_SHIFT_S
-    ]
-    return sliding_window_view(np.cumsum(velocity, axis=1) - velocity / 2, _LEAD_S + WINDOW_S, axis=1)
+    first = round(-tuning.MECHANISM_LEAD_S - tuning.MAX_SHIFT_S - spectra.start_s)
+    samples = tuning.MECHANISM_LEAD_S + tuning.MECHANISM_WINDOW_S + 2 * tuning.MAX_SHIFT_S
+    velocity = broadband.high_passed(counts, 1.0, observations)[:, first : first + samples]
+    return sliding_window_view(
+        np.cumsum(velocity, axis=1) - velocity / 2,
+        tuning.MECHANISM_LEAD_S + tuning.MECHANISM_WINDOW_S,
+        axis=1,
+    )
 
 
 def _low_pass(frequencies_hz: np.ndarray) -> np.ndarray:
-    return conditioning.band_pass(frequencies_hz, (1e-6, _HIGHEST_HZ), causal=True)
+    return conditioning.band_pass(frequencies_hz, (1e-6, tuning.MECHANISM_HIGHEST_HZ), causal=True)
 
 
 def _conventional(strike_deg: float, dip_deg: float, rake_deg: float) -> Mechanism:
@@ -223,16 +208,28 @@ def _conventional(strike_deg: float, dip_deg: float, rake_deg: float) -> Mechani
 def _pulses(rays: Rays, depth_km: float) -> np.ndarray:
     """Filtered, attenuated triangles of moment rate: float32 (stations, 3 phases, pulses, samples)."""
     frequencies_hz = fft.rfftfreq(_SPAN_S)
-    width_s = _PULSE_STARTS_S[1] - _PULSE_STARTS_S[0]
+    width_s = tuning.PULSE_HALF_WIDTH_S
+    starts_s = np.arange(
+        tuning.FIRST_PULSE_S, tuning.MECHANISM_WINDOW_S - tuning.LAST_PULSE_MARGIN_S, width_s
+    )
     shape = _low_pass(frequencies_hz) * broadband.standard_response(frequencies_hz)
     shape *= ray_amplitudes.attenuation(frequencies_hz)
     shape *= np.sinc(frequencies_hz * width_s) ** 2
-    timed = shape * np.exp(-2j * np.pi * np.outer(_PULSE_STARTS_S + width_s + _LEAD_S, frequencies_hz))
+    timed = shape * np.exp(
+        -2j * np.pi * np.outer(starts_s + width_s + tuning.MECHANISM_LEAD_S, frequencies_hz)
+    )
     arrives = np.stack(
-        [depth_phase_lag_s(name, depth_km, rays.distance_deg) < WINDOW_S + 5 for name in ("P", "pP", "sP")], 1
+        [
+            depth_phase_lag_s(name, depth_km, rays.distance_deg)
+            < tuning.MECHANISM_WINDOW_S + tuning.LATE_PHASE_MARGIN_S
+            for name in ("P", "pP", "sP")
+        ],
+        1,
     )
     phases = (rays.phase_spectra(depth_km, frequencies_hz) * arrives[..., None]).astype(np.complex64)
-    return fft.irfft(phases[:, :, None] * timed.astype(np.complex64), _SPAN_S)[..., : _LEAD_S + WINDOW_S]
+    return fft.irfft(phases[:, :, None] * timed.astype(np.complex64), _SPAN_S)[
+        ..., : tuning.MECHANISM_LEAD_S + tuning.MECHANISM_WINDOW_S
+    ]
 
 
 def _non_negative_fit(normal: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -241,7 +238,7 @@ def _non_negative_fit(normal: np.ndarray, right: np.ndarray) -> tuple[np.ndarray
     Returns x and the variance that it explains.
     """
     x, residual = np.zeros_like(right), right.copy()
-    for _ in range(12):
+    for _ in range(tuning.DESCENT_SWEEPS):
         for k in range(len(right)):
             change = np.maximum(residual[k] / (normal[k, k] + 1e-20), -x[k])
             x[k] += change

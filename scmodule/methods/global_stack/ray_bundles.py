@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from scmodule.methods.global_stack.mechanism import Rays, plane_of
+from scmodule.earth.mechanisms import plane_of
+from scmodule.methods.global_stack import tuning
+from scmodule.methods.global_stack.mechanism import Rays
 from scmodule.model import Mechanism, Observation
 from scmodule.signals import ray_amplitudes
 from scmodule.signals.bands import Band, BandTraces
 from scmodule.signals.conditioning import Spectra, band_pass
 from scmodule.signals.durations import SEPARATE_DEPTH_PHASES_KM, between, masked_mean
-
-_WATER_LEVEL = 0.3  # of the network's mean squared radiation
-_AMPLITUDE_SPREAD = 1.5
 
 
 def radiation_filters(
@@ -25,9 +24,12 @@ def radiation_filters(
     of a deep source come too late to be folded in.
     """
     amplitudes = rays.amplitudes(plane_of(mechanism)[None], depth_km)[0]
-    amplitudes[:, 1:] *= depth_km < SEPARATE_DEPTH_PHASES_KM
+    if depth_km >= SEPARATE_DEPTH_PHASES_KM:
+        amplitudes[:, 1:] = 0.0
     radiation = np.einsum("sp,spf->sf", amplitudes, rays.phase_spectra(depth_km, frequencies_hz))
-    level = _WATER_LEVEL * max((amplitudes**2).sum(axis=1).mean(), 0.01)
+    level = tuning.RADIATION_WATER_LEVEL * max(
+        (amplitudes**2).sum(axis=1).mean(), tuning.LEAST_MEAN_RADIATION
+    )
     return radiation, radiation.conj() / (np.abs(radiation) ** 2 + level)
 
 
@@ -59,9 +61,8 @@ def corrected_traces(
     if gauged.any():
         level[gauged] = (rms / expected)[gauged] / units[gauged]
         level[gauged] /= np.median(level[gauged])
-    samples *= (level.clip(1 / _AMPLITUDE_SPREAD, _AMPLITUDE_SPREAD) * expected / expected.max() / rms)[
-        :, None
-    ]
+    level = level.clip(1 / tuning.AMPLITUDE_SPREAD, tuning.AMPLITUDE_SPREAD)
+    samples *= (level * expected / expected.max() / rms)[:, None]
     channels = [o.channel for o in observations]
     return BandTraces(
         "global", channels, band, samples.astype(np.float32), spectra.start_s, spectra.first_s, spectra.last_s

@@ -5,16 +5,12 @@ import numpy as np
 from scmodule.earth.geodesy import seismic_distance_azimuth
 from scmodule.earth.traveltimes import p_time_s, phase_time_s
 from scmodule.kernels import semblance
+from scmodule.methods.multi_array import tuning
 from scmodule.model import Event
+from scmodule.signals.backprojection import tuning as track_tuning
 from scmodule.signals.backprojection.stack import Stack
-from scmodule.signals.backprojection.track import DEEP_KM, END_LEVEL, Track, depth_phase_delays_s, linked
+from scmodule.signals.backprojection.track import DEEP_KM, Track, depth_phase_delays_s, linked
 from scmodule.signals.bands import BandTraces
-
-_DEPTHS_KM = np.arange(DEEP_KM, 450.0, 5.0)
-_LULL = 0.5  # of the first burst's amplitude
-_LONGEST_BURST_S = 45.0
-_EXPLAINED = 0.8
-_LEAST_GAIN = 0.12  # in log semblance
 
 
 def depth_from_phases_km(event: Event, stack: Stack, track: Track) -> float | None:
@@ -23,32 +19,33 @@ def depth_from_phases_km(event: Event, stack: Stack, track: Track) -> float | No
     A depth fixes both when these phases come and how their slowness differs from P's at every array. They
     are recognised only if stacking along them beats the best source that the grid offers.
     """
-    times_s, active = track.times_s, track.radiating(event, linked(track), END_LEVEL)
+    times_s, active = track.times_s, track.radiating(event, linked(track), track_tuning.END_LEVEL)
     peak = np.maximum.accumulate(track.amplitude * active)
-    lulls = np.flatnonzero((times_s > track.window_s / 2) & (track.amplitude < _LULL * peak))
+    lulls = np.flatnonzero((times_s > track.window_s / 2) & (track.amplitude < tuning.LULL_LEVEL * peak))
     if (event.depth_km or 0.0) >= DEEP_KM or not len(lulls):
         return None
-    later = (track.amplitude * active * (times_s > times_s[lulls[0]])) ** 2
+    later = np.where(active & (times_s > times_s[lulls[0]]), track.amplitude, 0.0) ** 2
     burst_s = times_s[lulls[0]] - track.window_s / 2
-    if burst_s > _LONGEST_BURST_S or not later.any():
+    if burst_s > tuning.LONGEST_BURST_S or not later.any():
         return None
     offsets_s = track.step_s * np.arange(max(round(burst_s / track.step_s), 1))
-    lags_s = np.array([depth_phase_delays_s(depth_km) for depth_km in _DEPTHS_KM])
+    trials_km = np.arange(DEEP_KM, tuning.DEEPEST_TRIAL_KM, tuning.DEPTH_STEP_KM)
+    lags_s = np.array([depth_phase_delays_s(depth_km) for depth_km in trials_km])
     when_s = lags_s[..., None] + offsets_s
     # Nearly all later energy must lie in the two phases, so that no real subevent can hide beside them.
     within = np.abs(when_s[..., None] - times_s).min(axis=(1, 2)) <= track.window_s / 2
-    fitting = (lags_s[:, 0] > burst_s) & (within @ later >= _EXPLAINED * later.sum())
-    fitting &= times_s[active][-1] < lags_s[:, 1] + burst_s + 2.0 * track.window_s
+    fitting = (lags_s[:, 0] > burst_s) & (within @ later >= tuning.EXPLAINED_SHARE * later.sum())
+    fitting &= times_s[active][-1] < lags_s[:, 1] + burst_s + tuning.AFTER_SP_WINDOWS * track.window_s
     if not fitting.any():
         return None
-    depths_km, when_s = _DEPTHS_KM[fitting], when_s[fitting]
+    depths_km, when_s = trials_km[fitting], when_s[fitting]
     along = sum(
         weight * _log_semblance(event, array, depths_km, offsets_s)
         for weight, array in zip(stack.weights[:, lulls[0]], stack.arrays, strict=True)
     )
     best = np.interp(when_s, times_s, np.log(np.maximum(track.semblance, 1e-6)))
     gains = np.average(along - best, axis=(1, 2), weights=np.interp(when_s, times_s, later) + 1e-30)
-    return float(depths_km[gains.argmax()]) if gains.max() > _LEAST_GAIN else None
+    return float(depths_km[gains.argmax()]) if gains.max() > tuning.DEPTH_LEAST_GAIN else None
 
 
 def _log_semblance(

@@ -6,22 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scmodule.config.analysis import ImagingSettings
+from scmodule.methods.multi_array import tuning
 from scmodule.methods.multi_array.second_front import rivals
 from scmodule.model import Event
 from scmodule.signals.aligned import AlignedArray
 from scmodule.signals.arrays import MIN_STATIONS
+from scmodule.signals.backprojection import tuning as track_tuning
 from scmodule.signals.backprojection.grid import Grid
 from scmodule.signals.backprojection.maxima import blur_km, pick_maxima
 from scmodule.signals.backprojection.stack import Stack, Workers, stack
-from scmodule.signals.backprojection.track import FAINT_LEVEL, FASTEST_KM_S, Track, linked, longest_lull_s
+from scmodule.signals.backprojection.track import Track, linked, longest_lull_s
 from scmodule.signals.bands import LADDER, Band, BandTraces, band_traces
 from scmodule.signals.envelope import Envelope, measure_envelope
-
-LEAD_S = 20.0  # maps begin this long before the origin
-_GOOD_COVERAGE = 0.8
-_WORTH_A_LOWER_BAND = 0.1
-_MOST_NODES = 12_000
-_FARTHEST_KM = 2000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +58,12 @@ def image_rupture(
         followed = _follow(event, traces, envelope.strong_until_s, settings, workers)
         if followed is None:
             continue
-        image = Image(
-            *followed, envelope, envelope.share_located(followed[1].times_s, linked(followed[1]), recorded_s)
-        )
-        if best is None or image.coverage > best.coverage + _WORTH_A_LOWER_BAND:
+        maps, track = followed
+        coverage = envelope.share_located(track.times_s, linked(track), recorded_s)
+        image = Image(maps, track, envelope, coverage)
+        if best is None or image.coverage > best.coverage + tuning.LOWER_BAND_GAIN:
             best = image
-        if best.coverage >= _GOOD_COVERAGE:
+        if best.coverage >= tuning.GOOD_COVERAGE:
             break
     if best is None:
         return None
@@ -77,7 +73,7 @@ def image_rupture(
 
 def faintly_radiating(event: Event, track: Track) -> np.ndarray:
     """Mask of every window that some reasonable end level would count."""
-    return track.radiating(event, linked(track), FAINT_LEVEL)
+    return track.radiating(event, linked(track), track_tuning.FAINT_LEVEL)
 
 
 def _bands(settings: ImagingSettings) -> list[Band]:
@@ -98,17 +94,18 @@ def _follow(
         return None
     limit_s = min(data_end_s, settings.max_duration_s)
     blur = blur_km(event, [array.channels for array in traces], band.centre_hz)
-    finest_km = float(np.clip(0.8 * np.linalg.norm(blur, axis=0).min(), 5.0, 25.0))
-    until_s = strong_s + 0.75 * longest_lull_s(strong_s)
-    reach_km = np.full(4, np.clip(4.0 * strong_s + 60.0, 120.0, 320.0))  # west, east, south, north
+    finest_km = float(np.clip(tuning.SPACING_BLURS * np.linalg.norm(blur, axis=0).min(), *tuning.SPACING_KM))
+    until_s = strong_s + tuning.FIRST_LULL_SHARE * longest_lull_s(strong_s)
+    first_km = np.clip(tuning.FIRST_REACH_KM_S * strong_s + tuning.FIRST_MARGIN_KM, *tuning.FIRST_REACH_KM)
+    reach_km = np.full(4, first_km)  # west, east, south, north
     while True:
         until_s = min(until_s, limit_s)
         area_km2 = reach_km[:2].sum() * reach_km[2:].sum()
         spacing_km = settings.grid_spacing_km or float(
-            np.ceil(max(finest_km, np.sqrt(area_km2 / _MOST_NODES)))
+            np.ceil(max(finest_km, np.sqrt(area_km2 / tuning.MOST_NODES)))
         )
         grid = Grid.covering(-reach_km[0], reach_km[1], -reach_km[2], reach_km[3], spacing_km)
-        times_s = band.step_s * np.arange(-np.ceil(LEAD_S / band.step_s), until_s // band.step_s + 1)
+        times_s = band.step_s * np.arange(-np.ceil(tuning.LEAD_S / band.step_s), until_s // band.step_s + 1)
         maps = stack(event, traces, grid, times_s, workers)
         track = pick_maxima(event, maps, blur, to_data_end=until_s >= limit_s)
         active = faintly_radiating(event, track)
@@ -116,10 +113,15 @@ def _follow(
             return maps, track
         east_km, north_km = track.points_km[active].T
         extent_km = np.array([-east_km.min(), east_km.max(), -north_km.min(), north_km.max()])
-        cramped = (extent_km > 0.75 * reach_km) & (reach_km < min(FASTEST_KM_S * until_s, _FARTHEST_KM))
+        cramped = (extent_km > tuning.CRAMPED_SHARE * reach_km) & (
+            reach_km < min(track_tuning.FASTEST_KM_S * until_s, tuning.FARTHEST_KM)
+        )
         last_s = times_s[active][-1]
-        unfinished = until_s < limit_s and last_s + 0.6 * longest_lull_s(last_s) > until_s
+        unfinished = (
+            until_s < limit_s and last_s + tuning.UNFINISHED_LULL_SHARE * longest_lull_s(last_s) > until_s
+        )
         if not (cramped.any() or unfinished):
             return maps, track
-        reach_km[cramped] = np.minimum(2 * reach_km[cramped], _FARTHEST_KM)
-        until_s *= 1.6 if unfinished else 1.0
+        reach_km[cramped] = np.minimum(2 * reach_km[cramped], tuning.FARTHEST_KM)
+        if unfinished:
+            until_s *= tuning.TIME_GROWTH

@@ -1,5 +1,7 @@
 """A stack reduced to what figures and the console show: maps in source time, at a modest size."""
 
+import math
+
 import numpy as np
 
 from scmodule.model import ArrayImage, Images
@@ -9,13 +11,14 @@ from scmodule.signals.bands import BandTraces
 _MOST_FRAMES = 80
 _MOST_NODES_A_SIDE = 101
 _MOST_TRACE_SAMPLES = 1500
+_TRACES_FROM_S = -20.0
 
 
 def pictures(stack: Stack) -> Images:
     rows, columns = stack.grid.shape
-    stride = -(-max(rows, columns) // _MOST_NODES_A_SIDE)
+    stride = math.ceil(max(rows, columns) / _MOST_NODES_A_SIDE)
     lattice = np.arange(rows * columns).reshape(rows, columns)[::stride, ::stride]
-    frames = np.arange(0, len(stack.times_s), -(-len(stack.times_s) // _MOST_FRAMES))
+    frames = np.arange(0, len(stack.times_s), math.ceil(len(stack.times_s) / _MOST_FRAMES))
     shifts = np.rint(stack.lags_s[lattice] / stack.band.step_s).astype(np.intp)
     windows = np.clip(frames[:, None, None] + shifts, 0, len(stack.times_s) - 1)
     flat = lattice * len(stack.times_s) + windows
@@ -24,8 +27,7 @@ def pictures(stack: Stack) -> Images:
         east_km=stack.grid.east_km[::stride],
         north_km=stack.grid.north_km[::stride],
         times_s=stack.times_s[frames],
-        semblance=np.minimum(np.exp(stack.log_semblance.take(flat)), 1.0)
-        * (stack.weights.sum(axis=0) > 0)[windows],
+        semblance=stack.semblance_at(lattice, windows),
         beampower=power / max(power.max(), 1e-30),
         band_hz=stack.band.corners_hz,
         window_s=stack.band.window_s,
@@ -38,7 +40,7 @@ def pictures(stack: Stack) -> Images:
 
 def _array_image(array: BandTraces, semblance: np.ndarray, until_s: float) -> ArrayImage:
     rate_hz = array.band.fine_hz
-    first, stop = (max(round((time_s - array.start_s) * rate_hz), 0) for time_s in (-20.0, until_s))
+    first, stop = (max(round((time_s - array.start_s) * rate_hz), 0) for time_s in (_TRACES_FROM_S, until_s))
     # Never fewer than two samples a cycle of the high corner.
     stride = int(
         np.clip((stop - first) / _MOST_TRACE_SAMPLES + 1, 1, max(rate_hz / array.band.corners_hz[1] / 2, 1))

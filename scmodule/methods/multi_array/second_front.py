@@ -5,15 +5,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from scmodule.methods.multi_array import tuning
 from scmodule.model import Event
 from scmodule.signals.backprojection.grid import Grid, moveouts_s
 from scmodule.signals.backprojection.stack import Stack, Workers, stack
 from scmodule.signals.backprojection.track import AS_COMPLEX, Rivals, Track
 from scmodule.signals.bands import BandTraces
-
-_LEAST_REACH_KM = 25.0
-_MOST_NODES = 5000
-_LEAST_Z = 3.0
 
 
 def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers: Workers) -> Rivals | None:
@@ -23,11 +20,18 @@ def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers
     otherwise hide a weaker front or pass for one.
     """
     places = track.places_km[active]
-    if np.abs(places).max(initial=0.0) < _LEAST_REACH_KM:
+    if np.abs(places).max(initial=0.0) < tuning.RIVAL_LEAST_REACH_KM:
         return None
     axis = np.exp(0.5j * np.angle(np.sum(places**2)))
-    reach_km = 1.2 * np.abs(track.points_km[active]).max(axis=0) + 0.25 * np.abs(places).max() + 30.0
-    spacing_km = max(first.grid.spacing_km, float(np.ceil(np.sqrt(4 * reach_km.prod() / _MOST_NODES))))
+    extent_km = np.abs(track.points_km[active]).max(axis=0)  # east and north
+    reach_km = (
+        tuning.RIVAL_GRID_FACTOR * extent_km
+        + tuning.RIVAL_GRID_SHARE * np.abs(places).max()
+        + tuning.RIVAL_GRID_MARGIN_KM
+    )
+    spacing_km = max(
+        first.grid.spacing_km, float(np.ceil(np.sqrt(4 * reach_km.prod() / tuning.RIVAL_MOST_NODES)))
+    )
     grid = Grid.covering(-reach_km[0], reach_km[0], -reach_km[1], reach_km[1], spacing_km)
     windows = np.flatnonzero(active)
     residuals = [_without_track(event, array, track, windows) for array in first.arrays]
@@ -35,25 +39,25 @@ def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers
     turned = grid.nodes_km @ AS_COMPLEX * np.conj(axis)
     found = []
     # A second front runs at a pace like the first's. Nearer the epicentre lie the echoes of both.
-    pace_km_s = np.abs(places).max() / max(
-        track.source_times_s[windows[np.abs(places).argmax()]], track.window_s
-    )
+    farthest_s = track.source_times_s[windows[np.abs(places).argmax()]]
+    pace_km_s = np.abs(places).max() / max(farthest_s, track.window_s)
     expected_km = pace_km_s * (track.times_s[windows] - second.lags_s[:, None])
-    ring = np.abs(np.abs(turned)[:, None] - 1.1 * expected_km) <= 0.6 * expected_km + 20.0
+    slack_km = tuning.RIVAL_SLACK_SHARE * expected_km + tuning.RIVAL_SLACK_KM
+    ring = np.abs(np.abs(turned)[:, None] - tuning.RIVAL_PACE_FACTOR * expected_km) <= slack_km
     searched = np.where(ring, second.reachable()[:, windows], -np.inf)
-    for side in (turned.real >= 1.5 * np.abs(turned.imag), -turned.real >= 1.5 * np.abs(turned.imag)):
+    least_along_km = tuning.RIVAL_ALONG_OVER_ACROSS * np.abs(turned.imag)
+    for side in (turned.real >= least_along_km, -turned.real >= least_along_km):
         nodes = np.flatnonzero(side)[searched[side].argmax(axis=0)]
         found.append(np.stack([nodes, windows]))
     nodes, windows = np.concatenate(found, axis=1)
-    significance, _, amplitude = second.at(nodes, windows)
-    keep = significance >= _LEAST_Z
-    strength = amplitude / track.amplitude[windows]
+    peaks = second.at(nodes, windows)
+    keep = peaks.significance >= tuning.RIVAL_LEAST_Z
     return Rivals(
-        windows[keep],
-        second.lags_s[nodes][keep],
-        grid.nodes_km[nodes][keep],
-        strength[keep],
-        significance[keep],
+        windows=windows[keep],
+        lags_s=second.lags_s[nodes][keep],
+        points_km=grid.nodes_km[nodes][keep],
+        strength=(peaks.amplitude / track.amplitude[windows])[keep],
+        significance=peaks.significance[keep],
     )
 
 
@@ -61,10 +65,9 @@ def _without_track(event: Event, array: BandTraces, track: Track, windows: np.nd
     """Subtract each window's beam from the traces, under tapers that add up to one."""
     rate_hz, stations = array.band.fine_hz, np.arange(len(array.channels))
     size = round(track.window_s * rate_hz)
-    taper = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2 * min(
-        2.0 * track.step_s / track.window_s, 1.0
-    )
-    taper = taper.astype(np.float32)
+    overlap_scale = min(2.0 * track.step_s / track.window_s, 1.0)
+    hann = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
+    taper = (hann * overlap_scale).astype(np.float32)
     starts_s = (
         moveouts_s(event, array.channels, track.points_km[windows]) + track.source_times_s[windows, None]
     )
@@ -72,10 +75,8 @@ def _without_track(event: Event, array: BandTraces, track: Track, windows: np.nd
     residual = array.samples.copy()
     starts = np.clip(starts, 0, residual.shape[1] - size)
     recorded = (array.last_s > array.start_s + (starts + size) / rate_hz).astype(np.float32)
-    pieces, targets = (
-        sliding_window_view(samples, size, axis=1, writeable=samples is residual)
-        for samples in (array.samples, residual)
-    )
+    pieces = sliding_window_view(array.samples, size, axis=1)
+    targets = sliding_window_view(residual, size, axis=1, writeable=True)
     for start, present in zip(starts, recorded, strict=True):
         beam = present @ pieces[stations, start] / max(present.sum(), 1.0)
         targets[stations, start] -= np.outer(present, taper * beam)

@@ -11,27 +11,23 @@ from scmodule.earth.geodesy import KM_PER_DEG, from_local_km, seismic_distance_a
 from scmodule.earth.traveltimes import p_time_s
 from scmodule.kernels import semblance
 from scmodule.kernels.resampled import resampled_semblance
+from scmodule.methods.slowness_beam import tuning
 from scmodule.methods.slowness_beam.small_array import LEAST_STATIONS, as_one_array, central
 from scmodule.model import Channel, Event, Observation
 from scmodule.signals import conditioning
 from scmodule.signals.aligned import AlignedArray, aligned_arrays
-from scmodule.signals.backprojection.following import NO_ENVELOPE, Followed, likely_ends_s, strong_shaking_s
+from scmodule.signals.backprojection import tuning as track_tuning
+from scmodule.signals.backprojection.following import Ends, Followed, likely_ends
 from scmodule.signals.backprojection.grid import Grid
 from scmodule.signals.backprojection.maxima import blur_km
-from scmodule.signals.backprojection.track import FASTEST_KM_S, Track
+from scmodule.signals.backprojection.track import Track
 from scmodule.signals.bands import Band, BandTraces, band_traces
+from scmodule.signals.envelope import NO_ENVELOPE, Shaking, strong_shaking
 
 # 100 km at the source shifts the wave by only a tenth of a second at the array's edge, hence the fine delays.
 BAND = Band((0.5, 1.6), window_s=10.0, step_s=4.0, rate_hz=4.0, phases=12)
 _ONSET_BAND = Band((0.2, 1.0), window_s=10.0, step_s=4.0, rate_hz=4.0, phases=12, tilt=0.0)
 _MODEL = "iasp91"
-_COARSE_KM, _FINE_KM = 50.0, 10.0  # 10 km are about 0.006 s/deg of slowness and 0.1 deg of back-azimuth
-_FARTHEST_KM = 1600.0
-_CHANCE_SPREAD = 0.4  # of the logarithm of an incoherent window's semblance
-_RESAMPLES = 15
-_FIT_SHARE = 0.5
-_ERROR_PER_BLUR, _LEAST_ERROR_KM = 0.12, 15.0
-_DISTORTION = 0.35  # structure that bends all of an array's rays alike; a calibration takes out much of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +52,12 @@ class PlaneWaves:
         arc_deg, back_azimuth_deg = seismic_distance_azimuth(
             self.reference.latitude, self.reference.longitude, *source
         )
-        near_s, time_s, far_s = (p_time_s(depth_km, arc_deg + shift, _MODEL) for shift in (-1.5, 0.0, 1.5))
+        step_deg = tuning.SLOWNESS_STEP_DEG
+        near_s, time_s, far_s = (
+            p_time_s(depth_km, arc_deg + shift, _MODEL) for shift in (-step_deg, 0.0, step_deg)
+        )
         heading = np.radians(back_azimuth_deg)
-        size = (far_s - near_s) / (3.0 * KM_PER_DEG)
+        size = (far_s - near_s) / (2 * step_deg * KM_PER_DEG)
         return time_s, np.stack([size * np.sin(heading), size * np.cos(heading)], axis=-1)
 
     def delays_s(self, points_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -86,7 +85,7 @@ def first_arrival_slowness(
 ) -> np.ndarray:
     """Slowness (east, north; s/km, towards the source) of most beampower in P's first 10 s, uncorrected."""
     waves = PlaneWaves.across(event, [o.channel for o in observations], reference)
-    spectra = conditioning.transform(observations, 30.0, 30.0, 2.0)
+    spectra = conditioning.transform(observations, *tuning.ONSET_SPAN_S, tuning.ONSET_HIGHEST_HZ)
     array = AlignedArray("", tuple(observations), spectra, np.zeros(len(observations)), None)
     traces = band_traces(array, _ONSET_BAND, _ONSET_BAND.window_s)
     assert traces is not None
@@ -94,8 +93,8 @@ def first_arrival_slowness(
     # The traces count from each station's predicted P, which is put back here.
     predicted_s = np.array([o.p_time_s for o in observations]) + waves.offsets_km @ best
     residual_s = np.median(predicted_s) - np.array([o.p_time_s for o in observations])
-    for reach_s_km in (8e-3, 8e-4):
-        trials = best + Grid.square(reach_s_km, reach_s_km / 12).nodes_km
+    for reach_s_km in tuning.ONSET_REACHES_S_KM:
+        trials = best + Grid.square(reach_s_km, reach_s_km / tuning.ONSET_STEPS).nodes_km
         _, power = _beams(traces, residual_s - trials @ waves.offsets_km.T, 1)
         best = trials[power.argmax()]
     return best
@@ -105,56 +104,59 @@ def follow_beam(event: Event, observations: Sequence[Observation], settings: Ana
     """Align the array on the first P and find each window's slowness, or say why that cannot be done."""
     longest_s, threads = settings.imaging.max_duration_s, max(settings.threads, 1)
     arrays, _ = aligned_arrays(
-        as_one_array(observations), (), most=None, span_s=(60.0, longest_s + 60.0), max_hz=2.5
+        as_one_array(observations),
+        (),
+        most=None,
+        span_s=(tuning.MARGIN_S, longest_s + tuning.MARGIN_S),
+        max_hz=tuning.HIGHEST_HZ,
     )
     if not arrays or len(arrays[0].observations) < LEAST_STATIONS:
         return f"the first P is alike at fewer than {LEAST_STATIONS} of the array's stations"
     array = arrays[0]
-    shaking_s = strong_shaking_s(event, array.observations, array.spectra)
-    if shaking_s is None:
+    shaking = strong_shaking(event, array.observations, array.spectra)
+    if shaking is None:
         return NO_ENVELOPE
-    traces = band_traces(array, BAND, shaking_s[1] + BAND.window_s)
+    traces = band_traces(array, BAND, shaking.late_s + BAND.window_s)
     assert traces is not None
     reference = central(array.channels)
     waves = PlaneWaves.across(event, array.channels, array.channels[reference])
-    data_end_s = min(float(np.quantile(traces.last_s, 0.25)) - BAND.window_s, longest_s)
-    until_s = min(shaking_s[1] + 120.0, data_end_s)
-    times_s = np.arange(BAND.window_s / 2 - 2.0, max(until_s, BAND.window_s), BAND.step_s)
+    data_end_s = min(float(np.quantile(traces.last_s, tuning.DATA_END_QUANTILE)) - BAND.window_s, longest_s)
+    until_s = min(shaking.late_s + tuning.SEARCH_AFTER_S, data_end_s)
+    times_s = np.arange(BAND.window_s / 2 - tuning.LEAD_S, max(until_s, BAND.window_s), BAND.step_s)
     blur = blur_km(event, [array.channels], BAND.centre_hz)
 
-    places_km, coherence, power = _search(traces, waves, times_s, threads)
-    lags_s, delays_s = waves.delays_s(places_km[0])
+    maxima = _search(traces, waves, times_s, threads)
+    lags_s, delays_s = waves.delays_s(maxima.places_km[0])
     fit = _reference_fit(traces, delays_s + times_s[:, None] - BAND.window_s / 2, reference)
     count = len(array.channels)
     track = Track(
         times_s=times_s,
         lags_s=lags_s,
-        points_km=places_km[0],
-        semblance=coherence,
-        amplitude=np.sqrt(power),
-        significance=np.log(np.maximum(coherence * count, 1e-3)) / _CHANCE_SPREAD,
+        points_km=maxima.places_km[0],
+        semblance=maxima.semblance,
+        amplitude=np.sqrt(maxima.beampower),
+        significance=np.log(np.maximum(maxima.semblance * count, 1e-3)) / tuning.CHANCE_SPREAD,
         window_s=BAND.window_s,
         step_s=BAND.step_s,
         blur_km=blur,
         to_data_end=until_s >= data_end_s,
     )
-    tracks = [waves.moved(track, _steadied(points_km)) for points_km in places_km]
-    ends_s = _ends_s(tracks[0], fit, shaking_s, event.depth_km or 0.0)
+    tracks = [waves.moved(track, _steadied(points_km)) for points_km in maxima.places_km]
+    ends = _ends(tracks[0], fit, shaking, event.depth_km or 0.0)
     widths_km = np.linalg.norm(blur, axis=0)
-    error_km = blur / widths_km * np.hypot(_ERROR_PER_BLUR * widths_km, _LEAST_ERROR_KM)
-    return Beam(Followed(tracks, ends_s, error_km, _DISTORTION), waves, list(array.observations), fit)
+    error_km = blur / widths_km * np.hypot(tuning.ERROR_PER_BLUR * widths_km, tuning.LEAST_ERROR_KM)
+    return Beam(Followed(tracks, ends, error_km, tuning.DISTORTION), waves, list(array.observations), fit)
 
 
-def _ends_s(
-    track: Track, fit: np.ndarray, shaking_s: tuple[float, float], depth_km: float
-) -> tuple[float, float, float]:
+def _ends(track: Track, fit: np.ndarray, shaking: Shaking, depth_km: float) -> Ends:
     """When the beam no longer fits the reference station, or the shaking ends: coda can fit for minutes."""
-    early = track.times_s <= max(shaking_s[0], 5.0)
-    clear = track.semblance >= 0.8 * np.median(track.semblance[early])
-    early_s, likely_s, late_s = likely_ends_s(track, shaking_s, clear, depth_km)
-    evidence = np.clip(fit - _FIT_SHARE * np.median(fit[early]), -0.15, 0.15)
+    early = track.times_s <= max(shaking.early_s, tuning.LEAST_EARLY_S)
+    clear = track.semblance >= tuning.CLEAR_SEMBLANCE_SHARE * np.median(track.semblance[early])
+    ends = likely_ends(track, shaking, clear, depth_km)
+    surplus = fit - tuning.FIT_SHARE * np.median(fit[early])
+    evidence = np.clip(surplus, -tuning.FIT_EVIDENCE_LIMIT, tuning.FIT_EVIDENCE_LIMIT)
     fits_until_s = float(track.times_s[np.cumsum(evidence).argmax()]) + BAND.window_s / 2
-    return min(early_s, fits_until_s), min(likely_s, fits_until_s), late_s
+    return Ends(min(ends.earliest_s, fits_until_s), min(ends.likely_s, fits_until_s), ends.latest_s)
 
 
 def _beams(
@@ -167,35 +169,49 @@ def _beams(
     return semblance(samples, delays, window=window, step=step, n_windows=windows, threads=threads)
 
 
-def _search(
-    traces: BandTraces, waves: PlaneWaves, times_s: np.ndarray, threads: int
-) -> tuple[np.ndarray, ...]:
-    """Places of most beampower (1 + resamples, windows, 2), and the first's semblance and beampower.
+@dataclass(frozen=True, eq=False)
+class _Maxima:
+    """Places (1 + resamples, windows, 2), and the semblance and beampower (windows,) of the first."""
+
+    places_km: np.ndarray
+    semblance: np.ndarray
+    beampower: np.ndarray
+
+
+def _search(traces: BandTraces, waves: PlaneWaves, times_s: np.ndarray, threads: int) -> _Maxima:
+    """Each window's place of most beampower.
 
     Each node of a grid about the epicentre stands for its iasp91 slowness. A coarse search over all that a
     front can have reached is followed by a fine one, which is repeated with the stations resampled.
     """
-    grid = Grid.square(float(np.clip(3.5 * times_s[-1], 200.0, _FARTHEST_KM)), _COARSE_KM)
+    grid = Grid.square(
+        float(np.clip(tuning.SEARCH_SPEED_KM_S * times_s[-1], *tuning.REACH_KM)), tuning.COARSE_KM
+    )
     nodes_km, starts_s = grid.nodes_km, times_s - BAND.window_s / 2
     lags_s, delays_s = waves.delays_s(nodes_km)
     _, power = _beams(traces, delays_s + starts_s[0], len(times_s), threads)
-    reached = np.hypot(*nodes_km.T)[:, None] <= FASTEST_KM_S * (times_s - lags_s[:, None]) + 2 * _COARSE_KM
+    reached = (
+        np.hypot(*nodes_km.T)[:, None]
+        <= track_tuning.FASTEST_KM_S * (times_s - lags_s[:, None]) + 2 * tuning.COARSE_KM
+    )
     local_km = (
         nodes_km[np.where(reached, power, -1.0).argmax(axis=0), None]
-        + Grid.square(_COARSE_KM, _FINE_KM).nodes_km
+        + Grid.square(tuning.COARSE_KM, tuning.FINE_KM).nodes_km
     )
 
     counts = (
-        np.random.default_rng(0).exponential(size=(1 + _RESAMPLES, len(traces.channels))).astype(np.float32)
+        np.random.default_rng(0)
+        .exponential(size=(1 + tuning.RESAMPLES, len(traces.channels)))
+        .astype(np.float32)
     )
     counts[0] = 1.0
     samples, delays = traces.laid_out(waves.delays_s(local_km)[1] + starts_s[:, None, None], BAND.window_s)
     window, windows = round(BAND.window_s * BAND.rate_hz), np.arange(len(times_s))
     coherence, power = resampled_semblance(
-        samples, delays, counts, window=window, starts=0 * windows, threads=threads
+        samples, delays, counts, window=window, starts=np.zeros_like(windows), threads=threads
     )
     best = power.argmax(axis=2)
-    return local_km[windows, best], coherence[0, windows, best[0]], power[0, windows, best[0]]
+    return _Maxima(local_km[windows, best], coherence[0, windows, best[0]], power[0, windows, best[0]])
 
 
 def _reference_fit(traces: BandTraces, starts_s: np.ndarray, reference: int) -> np.ndarray:
@@ -212,6 +228,9 @@ def _reference_fit(traces: BandTraces, starts_s: np.ndarray, reference: int) -> 
 
 
 def _steadied(points_km: np.ndarray) -> np.ndarray:
-    """The running median of five windows: one window's slowness is easily pulled by a scattered wave."""
-    padded = np.concatenate([np.zeros((2, 2)), points_km, points_km[-1:], points_km[-1:]])
-    return np.median(sliding_window_view(padded, 5, axis=0), axis=2)
+    """The running median: one window's slowness is easily pulled by a scattered wave."""
+    side = tuning.MEDIAN_SIDE_WINDOWS
+    before = np.zeros((side, 2))  # the epicentre
+    after = np.repeat(points_km[-1:], side, axis=0)
+    padded = np.concatenate([before, points_km, after])
+    return np.median(sliding_window_view(padded, 2 * side + 1, axis=0), axis=2)

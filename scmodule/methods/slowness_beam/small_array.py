@@ -6,15 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from scmodule.earth.geodesy import KM_PER_DEG, to_local_km
+from scmodule.methods.slowness_beam import tuning
 from scmodule.model import Channel, Observation
 from scmodule.signals.arrays import separations_deg, thin
 
 LEAST_STATIONS = 8
-APERTURE_KM = 420.0
+APERTURE_KM = 420.0  # a wave crosses a wider array with too much curvature for a plane
 DISTANCES_DEG = (30.0, 88.0)  # nearer, slowness is many-valued; farther, it no longer tells the distance
-_LEAST_RATE_HZ = 4.0
-_MOST_STATIONS = 40
-_LEAST_SPREAD_KM = 20.0
 
 
 def choose_small_array(
@@ -22,7 +20,7 @@ def choose_small_array(
 ) -> list[Observation]:
     """The stations of the circle that resolves slowness best; of `preferred` (NET.STA) if they form one."""
     near, far = DISTANCES_DEG
-    usable = [o for o in observations if o.rate_hz >= _LEAST_RATE_HZ and near <= o.distance_deg <= far]
+    usable = [o for o in observations if o.rate_hz >= tuning.LEAST_RATE_HZ and near <= o.distance_deg <= far]
     return _best_circle([o for o in usable if o.channel.station in preferred]) or _best_circle(usable)
 
 
@@ -67,9 +65,13 @@ def _best_circle(observations: Sequence[Observation]) -> list[Observation]:
     east, north = east - mean(east)[circle], north - mean(north)[circle]
     # The smaller principal variance of the positions limits the slowness that can be resolved.
     variance_km2 = mean(east**2 + north**2) / 2 - np.hypot(mean(east**2 - north**2) / 2, mean(east * north))
-    merit = variance_km2 * np.minimum(counts, _MOST_STATIONS) * np.minimum(mean(length_s[member]), 600.0)
-    best = np.where(variance_km2 >= _LEAST_SPREAD_KM**2, merit, -1.0).argmax()
-    if variance_km2[best] < _LEAST_SPREAD_KM**2:
+    merit = (
+        variance_km2
+        * np.minimum(counts, tuning.MOST_STATIONS)
+        * np.minimum(mean(length_s[member]), tuning.LONGEST_USEFUL_RECORD_S)
+    )
+    best = np.where(variance_km2 >= tuning.LEAST_SPREAD_KM**2, merit, -1.0).argmax()
+    if variance_km2[best] < tuning.LEAST_SPREAD_KM**2:
         return []
     members = [observations[row] for row in np.flatnonzero(inside[best]).tolist()]
-    return [members[row] for row in thin([o.channel for o in members], _MOST_STATIONS, 0.0)]
+    return [members[row] for row in thin([o.channel for o in members], tuning.MOST_STATIONS, 0.0)]

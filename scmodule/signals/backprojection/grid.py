@@ -76,9 +76,9 @@ def array_moveouts_s(
 
 def slowness_s_km(event: Event, channels: Sequence[Channel]) -> np.ndarray:
     """Horizontal slowness (stations, 2; east, north) of the rays as they leave the hypocentre."""
-    return (
-        np.subtract(*moveouts_s(event, channels, np.array([-10.0, 10.0])[:, None, None] * np.eye(2))).T / 20.0
-    )
+    step_km = 10.0
+    behind_s, ahead_s = moveouts_s(event, channels, np.array([-step_km * np.eye(2), step_km * np.eye(2)]))
+    return (behind_s - ahead_s).T / (2 * step_km)
 
 
 @lru_cache(maxsize=16)

@@ -9,15 +9,11 @@ import numpy as np
 from scmodule.kernels.resampled import resampled_semblance
 from scmodule.model import Channel, Event
 from scmodule.signals.arrays import MIN_STATIONS
+from scmodule.signals.backprojection import tuning
 from scmodule.signals.backprojection.grid import array_moveouts_s, slowness_s_km
 from scmodule.signals.backprojection.stack import Stack, array_weight, common_moveout_s
-from scmodule.signals.backprojection.track import END_LEVEL, Track, linked
+from scmodule.signals.backprojection.track import Track, linked
 from scmodule.signals.bands import BandTraces
-
-_WIDEST_KM = 400.0
-_CLOSE, _CONTEST_Z = 0.03, 3.4  # in log semblance; in standard deviations above chance
-_MOST_ENTRIES = 1000
-_LOCAL_STEPS = np.linspace(-0.9, 0.9, 7)  # in half-widths of the beam
 
 
 def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: float) -> np.ndarray:
@@ -29,7 +25,7 @@ def blur_km(event: Event, arrays: Sequence[Sequence[Channel]], frequency_hz: flo
     covariance = np.average([np.cov(slowness_s_km(event, c).T) for c in arrays], axis=0, weights=weights)
     variances, axes = np.linalg.eigh(covariance)
     widths_km = np.sqrt(np.log(2.0) / np.maximum(variances, 1e-12)) / (2 * np.pi * frequency_hz)
-    return axes * np.minimum(widths_km, _WIDEST_KM)
+    return axes * np.minimum(widths_km, tuning.WIDEST_BLUR_KM)
 
 
 def blur_at_the_end_km(event: Event, stack: Stack, track: Track) -> np.ndarray:
@@ -37,10 +33,11 @@ def blur_at_the_end_km(event: Event, stack: Stack, track: Track) -> np.ndarray:
 
     At the end of live records those are the nearest few, often of one array.
     """
-    radiating = track.radiating(event, linked(track), END_LEVEL)
+    radiating = track.radiating(event, linked(track), tuning.END_LEVEL)
     end_s = track.times_s[radiating].max(initial=0.0) + track.window_s / 2
     arrays = [list(compress(array.channels, array.last_s >= end_s)) for array in stack.arrays]
-    if not (arrays := [channels for channels in arrays if len(channels) >= MIN_STATIONS]):
+    arrays = [channels for channels in arrays if len(channels) >= MIN_STATIONS]
+    if not arrays:
         return track.blur_km
     own_km = blur_km(event, arrays, stack.band.centre_hz)
     return max(track.blur_km, own_km, key=lambda axes: float(np.linalg.norm(axes, 2)))
@@ -53,20 +50,19 @@ def pick_maxima(
     nodes_km, band, windows = stack.grid.nodes_km, stack.band, np.arange(len(stack.times_s))
     searched = stack.reachable() if causal else stack.log_semblance
     nodes = searched.argmax(axis=0) if band.phases == 1 else _exactly_best(event, stack, searched)
-    significance, coherence, amplitude = stack.at(nodes, windows)
+    peaks = stack.at(nodes, windows)
     return Track(
         times_s=stack.times_s,
         lags_s=stack.lags_s[nodes],
         points_km=nodes_km[nodes],
-        semblance=np.minimum(np.exp(stack.log_semblance[nodes, windows]), 1.0)
-        * (stack.weights.sum(axis=0) > 0),
-        amplitude=amplitude,
-        significance=significance,
+        semblance=stack.semblance_at(nodes, windows),
+        amplitude=peaks.amplitude,
+        significance=peaks.significance,
         window_s=band.window_s,
         step_s=band.step_s,
         blur_km=blur,
         to_data_end=to_data_end,
-        coherence=coherence,
+        coherence=peaks.coherence,
     )
 
 
@@ -77,13 +73,15 @@ def _exactly_best(event: Event, stack: Stack, searched: np.ndarray) -> np.ndarra
     """
     best, columns = searched.argmax(axis=0), stack.grid.shape[1]
     top = searched[best, np.arange(len(best))]
-    worth = top > stack.chance + _CONTEST_Z * stack.chance_spread
-    nodes, windows = np.divmod(np.flatnonzero(searched > np.where(worth, top - _CLOSE, np.inf)), len(best))
-    cells = np.abs(np.subtract(np.divmod(nodes, columns), np.divmod(best[windows], columns))).max(
-        axis=0, initial=0
-    )
-    contested = np.isin(windows, windows[cells > 1])
-    order = np.argsort((top[windows] - searched[nodes, windows])[contested], kind="stable")[:_MOST_ENTRIES]
+    worth = top > stack.chance + tuning.CONTEST_Z * stack.chance_spread
+    close = searched > np.where(worth, top - tuning.CONTEST_LOG_SEMBLANCE, np.inf)
+    nodes, windows = np.divmod(np.flatnonzero(close), len(best))
+    offsets = np.subtract(np.divmod(nodes, columns), np.divmod(best[windows], columns))
+    separate = np.abs(offsets).max(axis=0, initial=0) > 1  # not a neighbour of the best node
+    contested = np.isin(windows, windows[separate])
+    order = np.argsort((top[windows] - searched[nodes, windows])[contested], kind="stable")[
+        : tuning.MOST_CONTESTED_NODES
+    ]
     nodes, windows = nodes[contested][order], windows[contested][order]
     if not len(nodes):
         return best
@@ -111,7 +109,10 @@ def resampled_tracks(
     if not len(windows):
         return [track] * (resamples + 1)
     generator = np.random.default_rng(0)
-    offsets_km = np.stack(np.meshgrid(_LOCAL_STEPS, _LOCAL_STEPS, indexing="ij"), axis=-1) @ track.blur_km.T
+    offsets_km = (
+        np.stack(np.meshgrid(tuning.RESAMPLING_STEPS, tuning.RESAMPLING_STEPS, indexing="ij"), axis=-1)
+        @ track.blur_km.T
+    )
     local_km = track.points_km[windows, None] + offsets_km.reshape(-1, 2)
     moveouts = array_moveouts_s(event, (array.channels for array in stack.arrays), local_km)
     common_s = common_moveout_s(stack.arrays, moveouts)
@@ -154,12 +155,12 @@ def _local_maps(
 
 def _between_nodes(score: np.ndarray, best: np.ndarray) -> np.ndarray:
     """The peak's place (..., 2) in half-widths, from a parabola through its neighbours on each axis."""
-    size = len(_LOCAL_STEPS)
+    size = len(tuning.RESAMPLING_STEPS)
     places = []
     for stride, index in zip((size, 1), np.divmod(best, size), strict=True):
         inner = np.clip(index, 1, size - 2)
         middle = best + (inner - index) * stride
         low, centre, high = (np.take_along_axis(score, middle + side * stride, 2) for side in (-1, 0, 1))
         fraction = np.clip(0.5 * (high - low) / np.maximum(2 * centre - low - high, 1e-9), -1.0, 1.0)
-        places.append(np.interp(inner + fraction, np.arange(size), _LOCAL_STEPS))
+        places.append(np.interp(inner + fraction, np.arange(size), tuning.RESAMPLING_STEPS))
     return np.concatenate(places, axis=-1)

@@ -10,16 +10,14 @@ import numpy as np
 from scmodule.kernels import semblance
 from scmodule.model import Event
 from scmodule.signals.arrays import MIN_STATIONS
+from scmodule.signals.backprojection import tuning
 from scmodule.signals.backprojection.grid import Grid, array_moveouts_s
-from scmodule.signals.backprojection.track import FASTEST_KM_S
 from scmodule.signals.bands import Band, BandTraces
 
-_SCRAMBLES = 96
-_HANDFUL = 12
 _FLOOR = np.float32(1e-20)
 _MEMORY_BYTES = 64e6
 
-Maps = tuple[np.ndarray, np.ndarray]
+Maps = tuple[np.ndarray, np.ndarray]  # semblance and beampower, each (nodes, windows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +56,8 @@ class Memory:
         new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._maps}
         known = self._maps | dict(zip(new, compute(list(new.values())), strict=True))
         # Newest last, and the oldest go first.
-        self._maps = {key: maps for key, maps in known.items() if key not in keys} | {
-            k: known[k] for k in keys
-        }
+        older = {key: maps for key, maps in known.items() if key not in keys}
+        self._maps = older | {key: known[key] for key in keys}
         while sum(2 * maps[0].nbytes for maps in self._maps.values()) > _MEMORY_BYTES:
             del self._maps[next(iter(self._maps))]
         return [known[key] for key in keys]
@@ -79,6 +76,15 @@ class Workers:
             return list(self.map_arrays(_run, todo))
 
         return compute(jobs) if self.memory is None else self.memory.recall(jobs, compute)
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Standard deviations above chance, semblance above chance, and the beam's coherent amplitude."""
+
+    significance: np.ndarray
+    coherence: np.ndarray
+    amplitude: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,29 +112,33 @@ class Stack:
 
     def reachable(self) -> np.ndarray:
         """`log_semblance`, with -inf wherever no front from the hypocentre can have arrived yet."""
-        beyond_km = np.hypot(*self.grid.nodes_km.T) - 30.0
+        beyond_km = np.hypot(*self.grid.nodes_km.T) - tuning.HYPOCENTRAL_RADIUS_KM
         earliest_s = np.where(
-            beyond_km > 0, beyond_km / FASTEST_KM_S + self.lags_s - self.band.window_s / 2, -np.inf
+            beyond_km > 0, beyond_km / tuning.FASTEST_KM_S + self.lags_s - self.band.window_s / 2, -np.inf
         )
         return np.where(self.times_s >= earliest_s[:, None], self.log_semblance, np.float32(-np.inf))
 
-    def at(self, nodes: np.ndarray, windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Standard deviations above chance, semblance above chance, and the beam's coherent amplitude."""
-        peak, chance, spread = (
-            self.log_semblance[nodes, windows],
-            self.chance[windows],
-            self.chance_spread[windows],
-        )
+    def at(self, nodes: np.ndarray, windows: np.ndarray) -> Peaks:
+        """How far the maps stand above chance at these pairs of node and window."""
+        peak = self.log_semblance[nodes, windows]
+        chance, spread = self.chance[windows], self.chance_spread[windows]
         # What chance alone would put into the strongest of many beams is not radiation.
-        share = np.clip(1.0 - np.exp(chance + 2.0 * spread - peak), 0.0, 1.0)
-        stations = self.stations[windows]
+        share = np.clip(1.0 - np.exp(chance + tuning.CHANCE_PEAK_Z * spread - peak), 0.0, 1.0)
         # A handful of stations, at the end of live records, can be put in phase anywhere.
-        significance = (
-            (peak - chance)
-            / np.maximum(spread, 1e-3)
-            * (stations >= min(_HANDFUL, 0.7 * self.stations.max()))
+        least_stations = min(
+            tuning.SIGNIFICANT_STATIONS, tuning.SIGNIFICANT_STATION_SHARE * self.stations.max()
         )
-        return significance, np.exp(peak) * share, np.sqrt(self.beampower(nodes, windows) * share)
+        enough = self.stations[windows] >= least_stations
+        return Peaks(
+            significance=(peak - chance) / np.maximum(spread, 1e-3) * enough,
+            coherence=np.exp(peak) * share,
+            amplitude=np.sqrt(self.beampower(nodes, windows) * share),
+        )
+
+    def semblance_at(self, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
+        """The combined semblance at the given (broadcast) indices; 0 where no array has data."""
+        recorded = self.weights.sum(axis=0) > 0
+        return np.minimum(np.exp(self.log_semblance[nodes, windows]), 1.0) * recorded[windows]
 
     def beampower(self, nodes: np.ndarray, windows: np.ndarray) -> np.ndarray:
         """The arrays' weighted geometric mean at the given (broadcast) indices."""
@@ -141,7 +151,11 @@ class Stack:
 
 def array_weight(stations: np.ndarray | int) -> np.ndarray:
     """Exponent of an array's semblance: few stations make it noisy; many still share the same path errors."""
-    return np.where(np.asarray(stations) >= MIN_STATIONS, stations / (np.asarray(stations) + 12.0), 0.0)
+    return np.where(
+        np.asarray(stations) >= MIN_STATIONS,
+        stations / (np.asarray(stations) + tuning.HALF_WEIGHT_STATIONS),
+        0.0,
+    )
 
 
 def common_moveout_s(arrays: Sequence[BandTraces], moveouts: Sequence[np.ndarray]) -> np.ndarray:
@@ -171,8 +185,10 @@ def stack(
     starts_s = (times_s[0] - band.window_s / 2 - lags_s[:, None]).astype(np.float32)
     jobs = []
     for array, moveout in zip(arrays, moveouts, strict=True):
-        reach_s = min(0.5 / band.corners_hz[0], band.window_s / 2)
-        scrambled_s = np.random.default_rng(0).uniform(-reach_s, reach_s, (_SCRAMBLES, len(array.channels)))
+        reach_s = min(tuning.SCRAMBLE_CYCLES / band.corners_hz[0], band.window_s / 2)
+        scrambled_s = np.random.default_rng(0).uniform(
+            -reach_s, reach_s, (tuning.SCRAMBLES, len(array.channels))
+        )
         delays_s = np.concatenate(
             [moveout + starts_s, scrambled_s + times_s[0] - band.window_s / 2], dtype=np.float32
         )
@@ -186,25 +202,25 @@ def stack(
     weights = (weights / np.maximum(weights.sum(axis=0), 1e-9)).astype(np.float32)
     # Stations whose records have ended add zeros, which lower the semblance by their share.
     completeness = (np.maximum(counts, 1) / [[len(array.channels)] for array in arrays]).astype(np.float32)
-    total = np.zeros((len(nodes_km) + _SCRAMBLES, len(times_s)), np.float32)
+    total = np.zeros((len(nodes_km) + tuning.SCRAMBLES, len(times_s)), np.float32)
     term = np.empty_like(total)
     for weight, (coherence, _) in zip(weights, array_maps, strict=True):
         np.log(np.maximum(coherence, np.float32(1e-6), out=term), out=term)
         term *= weight
         total += term
     total -= (weights * np.log(completeness)).sum(axis=0)
-    real, scrambled = total[:-_SCRAMBLES], total[-_SCRAMBLES:]
+    real, scrambled = total[: -tuning.SCRAMBLES], total[-tuning.SCRAMBLES :]
     return Stack(
-        grid,
-        band,
-        arrays,
-        times_s,
-        lags_s,
-        weights,
-        array_maps,
-        real,
-        scrambled.mean(axis=0),
-        scrambled.std(axis=0),
-        completeness,
-        counts.sum(axis=0),
+        grid=grid,
+        band=band,
+        arrays=arrays,
+        times_s=times_s,
+        lags_s=lags_s,
+        weights=weights,
+        array_maps=array_maps,
+        log_semblance=real,
+        chance=scrambled.mean(axis=0),
+        chance_spread=scrambled.std(axis=0),
+        completeness=completeness,
+        stations=counts.sum(axis=0),
     )

@@ -9,20 +9,10 @@ import numpy as np
 from scmodule.earth.scaling import typical_duration_s
 from scmodule.earth.traveltimes import p_time_s, phase_time_s
 from scmodule.model import Event
+from scmodule.signals.backprojection import tuning
 
 AS_COMPLEX = np.array([1j, 1.0])  # (east, north) to a number whose argument is the azimuth
-FASTEST_KM_S = 5.5  # supershear ruptures stay under the P speed of the crust
 DEEP_KM = 70.0
-END_LEVEL = 0.43
-FAINT_LEVEL = 0.28  # below it, nothing can be told from coda
-_EARLY_END_FACTOR, _LATE_END_FACTOR = 0.6, 1.4
-_AS_COHERENT = 0.75
-_DEEPEST_SHORTFALL = 0.2
-_ADVANCING_LEVEL, _ADVANCING_SHARE, _FAR_SHARE = 0.25, 0.6, 0.45
-_PACE_CHANGES = np.outer([0.85, 1.0, 1.15, 1.3], np.exp(1j * np.radians([-8.0, 0.0, 8.0]))).reshape(-1, 1)
-_SMALL_SOURCE_S = 50.0
-_STRONG_Z, _WEAK_Z = 4.5, 3.4
-_TYPICAL_DISTANCE_DEG = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,31 +69,41 @@ class Track:
     def _advancing(self, active: np.ndarray, usable: np.ndarray, level: float) -> np.ndarray:
         """Later, weaker windows in which the front runs on at its pace. Coda wanders or stays behind."""
         places, times_s = self.places_km, self.source_times_s
-        found = np.zeros(len(active), bool)
-        outer = (
-            active
-            & (np.abs(places) > max(0.5 * np.abs(places[active]).max(initial=0.0), 30.0))
-            & (times_s > self.window_s)
-        )
+        distances_km = np.abs(places)
+        none = np.zeros(len(active), bool)
+        outer_km = max(tuning.PACE_OUTER_SHARE * distances_km[active].max(initial=0.0), tuning.PACE_LEAST_KM)
+        outer = active & (distances_km > outer_km) & (times_s > self.window_s)
         if outer.sum() * self.step_s < self.window_s:
-            return found
+            return none
+        # Trial fronts (trials, 1) about the velocity so far.
         pace = places[outer] / times_s[outer]
-        velocities = complex(np.median(pace.real), np.median(pace.imag)) * _PACE_CHANGES
+        turns = np.exp(1j * np.radians(tuning.PACE_TURNS_DEG))
+        changes = np.outer(tuning.PACE_FACTORS, turns).reshape(-1, 1)
+        velocities = complex(np.median(pace.real), np.median(pace.imag)) * changes
+
         first = np.flatnonzero(active)[-1] + 1
-        slack_km = 10.0 + np.abs(velocities) * (0.1 * times_s[first:] + 0.25 * self.window_s)
+        elapsed_s = self.times_s[first - 1]
+        slack_s = tuning.PACE_SLACK_SHARE * times_s[first:] + tuning.PACE_SLACK_WINDOWS * self.window_s
+        slack_km = tuning.PACE_SLACK_KM + np.abs(velocities) * slack_s
+        on_front = np.abs(places[first:] - velocities * times_s[first:]) <= slack_km
         # Far from the epicentre, chance rarely puts a maximum on the front, however weak that maximum is.
-        far = self.times_s[first - 1] > _SMALL_SOURCE_S
-        least = _ADVANCING_LEVEL * level * np.sqrt(np.mean(self.amplitude[active] ** 2))
-        hits = (np.abs(places[first:] - velocities * times_s[first:]) <= slack_km) & (
-            (usable | far) & (self.amplitude >= least)
-        )[first:]
-        score = np.cumsum(np.pad(hits - (_FAR_SHARE if far else _ADVANCING_SHARE), ((0, 0), (1, 0))), axis=1)
+        far = elapsed_s > tuning.SMALL_SOURCE_S
+        least_amplitude = tuning.ADVANCING_LEVEL * level * np.sqrt(np.mean(self.amplitude[active] ** 2))
+        eligible = (usable | far) & (self.amplitude >= least_amplitude)
+        hits = on_front & eligible[first:]
+
+        # The trial and the number of windows over which hits most exceed the share that is needed.
+        needed = tuning.ADVANCING_FAR_HIT_SHARE if far else tuning.ADVANCING_HIT_SHARE
+        score = np.cumsum(np.pad(hits - needed, ((0, 0), (1, 0))), axis=1)
         best, count = np.unravel_index(score.argmax(), score.shape)
+        found = none.copy()
         found[first : first + count] = hits[best, :count]
-        if found.sum() * self.step_s < max(3.0 * self.window_s, 0.2 * self.times_s[first - 1]):
-            return np.zeros_like(found)
-        arrival_s = times_s[found & (np.abs(places) >= 0.95 * np.abs(places[found]).max())].min()
-        return found & (times_s <= arrival_s + self.window_s)
+        if found.sum() * self.step_s < max(
+            tuning.ADVANCING_LEAST_WINDOWS * self.window_s, tuning.ADVANCING_LEAST_SHARE * elapsed_s
+        ):
+            return none
+        at_tip = found & (distances_km >= tuning.ADVANCING_TIP_SHARE * distances_km[found].max())
+        return found & (times_s <= times_s[at_tip].min() + self.window_s)
 
     def moved(self, correct_km: Callable[[np.ndarray], np.ndarray]) -> "Track":
         """The track with a correction applied to all its points."""
@@ -118,8 +118,10 @@ class Track:
 @lru_cache(maxsize=64)
 def depth_phase_delays_s(depth_km: float) -> tuple[float, float]:
     """How long after P come pP and sP, at a typical distance."""
-    p_s = p_time_s(depth_km, _TYPICAL_DISTANCE_DEG)
-    pp_s, sp_s = (float(phase_time_s(name, depth_km, _TYPICAL_DISTANCE_DEG) - p_s) for name in ("pP", "sP"))
+    p_s = p_time_s(depth_km, tuning.TYPICAL_DISTANCE_DEG)
+    pp_s, sp_s = (
+        float(phase_time_s(name, depth_km, tuning.TYPICAL_DISTANCE_DEG) - p_s) for name in ("pP", "sP")
+    )
     return pp_s, sp_s
 
 
@@ -130,22 +132,27 @@ def linked(track: Track) -> np.ndarray:
     already; a weak one needs a recent such neighbour. A strong maximum that recurs in a separate window
     counts anywhere, which lets a second branch appear late.
     """
-    times_s, z, window_s = track.source_times_s, track.significance, track.window_s
-    slack_km = 15.0 + 0.7 * float(np.linalg.norm(track.blur_km, axis=0).max())
+    times_s, window_s = track.source_times_s, track.window_s
+    strong = track.significance >= tuning.STRONG_Z
+    significant = track.significance >= tuning.WEAK_Z
+    slack_km = tuning.LINK_SLACK_KM + tuning.LINK_SLACK_BLURS * float(
+        np.linalg.norm(track.blur_km, axis=0).max()
+    )
     apart_s = np.abs(times_s[:, None] - times_s)
     apart_km = np.hypot(*(track.points_km[:, None] - track.points_km).T)
     # Overlapping windows may be dominated by bursts up to a window apart.
-    reach = apart_km <= slack_km + 4.0 * (np.minimum(apart_s, 2 * window_s + 20.0) + window_s / 2)
-    strong = z >= _STRONG_Z
-    recurs = reach & (apart_s >= window_s) & (apart_s <= 3 * window_s) & strong
-    keep = strong & recurs.any(axis=1)
-    keep |= (
-        (z >= _WEAK_Z)
-        & (np.abs(times_s) <= window_s)
-        & (np.hypot(*track.points_km.T) <= slack_km + 2.0 * window_s)
-    )
-    support = reach & (strong[:, None] | (apart_s <= 2 * window_s + 10.0))
-    for index in np.flatnonzero((z >= _WEAK_Z) & ~keep):
+    travel_s = np.minimum(apart_s, 2 * window_s + tuning.LINK_LONGEST_S) + window_s / 2
+    in_reach = apart_km <= slack_km + tuning.LINK_SPEED_KM_S * travel_s
+
+    separate = (apart_s >= window_s) & (apart_s <= tuning.RECURRENCE_WINDOWS * window_s)
+    recurs = strong & (in_reach & separate & strong).any(axis=1)
+    at_start = np.abs(times_s) <= window_s
+    at_epicentre = np.hypot(*track.points_km.T) <= slack_km + tuning.START_SPEED_KM_S * window_s
+    keep = recurs | (significant & at_start & at_epicentre)
+
+    recent = apart_s <= 2 * window_s + tuning.LINK_RECENT_S
+    support = in_reach & (strong[:, None] | recent)
+    for index in np.flatnonzero(significant & ~keep):
         keep[index] = (support[index, :index] & keep[:index]).any()
     return keep & (track.times_s > -window_s / 2)
 
@@ -155,7 +162,7 @@ def radiating(
     times_s: np.ndarray,
     amplitude: np.ndarray,
     window_s: float,
-    level: float = END_LEVEL,
+    level: float,
     coherence: np.ndarray | None = None,
 ) -> np.ndarray:
     """Mask of the windows in which the source radiates, as opposed to coda and depth phases.
@@ -168,44 +175,65 @@ def radiating(
     source has already lasted too long to be small. A deep source that pauses before pP has ended.
     """
     assert event.depth_km is not None
-    pp_s, sp_s = depth_phase_delays_s(event.depth_km)
-    expected_s = 1.5 * typical_duration_s(event.magnitude) + sp_s
-    levels = level * np.interp(times_s, [expected_s, 1.3 * expected_s], [1.0, _LATE_END_FACTOR])
-    levels[times_s > _SMALL_SOURCE_S] = level
-    levels *= np.interp(times_s / typical_duration_s(event.magnitude), [0.4, 0.55], [_EARLY_END_FACTOR, 1.0])
-    clarities = np.zeros(len(times_s)) if coherence is None else coherence
-    sizes = amplitude / (amplitude.max(initial=0.0) or 1.0)
-    counted: list[int] = []
-    pending: list[int] = []
-    # Sums over the counted and the pending windows; `usual` and `clear` follow from the counted ones.
-    energy = loudness = clarity = usual = clear = balance = last_s = 0.0
+    pp_s, _ = depth_phase_delays_s(event.depth_km)
     deep = event.depth_km >= DEEP_KM
-    for index, (time_s, size, least, coherent) in enumerate(
-        np.stack([times_s, sizes, levels, clarities], 1).tolist()
-    ):
+    sizes = amplitude / (amplitude.max(initial=0.0) or 1.0)
+    levels = _end_levels(event, times_s, level)
+    coherences = np.zeros(len(times_s)) if coherence is None else coherence
+    counted: list[int] = []
+    pending: list[int] = []  # above the level, but the lull before them is not yet made up
+    power_sum = squared_power_sum = coherence_sum = 0.0  # over the counted and the pending windows
+    usual_size = source_coherence = last_s = 0.0  # of the counted windows
+    balance = 0.0
+    rows = np.stack([times_s, sizes, levels, coherences], axis=1).tolist()
+    for index, (time_s, size, end_level, window_coherence) in enumerate(rows):
         if time_s > last_s + longest_lull_s(last_s):
             break
-        if deep and counted and time_s + window_s / 2 > pp_s > last_s + 0.75 * window_s:
+        paused_before_pp = pp_s > last_s + tuning.DEEP_PAUSE_WINDOWS * window_s
+        if deep and counted and paused_before_pp and time_s + window_s / 2 > pp_s:
             break
-        surplus = size / usual - least * (0.5 if coherent > clear else 1.0) if counted else float(size > 1e-6)
-        balance += max(surplus, -_DEEPEST_SHORTFALL)
+        if window_coherence > source_coherence:
+            end_level *= tuning.COHERENT_LEVEL_FACTOR
+        # The first window with any amplitude always counts.
+        surplus = size / usual_size - end_level if counted else float(size > 1e-6)
+        balance += max(surplus, -tuning.DEEPEST_SHORTFALL)
         if surplus > 0:
             pending.append(index)
-            energy, loudness, clarity = energy + size**2, loudness + size**4, clarity + coherent
+            power_sum += size**2
+            squared_power_sum += size**4
+            coherence_sum += window_coherence
         if balance > 0:
             counted += pending
-            usual, clear = (loudness / energy) ** 0.5, _AS_COHERENT * clarity / len(counted)
-            pending, balance, last_s = [], 0.0, time_s
+            pending = []
+            usual_size = (squared_power_sum / power_sum) ** 0.5
+            source_coherence = tuning.SOURCE_COHERENCE_SHARE * coherence_sum / len(counted)
+            balance = 0.0
+            last_s = time_s
     active = np.zeros(len(times_s), bool)
     active[counted] = True
     return active
 
 
+def _end_levels(event: Event, times_s: np.ndarray, level: float) -> np.ndarray:
+    """`level` at each time, adjusted for the duration that the magnitude suggests."""
+    assert event.depth_km is not None
+    _, sp_s = depth_phase_delays_s(event.depth_km)
+    typical_s = typical_duration_s(event.magnitude)
+    overdue_s = tuning.OVERDUE_DURATIONS * typical_s + sp_s
+    levels = level * np.interp(
+        times_s, [overdue_s, tuning.OVERDUE_RAMP * overdue_s], [1.0, tuning.OVERDUE_LEVEL_FACTOR]
+    )
+    levels[times_s > tuning.SMALL_SOURCE_S] = level
+    return levels * np.interp(
+        times_s / typical_s, tuning.EARLY_RAMP_DURATIONS, [tuning.EARLY_LEVEL_FACTOR, 1.0]
+    )
+
+
 def quiet_span_s(elapsed_s: float, window_s: float) -> float:
     """How much quiet must have been recorded before a rupture that ran for `elapsed_s` is called over."""
-    return max(20.0, 1.5 * window_s, 0.3 * elapsed_s)
+    return max(tuning.QUIET_S, tuning.QUIET_WINDOWS * window_s, tuning.QUIET_SHARE * elapsed_s)
 
 
 def longest_lull_s(elapsed_s: float) -> float:
     """How long after `elapsed_s` a new subevent can still revive the rupture."""
-    return 90.0 + 0.5 * elapsed_s
+    return tuning.LONGEST_LULL_S + tuning.LONGEST_LULL_SHARE * elapsed_s

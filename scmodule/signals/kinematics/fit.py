@@ -8,22 +8,11 @@ import numpy as np
 from scmodule.earth.geodesy import from_local_km, wrap_deg
 from scmodule.earth.scaling import typical_length_km
 from scmodule.model import Branch, Event, Quantity, Rupture, TrackPoint
-from scmodule.signals.backprojection.track import FAINT_LEVEL, Track, linked, quiet_span_s
-from scmodule.signals.kinematics import objections as doubts
+from scmodule.signals.backprojection.track import Track, linked, quiet_span_s
+from scmodule.signals.kinematics import objections, tuning
 from scmodule.signals.kinematics.arms import Arm
 from scmodule.signals.kinematics.intervals import azimuth_interval, interval
 from scmodule.signals.kinematics.outline import Outline, Reading, outline
-
-_STRICT = Reading(level=0.6, proof=1.3)
-_LENIENT = Reading(level=FAINT_LEVEL)
-_LEAST_COVERAGE, _FULL_COVERAGE = 0.5, 0.8
-_SMALL_MAGNITUDE = 7.0
-_DENSE_STATIONS = 60
-_LONGEST_UNSEEN_KM = 350.0
-_BILATERAL_AGREEMENT = 0.7
-_WIDEST_FAULT_KM = 200.0
-_SIDEWAYS_SHARE = 0.5  # of the radiators' scatter: how far off its final line a running front may be
-_LEAST_WIDTH_KM = 20.0  # of the band of radiators that gives the area
 
 
 @dataclass(frozen=True)
@@ -49,37 +38,48 @@ def fit_rupture(
     what resampling cannot see, which are set so that the intervals hold in the blind trial.
     """
     track, usable = tracks[0], linked(tracks[0])
-    best = outline(event, track, usable, Reading())
+    best = outline(event, track, usable, Reading.usual())
     if best is None:
         return Rupture("unresolved", reason="no coherent P wave stands out from chance"), ()
-    strict, lenient = (outline(event, track, usable, reading) or best for reading in (_STRICT, _LENIENT))
+    strict = outline(event, track, usable, Reading.strict()) or best
+    lenient = outline(event, track, usable, Reading.lenient()) or best
     readings = zip(tracks[1:], Reading.range(len(tracks) - 1), strict=True)
     samples = [s for version, reading in readings if (s := outline(event, version, usable, reading))]
     last_s = max(best.seen_until_s, support.strong_until_s)
-    running = bool(last_s + 0.5 * quiet_span_s(last_s, track.window_s) > support.recorded_until_s)
+    running = bool(
+        last_s + tuning.ENDED_QUIET_SHARE * quiet_span_s(last_s, track.window_s) > support.recorded_until_s
+    )
     # Lower bounds must not rest on what may be coda, and a small earthquake's late drift is nothing else.
-    small = _is_small(event) and best.duration_s < doubts.BRIEF_S
+    small = _is_small(event) and best.duration_s < tuning.BRIEF_S
     if running or (small and best.main.resolved and not strict.main.resolved):
         best = strict
 
-    sigma_s = float(np.hypot(0.25 * track.window_s + 2.0, 0.06 * best.duration_s))
+    sigma_s = float(
+        np.hypot(
+            tuning.DURATION_SIGMA_WINDOWS * track.window_s + tuning.DURATION_SIGMA_S,
+            tuning.DURATION_SIGMA_SHARE * best.duration_s,
+        )
+    )
     duration = interval(best.duration_s, [sample.duration_s for sample in samples], sigma_s)
     rupture = Rupture("unresolved", duration_s=duration, may_be_running=running)
     agreement = len(_matching(best.main, samples)) / max(len(samples), 1)
     # A rupture that leaves the epicentre may also leave the arrays' sight, so "stationary" needs more.
-    if support.coverage < (_LEAST_COVERAGE if doubts.is_clear(best) or running else _FULL_COVERAGE):
+    if support.coverage < (
+        tuning.LEAST_COVERAGE if objections.is_clear(best) or running else tuning.FULL_COVERAGE
+    ):
         reason = f"the arrays locate only {support.coverage:.0%} of the strong shaking"
         rupture = replace(rupture, duration_s=None, reason=reason)
-    elif not doubts.is_clear(best):
+    elif not objections.is_clear(best):
         rupture = _compact(event, rupture, best, [] if small else samples)
-    elif doubt := (
-        doubts.implausible(event, best)
-        or doubts.echo(event, best, strict)
-        or doubts.uncertain(track, best, support.stations, agreement)
-        or (running and doubts.unsettled(_branch(track, best, best.main, samples, running).azimuth_deg))
+    elif objection := (
+        objections.implausible(event, best)
+        or objections.scattered_waves(event, best, strict)
+        or objections.uncertain(track, best, support.stations, agreement)
+        or (running and objections.unsettled(_branch(track, best, best.main, samples, running).azimuth_deg))
     ):
         rupture = replace(
-            rupture, reason=f"maxima lie up to {best.main.reach_km:.0f} km from the epicentre, but {doubt}"
+            rupture,
+            reason=f"maxima lie up to {best.main.reach_km:.0f} km from the epicentre, but {objection}",
         )
     else:
         rupture = _with_room_to_run(_extended(rupture, track, best, samples), track, best, lenient, support)
@@ -99,23 +99,25 @@ def track_points(event: Event, track: Track, mask: np.ndarray) -> tuple[TrackPoi
 
 def _compact(event: Event, rupture: Rupture, best: Outline, samples: list[Outline]) -> Rupture:
     """Nothing moved far enough to see. That is a finding only for a short source that has ended."""
-    moving = sum(doubts.is_clear(s) and not doubts.implausible(event, s) for s in samples) / max(
-        len(samples), 1
-    )
+    moving = [s for s in samples if objections.is_clear(s) and not objections.implausible(event, s)]
+    moving_share = len(moving) / max(len(samples), 1)
     if rupture.may_be_running:
         reason = "no extent is resolved, and the source may still be radiating"
-    elif best.duration_s > doubts.BRIEF_S:
+    elif best.duration_s > tuning.BRIEF_S:
         reason = (
             f"the source lasts {best.duration_s:.0f} s, but these arrays see no front leave the epicentre"
         )
-    elif moving > 0.25:
-        reason = f"the image shows no extent, but {moving:.0%} of its resampled versions do"
+    elif moving_share > tuning.MOST_MOVING_SHARE:
+        reason = f"the image shows no extent, but {moving_share:.0%} of its resampled versions do"
     else:
         # Two unseen branches could hide twice as much, if magnitude and duration leave room for them.
         seen_km = best.main.reach_km + best.other.reach_km
-        room_km = min(1.5 * typical_length_km(event.magnitude), 6.5 * best.duration_s)
+        room_km = min(
+            tuning.STATIONARY_ROOM_LENGTHS * typical_length_km(event.magnitude),
+            tuning.STATIONARY_ROOM_KM_S * best.duration_s,
+        )
         bound_km = max(best.main.least_km, seen_km, min(2.0 * best.main.least_km + seen_km, room_km))
-        at_most_km = bound_km * (1.0 if _is_small(event) else 1.5)
+        at_most_km = bound_km * (1.0 if _is_small(event) else tuning.STATIONARY_HIGH_FACTOR)
         reason = f"no extent above {bound_km:.0f} km, which is what these data resolve"
         return replace(
             rupture, character="stationary", length_km=Quantity(bound_km, 0.0, at_most_km), reason=reason
@@ -126,22 +128,24 @@ def _compact(event: Event, rupture: Rupture, best: Outline, samples: list[Outlin
 def _extended(rupture: Rupture, track: Track, best: Outline, samples: list[Outline]) -> Rupture:
     branches = [_branch(track, best, best.main, samples, rupture.may_be_running)]
     two_sided = float(np.mean([s.bilateral for s in samples]))
-    if best.bilateral and two_sided >= _BILATERAL_AGREEMENT and _matching(best.other, samples):
+    if best.bilateral and two_sided >= tuning.BILATERAL_AGREEMENT and _matching(best.other, samples):
         branches.append(_branch(track, best, best.other, samples, rupture.may_be_running))
-    notes = ["depth phases hide the later part, so the length is a lower bound"] * best.masked
-    if len(branches) == 1 and two_sided > 0.2:
+    notes = []
+    if best.masked:
+        notes.append("depth phases hide the later part, so the length is a lower bound")
+    if len(branches) == 1 and two_sided > tuning.BILATERAL_HINT:
         notes.append("there are signs of a second branch in the opposite direction")
     lengths_km = np.array(
         [sum(b.length_km.value for b in branches), *(_length_km(track, s) for s in samples)]
     )
-    areas_km2 = lengths_km * [max(s.width_km, _LEAST_WIDTH_KM) for s in (best, *samples)]
+    areas_km2 = lengths_km * [max(s.width_km, tuning.LEAST_WIDTH_KM) for s in (best, *samples)]
     return replace(
         rupture,
         character="bilateral" if len(branches) == 2 else "unilateral",
         length_km=interval(lengths_km[0], lengths_km, _length_sigma_km(track, best.main)),
         azimuth_deg=branches[0].azimuth_deg,
         speed_km_s=branches[0].speed_km_s,
-        area_km2=interval(areas_km2[0], areas_km2, 0.35 * areas_km2[0]),
+        area_km2=interval(areas_km2[0], areas_km2, tuning.AREA_SIGMA_SHARE * areas_km2[0]),
         reason="; ".join(notes) or None,
         branches=tuple(branches),
     )
@@ -155,15 +159,21 @@ def _with_room_to_run(
     assert length and duration and area
     unseen_km = [
         length.high - length.value,
-        min(_unseen_share(rupture, support) * length.value, _LONGEST_UNSEEN_KM),
-        2.5 * best.main.least_km,
+        min(_unseen_share(rupture, support) * length.value, tuning.LONGEST_UNSEEN_KM),
+        tuning.UNSEEN_EXTENTS * best.main.least_km,
     ]
     longest_km = max(length.value + float(np.linalg.norm(unseen_km)), _length_km(track, lenient))
     latest_s = max(duration.high, lenient.duration_s)
     if best.masked:
         longest_km = max(longest_km, best.main.speed_km_s * latest_s * len(rupture.branches))
-    if support.coverage < _FULL_COVERAGE and support.strong_until_s > 1.2 * best.seen_until_s + 60.0:
-        longest_km = max(longest_km, 1.2 * length.value * support.strong_until_s / best.seen_until_s)
+    shaking_goes_on = (
+        support.strong_until_s > tuning.LOST_TRACK_FACTOR * best.seen_until_s + tuning.LOST_TRACK_S
+    )
+    if support.coverage < tuning.FULL_COVERAGE and shaking_goes_on:
+        longest_km = max(
+            longest_km,
+            tuning.LOST_TRACK_SPEED_FACTOR * length.value * support.strong_until_s / best.seen_until_s,
+        )
         latest_s = max(latest_s, support.strong_until_s)
         lost = "the track is lost while strong shaking goes on, so length and duration are lower bounds"
         reason = "; ".join(filter(None, [reason, lost]))
@@ -171,7 +181,12 @@ def _with_room_to_run(
         rupture,
         length_km=replace(length, high=longest_km),
         # High frequencies come from a narrow band of a fault that may be as wide as a megathrust.
-        area_km2=replace(area, high=max(area.high, longest_km * min(0.4 * length.value, _WIDEST_FAULT_KM))),
+        area_km2=replace(
+            area,
+            high=max(
+                area.high, longest_km * min(tuning.WIDEST_ASPECT * length.value, tuning.WIDEST_FAULT_KM)
+            ),
+        ),
         duration_s=replace(duration, high=latest_s),
         reason=reason,
     )
@@ -179,17 +194,23 @@ def _with_room_to_run(
 
 def _unseen_share(rupture: Rupture, support: Support) -> float:
     """Of the length. A sparse network rarely finds a second branch."""
-    return 0.6 if rupture.character == "unilateral" and support.stations < _DENSE_STATIONS else 0.35
+    if rupture.character == "unilateral" and support.stations < tuning.DENSE_STATIONS:
+        return tuning.SPARSE_UNSEEN_SHARE
+    return tuning.UNSEEN_SHARE
 
 
 def _is_small(event: Event) -> bool:
-    return event.magnitude is not None and event.magnitude < _SMALL_MAGNITUDE
+    return event.magnitude is not None and event.magnitude < tuning.SMALL_MAGNITUDE
 
 
 def _matching(arm: Arm, samples: list[Outline]) -> list[Arm]:
     """From each resample that has one, the resolved arm that points the same way."""
     alike = (
-        [a for a in (s.main, s.other) if a.resolved and abs(wrap_deg(a.azimuth_deg - arm.azimuth_deg)) < 45]
+        [
+            a
+            for a in (s.main, s.other)
+            if a.resolved and abs(wrap_deg(a.azimuth_deg - arm.azimuth_deg)) < tuning.SAME_DIRECTION_DEG
+        ]
         for s in samples
     )
     return [arms[0] for arms in alike if arms]
@@ -197,9 +218,13 @@ def _matching(arm: Arm, samples: list[Outline]) -> list[Arm]:
 
 def _branch(track: Track, best: Outline, arm: Arm, outlines: list[Outline], running: bool) -> Branch:
     samples = _matching(arm, outlines)
-    blur_km = track.half_width_km(arm.direction[::-1] * [1.0, -1.0])
-    sideways_km = np.linalg.norm([13.0, 0.15 * blur_km, running * _SIDEWAYS_SHARE * best.width_km])
-    sigma_deg = float(np.hypot(4.0, np.degrees(sideways_km / arm.reach_km)))
+    east, north = arm.direction
+    blur_km = track.half_width_km(np.array([north, -east]))  # across the arm
+    unsettled_km = tuning.RUNNING_SIDEWAYS_SHARE * best.width_km if running else 0.0
+    sideways_km = np.linalg.norm(
+        [tuning.SIDEWAYS_SIGMA_KM, tuning.SIDEWAYS_SIGMA_BLURS * blur_km, unsettled_km]
+    )
+    sigma_deg = float(np.hypot(tuning.AZIMUTH_SIGMA_DEG, np.degrees(sideways_km / arm.reach_km)))
     sigma_km = _length_sigma_km(track, arm)
     sigma_km_s = arm.speed_km_s * sigma_km / arm.reach_km
     speed = interval(arm.speed_km_s, [a.speed_km_s for a in samples], sigma_km_s)
@@ -207,7 +232,7 @@ def _branch(track: Track, best: Outline, arm: Arm, outlines: list[Outline], runn
         interval(arm.length_km(track.window_s), [a.length_km(track.window_s) for a in samples], sigma_km),
         azimuth_interval(arm.azimuth_deg, [a.azimuth_deg for a in samples], sigma_deg),
         # Radiation lags behind the front, which makes it look slow.
-        replace(speed, high=speed.high + 0.08 * arm.speed_km_s),
+        replace(speed, high=speed.high + tuning.SPEED_LAG_SHARE * arm.speed_km_s),
     )
 
 
@@ -219,5 +244,11 @@ def _length_km(track: Track, measured: Outline) -> float:
 def _length_sigma_km(track: Track, arm: Arm) -> float:
     """What resampling cannot see: structure along the paths, and where in its window a tip radiates."""
     return float(
-        np.linalg.norm([0.08 * arm.reach_km, 0.3 * arm.least_km, 0.15 * arm.speed_km_s * track.window_s])
+        np.linalg.norm(
+            [
+                tuning.LENGTH_SIGMA_SHARE * arm.reach_km,
+                tuning.LENGTH_SIGMA_EXTENTS * arm.least_km,
+                tuning.LENGTH_SIGMA_WINDOWS * arm.speed_km_s * track.window_s,
+            ]
+        )
     )
