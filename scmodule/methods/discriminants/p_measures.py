@@ -80,16 +80,8 @@ def duration_amplitude_magnitude(
     area_m_s = step_s * np.maximum(
         displacement_m.clip(min=0).sum(axis=1), -displacement_m.clip(max=0).sum(axis=1)
     )
-    moment_nm = (
-        8
-        * np.pi
-        * tuning.MWP_DENSITY_KG_M3
-        * tuning.MWP_SPEED_M_S**3
-        * distance_deg
-        * 1e3
-        * KM_PER_DEG
-        * area_m_s
-    )
+    scale = 8 * np.pi * tuning.MWP_DENSITY_KG_M3 * tuning.MWP_SPEED_M_S**3
+    moment_nm = scale * distance_deg * 1e3 * KM_PER_DEG * area_m_s
     magnitude = moment_magnitude(np.maximum(moment_nm, 1.0))
     if depth_km <= tuning.DISTANCE_TERM_DEEPEST_KM:
         magnitude -= np.polyval(tuning.DISTANCE_TERM, distance_deg)

@@ -1,9 +1,7 @@
 """The numbers of the single-station measures.
 
-Unless a section says otherwise they are part of the definitions of Lomax's Early-est, so the published
-thresholds hold only with these values. A comment says what its number is for. Unless it names a source, the
-value is empirical, and is checked by the synthetic trials. Read each as `tuning.NAME` when it is needed, so
-that a benchmark can vary it.
+T0, T50Ex, Td and Mwpd follow the definitions of Lomax's Early-est, whose thresholds the levels use, so these
+are not free to tune. Read each as `tuning.NAME` when it is needed, so that a benchmark can vary it.
 """
 
 # --- T0 ---
@@ -37,7 +35,7 @@ LONG_SOURCE_RAMP_S = 20.0  # ...over this time...
 LONG_SOURCE_SLOPE = 0.45  # ...to this share of the excess...
 LONG_SOURCE_MAGNITUDE = 7.2  # ...over this magnitude
 
-# --- Radiated energy, which is not from Early-est ---
+# --- Radiated energy ---
 ENERGY_BAND_HZ = (1 / 70, 2.0)  # as in Newman and Okal (1998)
 S_TO_P_ENERGY = 15.6  # as in Boatwright and Choy (1986)
 ENERGY_LEAD_S = 7.0  # the window opens this long before predicted P...

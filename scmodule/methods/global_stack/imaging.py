@@ -111,7 +111,7 @@ def _rival_km(maps: Stack, track: Track, end_s: float) -> float:
         & (rival.amplitude >= tuning.RIVAL_AMPLITUDE * track.amplitude)
         & behind[path]
     )
-    clear &= np.abs(nodes[path]) <= track_tuning.FASTEST_KM_S * (rival.source_times_s + BAND.window_s / 4)
+    clear &= np.abs(nodes[path]) <= track_tuning.FASTEST_KM_S * (rival.source_times_s + rival.core_s)
     # Later phases stack here and there too, but leave no trail from the epicentre.
     clear = trail_of(clear, maps.times_s >= BAND.window_s / 2, gap_cost=tuning.RIVAL_GAP_COST)
     return float(np.abs(nodes[path])[clear].max(initial=0.0))

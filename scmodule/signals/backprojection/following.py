@@ -51,7 +51,7 @@ class Followed:
 
 def during(track: Track, end_s: float) -> np.ndarray:
     """Mask of the windows that radiation until `end_s` fills to a good part."""
-    return (track.times_s >= 0) & (track.times_s <= end_s + track.window_s / 4)
+    return (track.times_s >= 0) & (track.times_s <= end_s + track.core_s)
 
 
 def heading_of(places: np.ndarray, amplitude: np.ndarray) -> complex:
@@ -85,7 +85,9 @@ def likely_ends(track: Track, shaking: Shaking, clear: np.ndarray, depth_km: flo
         clear &= track.times_s + track.window_s / 2 < pp_s
     trail = trail_of(clear, track.times_s >= shaking.early_s, gap_cost=tuning.RUNNING_GAP_COST)
     runs = advances & trail & (distance_km > tuning.RUNNING_LEAST_KM_S * track.times_s)
-    running_s = float(track.times_s[runs].max()) + track.window_s / 6 if runs.any() else 0.0
+    running_s = (
+        float(track.times_s[runs].max()) + track.window_s / tuning.RUNNING_END_DIVISOR if runs.any() else 0.0
+    )
     return Ends(
         earliest_s=max(
             tuning.EARLIEST_SHAKING_SHARE * shaking.early_s, tuning.EARLIEST_RUNNING_SHARE * running_s

@@ -61,6 +61,11 @@ class Track:
     def source_times_s(self) -> np.ndarray:
         return self.times_s - self.lags_s
 
+    @property
+    def core_s(self) -> float:
+        """How far from its centre radiation may lie and still fill a good part of a window."""
+        return tuning.CORE_WINDOWS * self.window_s
+
     def radiating(self, event: Event, usable: np.ndarray, level: float) -> np.ndarray:
         """Mask of the `usable` windows in which the source radiates; see `radiating`."""
         active = radiating(event, self.times_s, self.amplitude * usable, self.window_s, level, self.coherence)

@@ -20,6 +20,7 @@ SIGNIFICANT_STATIONS = 12  # fewer can be put in phase anywhere, so their window
 SIGNIFICANT_STATION_SHARE = 0.7  # ...unless they are this share of a small network
 
 # --- Maxima ---
+CORE_WINDOWS = 0.25  # radiation this near a window's centre fills a good part of it
 WIDEST_BLUR_KM = 400.0  # stations in a line would give an endless beam
 CONTEST_LOG_SEMBLANCE = 0.03  # peaks this close are summed again with every sample...
 CONTEST_Z = 3.4  # ...if they are significant enough to enter a track
@@ -77,6 +78,7 @@ PATH_COST_PER_KM = 0.005  # in log semblance of windows that overlap sixfold: ke
 PATH_START_COST_FACTOR = 10.0  # times that cost, for a path that starts away from the epicentre
 RUNNING_LEAST_AMPLITUDE = 0.15  # of the peak: a fainter window does not prolong the rupture
 RUNNING_GAP_COST = 1.5  # clear windows that it takes to make up for an unclear one
+RUNNING_END_DIVISOR = 6  # the front ends a window over this after the last centre at which it advanced
 RUNNING_LEAST_KM_S = 1.4  # a slower drift is taken for coda
 EARLIEST_SHAKING_SHARE = 0.95  # the earliest end is this share of the envelope's knee...
 EARLIEST_RUNNING_SHARE = 0.85  # ...or of the time for which a front is seen to run

@@ -73,7 +73,7 @@ def find_arms(
     times_s = np.clip(track.source_times_s[active], track.window_s / 2, max(duration_s, track.window_s / 2))
     places = track.places_km[active]
     # Maxima that no front can have reached are the first motion, blurred.
-    elapsed_s = np.maximum(track.source_times_s[active], 0.0) + track.window_s / 4
+    elapsed_s = np.maximum(track.source_times_s[active], 0.0) + track.core_s
     places[np.abs(places) > track_tuning.FASTEST_KM_S * elapsed_s] = 0.0
     strongest = _Radiators(places, times_s, track.amplitude[active], np.flatnonzero(active))
     main = _arm(track, strongest, depth_phase_offset_km)
@@ -147,7 +147,7 @@ def _with_rivals(track: Track, active: np.ndarray, duration_s: float) -> _Radiat
         strength = np.concatenate([strength, loudness * certainty])
         points_km = np.concatenate([points_km, rivals.points_km])
     keep = active[windows]
-    times_s = np.minimum(track.times_s[windows] - lags_s, duration_s + track.window_s / 4)
+    times_s = np.minimum(track.times_s[windows] - lags_s, duration_s + track.core_s)
     return _Radiators(points_km @ AS_COMPLEX, times_s, strength, windows).where(keep)
 
 
@@ -175,7 +175,7 @@ def _front(track: Track, peaks: _Radiators, like: Arm, least_evidence: float) ->
     evidence = np.zeros((len(velocities), len(track.times_s)))
     np.maximum.at(evidence, (np.arange(len(velocities))[:, None], windows), hits)
     # Every window in which the front is clear of the epicentre, and yet unseen, counts against it.
-    clear = np.abs(velocities) * (track.times_s - track.window_s / 4) > like.least_km
+    clear = np.abs(velocities) * (track.times_s - track.core_s) > like.least_km
     running = np.cumsum(evidence - tuning.FRONT_MISS_COST * clear, axis=1) * track.step_s / track.window_s
     trial, last = np.unravel_index(running.argmax(), running.shape)
     found = (hits[trial] > tuning.FRONT_LEAST_SIGHTING) & (windows <= last)

@@ -74,7 +74,7 @@ def _measure(track: Track, end_s: float, prolonged_s: float) -> _Version:
     lag_s = float(np.median(track.lags_s[active][-tuning.FOLLOWED_END_MAPS :]))
     duration_s = max(end_s - lag_s - prolonged_s, tuning.LEAST_DURATION_SHARE * end_s, 1.0)
     # The first and last windows hold radiation in one half only.
-    margin_s = min(track.window_s / 4, duration_s / 2)
+    margin_s = min(track.core_s, duration_s / 2)
     times_s = np.clip(times_s, margin_s, duration_s - margin_s)
     main = _arm(places, times_s, heading)
     behind = (places * np.conj(heading)).real < -tuning.FOLLOWED_BEHIND_COSINE * np.abs(places)

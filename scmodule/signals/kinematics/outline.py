@@ -89,7 +89,7 @@ def outline(event: Event, track: Track, usable: np.ndarray, reading: Reading) ->
     # A window still reaches the level when only its first part holds the rupture.
     end_s = seen_s[-1] + track.step_s / 2 - (0.5 - reading.level**2) * track.window_s
     pp_s, sp_s = depth_phase_delays_s(event.depth_km)
-    past_pp = seen_s[-1] + track.window_s / 4 > pp_s
+    past_pp = seen_s[-1] + track.core_s > pp_s
     prolonged_s = reading.depth_phase_share * sp_s if past_pp else 0.0
     duration_s = float(max(end_s - last_lag_s - prolonged_s, tuning.LEAST_DURATION_SHARE * end_s, 1.0))
 
