@@ -52,14 +52,14 @@ def locate_termination(
     chosen = [fast[row] for row in thin([o.channel for o in fast], _MOST_STATIONS, 0.5, merit)]
     picker = settings.methods.termination_picker
     picks = p_end.pick_ends(chosen, event.depth_km, picker, 1.3 * settings.imaging.max_duration_s)
-    fit = picks.objection == ""
+    fit = picks.objection == p_end.FIT
     details = {
         "picker": picker,
         "stations": int(fit.sum()),
         "left_out": {o.channel.id: str(why) for o, why in zip(chosen, picks.objection, strict=True) if why},
     }
     if fit.sum() < _LEAST_STATIONS:
-        running = (picks.objection == "too short").sum() > fit.sum()
+        running = (picks.objection == p_end.TOO_SHORT).sum() > fit.sum()
         reason = f"the end of P is clear at {fit.sum()} stations, and {_LEAST_STATIONS} are needed"
         return replace(unresolved(reason, may_be_running=bool(running)), details=details)
 
