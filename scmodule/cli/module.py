@@ -90,28 +90,29 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     from scmodule.formats.results.result_xml import result_xml
     from scmodule.messaging.scml import with_result
     from scmodule.model.wording import headline
-    from scmodule.service.analyst import Analyst
+    from scmodule.pipeline.chain import Chain
     from scmodule.service.cluster import Cluster
     from scmodule.service.journal import JOURNAL_FILE
-    from scmodule.service.one_event import analyse_inputs, complete, named_event
+    from scmodule.service.one_event import analyse_inputs, named_event, write_folder
 
     event, document = named_event(options.ep, options.event, options.event_id)
-    analyst = Analyst(settings)
+    chain = Chain(settings)
     with Cluster(settings.scheduler) as cluster:
-        answer = complete(analyst, analyse_inputs(settings, analyst, event, map_arrays=cluster.map))
-    scml = None if document is None else with_result(document, answer.result, settings.output)
+        state = analyse_inputs(chain, event, map_arrays=cluster.map)
+    result = chain.message(state)
+    scml = None if document is None else with_result(document, result, settings.output)
     try:
-        sys.stdout.buffer.write(scml or result_xml(answer.result))
+        sys.stdout.buffer.write(scml or result_xml(result))
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         pass
     _close_standard_output()
-    logger.info("%s", headline(answer.result))
+    logger.info("%s", headline(result))
     folder = Path(settings.output.directory)
     if "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists():
         logger.info("%s belongs to the running module; give --output DIR for files and figures", folder)
         return 0
-    written = answer.write(folder, figures=settings.output.figures)
+    written = write_folder(folder, chain, state)
     logger.info("results are in %s", folder)
     return 0 if written else 1
 

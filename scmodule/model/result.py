@@ -1,13 +1,15 @@
 """One revision of all that the chain says of one event."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from scmodule.model.event import Event
+from scmodule.model.forecast import ForecastSummary
 from scmodule.model.images import Images
 from scmodule.model.methods import MethodResult, StationUse
+from scmodule.model.published import MadeFrom, Published, Refusal, decoded
 from scmodule.model.rupture import Rupture, TrackPoint
+from scmodule.model.source import SourceSummary
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,8 @@ class Result:
     """One revision of the answer for one event.
 
     `data_until_s` is the time of the latest sample used. `track` covers the rupture's duration only.
-    `source` and `tsunami` are the JSON summaries of the tsunami source and the forecast.
+    `source` and `tsunami` summarise the tsunami source and the forecast, and may be given as JSON values.
+    `made_from` is that of the rupture. A `kept` rupture is an earlier revision's, whose records are gone.
     """
 
     event: Event
@@ -27,9 +30,21 @@ class Result:
     track: tuple[TrackPoint, ...] = ()
     stations: tuple[StationUse, ...] = ()
     methods: Mapping[str, MethodResult] = field(default_factory=dict)
-    source: Mapping[str, Any] | None = None
-    tsunami: Mapping[str, Any] | None = None
+    source: SourceSummary | Refusal | None = None
+    tsunami: ForecastSummary | Refusal | None = None
     images: Images | None = field(default=None, compare=False, repr=False)
+    made_from: MadeFrom | None = None
+    kept: bool = False
+
+    def __post_init__(self) -> None:
+        for name, summary in (("source", SourceSummary), ("tsunami", ForecastSummary)):
+            if not isinstance(given := getattr(self, name), Published):
+                object.__setattr__(self, name, decoded(summary | Refusal, given))
+
+    @property
+    def of_rupture(self) -> "Result":
+        """Without what the later stages added."""
+        return replace(self, source=None, tsunami=None)
 
     @property
     def has_data(self) -> bool:

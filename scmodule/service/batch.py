@@ -14,9 +14,10 @@ from scmodule.formats.tables.table import csv_text
 from scmodule.formats.text import iso_time
 from scmodule.model import InputError, Result
 from scmodule.model.wording import headline
-from scmodule.service.analyst import Analyst
+from scmodule.pipeline.chain import Chain
+from scmodule.pipeline.state import Inputs
 from scmodule.service.cluster import Cluster
-from scmodule.service.one_event import complete
+from scmodule.service.one_event import write_folder
 
 _PATIENCE_S = 600.0
 _QUANTITIES = ("start_s", "duration_s", "length_km", "azimuth_deg", "speed_km_s", "area_km2")
@@ -39,14 +40,14 @@ class Outcome:
 
 def analyse_folders(folders: Sequence[Path], settings: Settings) -> list[Outcome]:
     """Write a result folder for each, and summary.csv. Workers need no shared disk."""
-    analyst, output = Analyst(settings), Path(settings.output.directory)
+    chain, output = Chain(settings), Path(settings.output.directory)
 
     def one(folder: Path, name: str) -> Outcome:
         try:
             event, records = read_event_folder(folder)
-            [result] = cluster.map(partial(analyst.rupture, event), [records], _PATIENCE_S)
-            answer = complete(analyst, result)
-            written = answer.write(output / name, figures=settings.output.figures)
+            inputs = Inputs(event)
+            [result] = cluster.map(partial(chain.rupture, inputs), [records], _PATIENCE_S)
+            written = write_folder(output / name, chain, chain.complete(inputs, result, records))
         except Exception as error:
             logger.error("%s: %s", folder, error, exc_info=not isinstance(error, InputError | OSError))
             return Outcome(name, None, 2 if isinstance(error, InputError) else 1, str(error))

@@ -17,7 +17,7 @@ from scmodule.kernels.vector_paths import vector_path
 from scmodule.messaging.scmaster import ScmasterLink
 from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.model import Channel, Event, InputError
-from scmodule.service.analyst import Analyst
+from scmodule.pipeline.chain import Chain
 from scmodule.service.cluster import Cluster
 from scmodule.service.links import client_keys
 from scmodule.service.stations import Stations
@@ -60,9 +60,8 @@ def check_installation(settings: Settings, epoch_s: float, event: Event | None) 
 
 
 def _configuration(settings: Settings) -> Verdicts:
-    analyst = Analyst(settings)
-    analyst.warm_up()
-    source, forecast = ("on" if on else "off" for on in (settings.source.enabled, analyst.forecasts))
+    Chain(settings).warm_up()
+    source, forecast = ("on" if on else "off" for on in (settings.source.enabled, settings.tsunami.gauges))
     yield True, f"from magnitude {settings.trigger.min_magnitude:g}; source {source}; forecast {forecast}"
 
 

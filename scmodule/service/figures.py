@@ -3,12 +3,14 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from scmodule.model import Result
-from scmodule.source.slip import Source
-from scmodule.tsunami.forecast import Forecast
+from scmodule.model.methods import MAPPING_METHOD
+from scmodule.pipeline.chain import Chain
+from scmodule.pipeline.state import State
 
 # Matplotlib's fonts and text layout are shared between threads.
 _DRAWING = threading.Lock()
@@ -26,39 +28,35 @@ def load_drawing_libraries() -> None:
 def write_figures(
     folder: Path,
     result: Result,
-    source: Source | None,
-    forecast: Forecast | None,
-    *,
-    figures: bool,
-    methods: bool = True,
-    give_way: Callable[[], None] = lambda: None,
+    chain: Chain,
+    state: State,
+    drawn: State | None = None,
+    pause: Callable[[], None] = lambda: None,
 ) -> bool:
-    """Write what is given, and say whether all went well. One file that fails does not cost the others.
+    """Write what differs from the state already `drawn`, and say whether all went well.
 
-    Without `figures`, only source.json and the forecast are written. `give_way` is called between files.
+    One file that fails does not cost the others. Without `output.figures`, only the stages' data are
+    written. `pause` is called between files.
     """
-    from scmodule.formats.results.forecast import write_forecast
-    from scmodule.formats.slip.folder import write_source
-
+    figures = chain.settings.output.figures
     steps: dict[str, Callable[[], object]] = {}
     if figures:
-        from scmodule.formats.results.report import write_report
-        from scmodule.plots.methods import draw_method
         from scmodule.plots.summary import draw_summary
 
         steps["summary.png"] = partial(draw_summary, result, folder / "summary.png")
-        for name, method in result.methods.items():
-            if methods and name != "multi_array" and method.figure_data:
-                steps[f"{name}.png"] = partial(draw_method, name, result, folder / f"{name}.png")
-    if source:
-        steps["source"] = partial(write_source, folder / "source", source, exports=figures)
-    if forecast:
-        steps["tsunami"] = partial(write_forecast, folder / "tsunami", forecast)
+        if drawn is None or state.rupture is not drawn.rupture:
+            steps |= _method_figures(folder, result)
+    for stage in chain.stages:
+        part, old = stage.part(state), stage.part(drawn) if drawn else None
+        if part and (old is None or old.partial or old.identity != part.identity):
+            steps[stage.name] = partial(stage.write, folder, part.value, figures=figures)
     if figures:
+        from scmodule.formats.results.report import write_report
+
         steps["report.html"] = partial(write_report, result, folder)
     written = True
     for name, step in steps.items():
-        give_way()
+        pause()
         try:
             with _DRAWING:
                 step()
@@ -66,3 +64,25 @@ def write_figures(
             logger.error("cannot write %s: %s", folder / name, error, exc_info=not isinstance(error, OSError))
             written = False
     return written
+
+
+def remove_stale_figures(folder: Path, result: Result, chain: Chain) -> None:
+    """A source or figure of an earlier revision must not pass for one of this."""
+    for stage in chain.stages:
+        stage.remove_stale(folder, result)
+    with suppress(OSError):
+        for figure in folder.glob("[a-z]*.png"):
+            if figure.stem != "summary" and not (result.has_data and figure.stem in result.methods):
+                figure.unlink()
+        if not (result.has_data and MAPPING_METHOD in result.methods):
+            (folder / "images.npz").unlink(missing_ok=True)
+
+
+def _method_figures(folder: Path, result: Result) -> dict[str, Callable[[], object]]:
+    from scmodule.plots.methods import draw_method
+
+    return {
+        f"{name}.png": partial(draw_method, name, result, folder / f"{name}.png")
+        for name, method in result.methods.items()
+        if method.figure_data
+    }

@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -13,17 +13,21 @@ from typing import Any
 
 from scmodule.model import InputError
 
-FORMAT = 1
+FORMAT = 2
 JOURNAL_FILE = "journal.sqlite"
 BACKLOG = 200
 
-_TABLES = f"""
-BEGIN;
+_EVENTS = """
 CREATE TABLE events (
-    id TEXT PRIMARY KEY, notice TEXT NOT NULL, offsets BLOB, running INTEGER NOT NULL,
+    id TEXT PRIMARY KEY, notice TEXT NOT NULL, running INTEGER NOT NULL,
     longest INTEGER NOT NULL, samples INTEGER NOT NULL, late_epochs_s TEXT NOT NULL, due_epoch_s REAL,
     result BLOB);
 CREATE INDEX events_due ON events (due_epoch_s);
+CREATE TABLE evidence (event_id TEXT, kind TEXT, body BLOB NOT NULL, PRIMARY KEY (event_id, kind));
+"""
+_TABLES = f"""
+BEGIN;
+{_EVENTS}
 CREATE TABLE revisions (
     event_id TEXT, number INTEGER, epoch_s REAL NOT NULL, headline TEXT NOT NULL,
     PRIMARY KEY (event_id, number));
@@ -32,6 +36,21 @@ CREATE TABLE outbox (
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+# Format 1 had a column for GNSS offsets, where there is now a table for every kind of evidence.
+_FROM_FORMAT_1 = f"""
+BEGIN;
+DROP INDEX events_due;
+ALTER TABLE events RENAME TO old_events;
+{_EVENTS}
+INSERT INTO events SELECT id, notice, running, longest, samples, late_epochs_s, due_epoch_s, result
+    FROM old_events ORDER BY rowid;
+INSERT INTO evidence SELECT id, 'offsets', offsets FROM old_events WHERE offsets IS NOT NULL;
+DROP TABLE old_events;
+PRAGMA user_version = 2;
+COMMIT;
+"""
+# What brings a journal of each earlier format to the next. Format 0 is an empty file.
+_UPGRADES = {0: _TABLES, 1: _FROM_FORMAT_1}
 
 logger = logging.getLogger(__name__)
 
@@ -47,7 +66,6 @@ class EventRow:
 
     id: str
     notice: str
-    offsets: bytes | None
     running: bool
     longest: bool
     samples: int
@@ -56,7 +74,7 @@ class EventRow:
 
 
 @dataclass(frozen=True)
-class Letter:
+class Outgoing:
     """One message for one bus."""
 
     event_id: str
@@ -81,9 +99,18 @@ class Journal:
         except sqlite3.DatabaseError as error:
             raise InputError(f"{path}: not a journal ({error}); move it away to start afresh") from None
 
-    def save(self, row: EventRow) -> None:
-        keeping_result = "(?, ?, ?, ?, ?, ?, ?, ?, (SELECT result FROM events WHERE id = ?))"
-        self._write((f"INSERT OR REPLACE INTO events VALUES {keeping_result}", (*astuple(row), row.id)))
+    def save(self, row: EventRow, evidence: Mapping[str, bytes] | None = None) -> None:
+        """`evidence`, by kind, replaces all that the event had."""
+        statements = [_saving(row)]
+        if evidence is not None:
+            statements.append(("DELETE FROM evidence WHERE event_id = ?", (row.id,)))
+            statements += [
+                ("INSERT INTO evidence VALUES (?, ?, ?)", (row.id, *each)) for each in evidence.items()
+            ]
+        self._write(*statements)
+
+    def evidence(self, event_id: str) -> dict[str, bytes]:
+        return dict(self._read("SELECT kind, body FROM evidence WHERE event_id = ?", event_id))
 
     def event(self, event_id: str) -> EventRow | None:
         return next(iter(self._events("WHERE id = ?", event_id)), None)
@@ -102,7 +129,7 @@ class Journal:
         return zlib.decompress(rows[0][0]).decode() if rows else None
 
     def add_revision(
-        self, event_id: str, number: int, headline: str, result: str, letters: Sequence[Letter]
+        self, row: EventRow, number: int, headline: str, result: str, messages: Sequence[Outgoing]
     ) -> None:
         """The number is spent and the messages are owed in one transaction, before anything is sent.
 
@@ -110,21 +137,22 @@ class Journal:
         """
         superseded = "DELETE FROM outbox WHERE event_id = ? AND bus = ? AND bus_group = ?"
         self._write(
-            ("INSERT INTO revisions VALUES (?, ?, ?, ?)", (event_id, number, time.time(), headline)),
-            ("UPDATE events SET result = ? WHERE id = ?", (zlib.compress(result.encode(), 1), event_id)),
-            *((superseded, astuple(letter)[:3]) for letter in letters if self.owed(letter.bus) > BACKLOG),
-            *map(_posting, letters),
+            _saving(row),
+            ("INSERT INTO revisions VALUES (?, ?, ?, ?)", (row.id, number, time.time(), headline)),
+            ("UPDATE events SET result = ? WHERE id = ?", (zlib.compress(result.encode(), 1), row.id)),
+            *((superseded, astuple(message)[:3]) for message in messages if self.owed(message.bus) > BACKLOG),
+            *map(_posting, messages),
         )
 
-    def post(self, letter: Letter) -> None:
-        self._write(_posting(letter))
+    def post(self, message: Outgoing) -> None:
+        self._write(_posting(message))
 
-    def next_letter(self, bus: str) -> tuple[int, Letter] | None:
+    def next_outgoing(self, bus: str) -> tuple[int, Outgoing] | None:
         rows = self._read("SELECT * FROM outbox WHERE bus = ? ORDER BY id LIMIT 1", bus)
-        return (rows[0][0], Letter(*rows[0][1:])) if rows else None
+        return (rows[0][0], Outgoing(*rows[0][1:])) if rows else None
 
-    def delivered(self, letter_id: int) -> None:
-        self._write(("DELETE FROM outbox WHERE id = ?", (letter_id,)))
+    def delivered(self, message_id: int) -> None:
+        self._write(("DELETE FROM outbox WHERE id = ?", (message_id,)))
 
     def owed(self, bus: str) -> int:
         return int(self._read("SELECT count(*) FROM outbox WHERE bus = ?", bus)[0][0])
@@ -140,7 +168,8 @@ class Journal:
     def forget(self, event_id: str) -> None:
         """Drop all but the notice and the last revision number, which must never be used again."""
         self._write(
-            ("UPDATE events SET result = NULL, offsets = NULL WHERE id = ?", (event_id,)),
+            ("UPDATE events SET result = NULL WHERE id = ?", (event_id,)),
+            ("DELETE FROM evidence WHERE event_id = ?", (event_id,)),
             (
                 "DELETE FROM revisions WHERE event_id = ? AND number < ?",
                 (event_id, self.last_revision(event_id)),
@@ -182,8 +211,9 @@ class Journal:
                 disk = sqlite3.connect(f"{self._path.resolve().as_uri()}?mode=ro", uri=True)
             if disk:
                 with closing(disk):
-                    if disk.execute("PRAGMA user_version").fetchone()[0] == FORMAT:
+                    if 0 < _format(disk) <= FORMAT:
                         disk.backup(self._database)
+                        _upgrade(self._database)
 
 
 def _open(path: Path | None) -> sqlite3.Connection:
@@ -192,10 +222,8 @@ def _open(path: Path | None) -> sqlite3.Connection:
     database = sqlite3.connect(path or ":memory:", timeout=2, check_same_thread=False)
     try:
         database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        if version == 0:
-            database.executescript(_TABLES)
-        elif version != FORMAT:
+        _upgrade(database)
+        if (version := _format(database)) != FORMAT:
             raise InputError(
                 f"{path}: the journal has format {version}, but this version reads format {FORMAT}"
             )
@@ -203,6 +231,15 @@ def _open(path: Path | None) -> sqlite3.Connection:
         database.close()
         raise
     return database
+
+
+def _format(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _upgrade(database: sqlite3.Connection) -> None:
+    while script := _UPGRADES.get(_format(database)):
+        database.executescript(script)
 
 
 def _transact(database: sqlite3.Connection, statements: Iterable[Statement]) -> list[Any]:
@@ -214,10 +251,15 @@ def _merge(memory: sqlite3.Connection, disk: sqlite3.Connection) -> None:
     """Lay the memory's rows over the disk's, which may hold events that could not be read at the time."""
     with disk:
         disk.execute("DELETE FROM outbox")
-        for table in ("events", "revisions", "outbox"):
+        for table in ("events", "evidence", "revisions", "outbox"):
             for row in memory.execute(f"SELECT * FROM {table}"):
                 disk.execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 
 
-def _posting(letter: Letter) -> Statement:
-    return "INSERT INTO outbox VALUES (NULL, ?, ?, ?, ?)", astuple(letter)
+def _saving(row: EventRow) -> Statement:
+    keeping_result = "(?, ?, ?, ?, ?, ?, ?, (SELECT result FROM events WHERE id = ?))"
+    return f"INSERT OR REPLACE INTO events VALUES {keeping_result}", (*astuple(row), row.id)
+
+
+def _posting(message: Outgoing) -> Statement:
+    return "INSERT INTO outbox VALUES (NULL, ?, ?, ?, ?)", astuple(message)

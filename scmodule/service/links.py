@@ -4,24 +4,27 @@ from pathlib import Path
 
 from scmodule.config.service import ConnectionSettings
 from scmodule.messaging.curve import ClientKeys
-from scmodule.messaging.message import GNSS, REQUEST, Link
+from scmodule.messaging.message import REQUEST, Link
 from scmodule.messaging.zmq_bus import EmbeddedLink
 from scmodule.model import InputError
-from scmodule.service.post import EMBEDDED, SCMASTER
+from scmodule.service.intake.evidence import KIND_OF_GROUP
+from scmodule.service.outbox import EMBEDDED, SCMASTER
 
 
 def open_links(settings: ConnectionSettings) -> dict[str, Link]:
     """Beside scmaster, an embedded bus brings no origins: a drill on it must not reach SeisComP."""
     keys = client_keys(settings)
     if settings.server.startswith("zmq://"):
-        return {EMBEDDED: EmbeddedLink(settings.server, [*settings.subscriptions, GNSS, REQUEST], keys)}
+        return {
+            EMBEDDED: EmbeddedLink(settings.server, [*settings.subscriptions, *KIND_OF_GROUP, REQUEST], keys)
+        }
     from scmodule.messaging.scmaster import ScmasterLink
 
     links: dict[str, Link] = {
         SCMASTER: ScmasterLink(settings.server, settings.username, settings.subscriptions, settings.timeout_s)
     }
     if settings.second_bus:
-        links[EMBEDDED] = EmbeddedLink(settings.second_bus, [GNSS, REQUEST], keys)
+        links[EMBEDDED] = EmbeddedLink(settings.second_bus, [*KIND_OF_GROUP, REQUEST], keys)
     return links
 
 

@@ -1,37 +1,32 @@
 """The running module: puts the parts together, keeps time for them, and reports its health."""
 
 import gc
-import json
 import logging
 import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from scmodule import __version__
-from scmodule.config.atomic import write_atomically
 from scmodule.config.settings import Settings
-from scmodule.formats.text import iso_time, without_password
 from scmodule.model import InputError
-from scmodule.service.analyst import Analyst
+from scmodule.pipeline.chain import Chain
 from scmodule.service.cluster import Cluster
-from scmodule.service.desk import Desk
-from scmodule.service.editor import Editor
 from scmodule.service.figures import load_drawing_libraries
+from scmodule.service.health import Health, report_health
+from scmodule.service.intake.listener import Listener
 from scmodule.service.journal import JOURNAL_FILE, Journal
-from scmodule.service.lanes import RightOfWay
 from scmodule.service.links import open_links
-from scmodule.service.listener import Listener
 from scmodule.service.memory import release_memory, share_one_heap
-from scmodule.service.post import SCMASTER, Post
-from scmodule.service.runner import Runner
+from scmodule.service.outbox import SCMASTER, Outbox
+from scmodule.service.result_files import ResultFiles
+from scmodule.service.scheduling.passes import Passes
+from scmodule.service.scheduling.scheduler import Scheduler
+from scmodule.service.scheduling.workers import CorePriority
 from scmodule.service.stations import Stations
-
-STATUS_FORMAT = 1
 
 _TICK_S = 0.05
 _CATCH_UP_S = 60.0
@@ -63,29 +58,23 @@ class Module:
         self._stopping = False
         self._failure: Exception | None = None
         self._links = {} if mode.offline else open_links(settings.connection)
-        self._analyst = Analyst(settings)
+        self._chain = Chain(settings)
         self._stations = Stations(settings.inputs)
         # A test's revisions were never sent, so they must not count as done in a later, real run.
         self._journal = Journal(None if mode.test else self._output / JOURNAL_FILE)
         self._cluster = Cluster(settings.scheduler)
-        right_of_way = RightOfWay()
-        self._post = Post(settings, self._journal, {} if mode.test else self._links)
-        self._editor = Editor(settings, self._analyst, self._post, right_of_way)
-        self._runner = Runner(
-            settings,
-            self._analyst,
-            self._editor,
-            self._stations,
-            self._cluster,
-            right_of_way,
-            playback=mode.playback,
+        priority = CorePriority()
+        self._outbox = Outbox(settings, self._journal, {} if mode.test else self._links)
+        self._files = ResultFiles(self._chain, priority)
+        self._passes = Passes(self._chain, self._stations, self._cluster, priority, playback=mode.playback)
+        self._scheduler = Scheduler(
+            self._chain, self._journal, self._outbox, self._passes, self._files, priority
         )
-        self._desk = Desk(settings, self._journal, self._runner, self._editor)
         self._listener = Listener(
             settings.inputs,
             self._journal,
-            self._desk,
-            self._post,
+            self._scheduler,
+            self._outbox,
             seiscomp=SCMASTER in self._links,
             playback=mode.playback,
         )
@@ -102,7 +91,7 @@ class Module:
         # Figures hold the interpreter for long stretches; this lets the analysis take it back sooner.
         sys.setswitchinterval(0.001)
         self._report("starting")
-        self._analyst.warm_up()
+        self._chain.warm_up()
         if self._settings.output.figures:
             load_drawing_libraries()
         # The libraries' objects stay for good, so no collection need look at them again.
@@ -113,7 +102,7 @@ class Module:
             self._sleep(0 if self._stations.channels else self._settings.output.heartbeat_s)
         logger.info("scrupture %s is ready, with %d channels", __version__, len(self._stations.channels))
         if not self._stopping:
-            self._desk.resume_due()
+            self._scheduler.resume_due()
             for link in self._links.values():
                 self._in_background(link.listen, self._listener.on_messages, self._listener.on_join)
             self._in_background(self._keep_inventory_fresh)
@@ -129,24 +118,25 @@ class Module:
                 raise self._failure
             now = time.monotonic()
             if now >= resume_at:
-                self._desk.resume_due()
+                self._scheduler.resume_due()
                 resume_at = now + 0.5
             self._listener.advance()
-            self._desk.advance()
-            self._desk.put_away()
-            state = ("working" if self._desk.queue or self._post.owed else "idle", self._connected)
+            self._scheduler.start_passes()
+            self._scheduler.close_finished()
+            has_work = self._scheduler.queue or self._outbox.owed or not self._scheduler.inbox.is_empty
+            state = ("working" if has_work else "idle", self._connected)
             if state != reported or now >= report_at:
                 self._report(state[0])
                 reported, report_at = state, now + self._settings.output.heartbeat_s
-            time.sleep(_TICK_S)
+            self._scheduler.inbox.serve(_TICK_S)
 
     def _finish(self) -> None:
         """Let last messages and files go out. What is left is in the journal for the next start."""
         deadline = time.monotonic() + _FINISH_S
         while time.monotonic() < deadline and (
-            self._desk.put_away() or (self._post.owed and self._connected)
+            self._scheduler.close_finished() or (self._outbox.owed and self._connected)
         ):
-            time.sleep(_TICK_S)
+            self._scheduler.inbox.serve(_TICK_S)
         self._journal.return_to_disk()
         self._report("stopped")
         for link in self._links.values():
@@ -168,9 +158,9 @@ class Module:
                 self._listener.catch_up()
                 catch_up_at = time.monotonic() + _CATCH_UP_S
             self._journal.return_to_disk()
-            self._desk.prune()
-            if self._desk.queue or published != self._post.published:
-                published = self._post.published
+            self._scheduler.inbox.call(self._scheduler.prune)
+            if self._scheduler.queue or published != self._outbox.published:
+                published = self._outbox.published
                 release_memory()
             time.sleep(self._settings.output.heartbeat_s)
 
@@ -194,25 +184,17 @@ class Module:
 
     def _report(self, state: str) -> None:
         no_cluster = "the cluster is gone" if self._settings.scheduler and not self._cluster.workers else None
-        problems = [self._journal.problem, self._editor.problem, self._listener.problem, no_cluster]
-        status: dict[str, Any] = {
-            "format": STATUS_FORMAT,
-            "version": __version__,
-            "time": iso_time(time.time()),
-            "interval_s": self._settings.output.heartbeat_s,
-            "state": state,
-            "connected": self._connected,
-            "playback": self._mode.playback,
-            "queue": self._desk.queue,
-            "outbox": self._post.owed,
-            "published": self._post.published,
-            "channels": len(self._stations.channels),
-            "data_latency_s": self._runner.latency_s,
-            "problems": [
-                without_password(problem) for problem in (*problems, *self._stations.problems[:5]) if problem
-            ],
-        }
-        for link in () if self._mode.test else self._links.values():
-            link.report(status)
-        with suppress(OSError):
-            write_atomically(self._output / "status.json", json.dumps(status, indent=1) + "\n")
+        problems = [self._journal.problem, self._files.problem, self._listener.problem, no_cluster]
+        health = Health(
+            interval_s=self._settings.output.heartbeat_s,
+            state=state,
+            connected=self._connected,
+            playback=self._mode.playback,
+            queue=self._scheduler.queue,
+            outbox=self._outbox.owed,
+            published=self._outbox.published,
+            channels=len(self._stations.channels),
+            data_latency_s=self._passes.latency_s,
+            problems=[problem for problem in (*problems, *self._stations.problems[:5]) if problem],
+        )
+        report_health(health, () if self._mode.test else self._links.values(), self._output)

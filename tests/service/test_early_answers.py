@@ -12,8 +12,8 @@ from scmodule.formats.events.reading import read_event
 from scmodule.formats.records import mseed
 from scmodule.formats.results.result_xml import parse_result
 from scmodule.scenario.playback.player import Playback
-from scmodule.service import pace
-from scmodule.service.pace import PlaybackPace, Progress
+from scmodule.service.scheduling import pace
+from scmodule.service.scheduling.pace import PlaybackPace, Progress
 from tests.service.harness import ModuleProcess, assert_same_answer, command, free_port, write_small_event
 
 LATENCY_S = 10

@@ -9,8 +9,8 @@ import pytest
 from scmodule.formats.results.folder import folder_name, read_result
 from scmodule.messaging.zmq_broker import Broker
 from scmodule.model import InputError
-from scmodule.service.journal import BACKLOG, EventRow, Journal, Letter
-from scmodule.service.lanes import Lanes, RightOfWay
+from scmodule.service.journal import BACKLOG, EventRow, Journal, Outgoing
+from scmodule.service.scheduling.workers import CorePriority, RankedWorkers
 from tests.service.harness import PATIENCE_S, Centre, wait_for
 
 KILL = """
@@ -18,7 +18,7 @@ import os, signal, scmodule.service.module
 from scmodule import pipeline
 from scmodule.formats.result_xml import parse_result
 from scmodule.messaging.zmq_bus import EmbeddedLink
-from scmodule.service import editor
+from scmodule.service import result_files
 from scmodule.service.journal import Journal
 def kill_at(owner, name, when=lambda *_: True, after=False):
     original = getattr(owner, name)
@@ -35,8 +35,8 @@ STAGES = {
     "analysis": "kill_at(pipeline, 'analyse')",
     "final journalled": f"kill_at(EmbeddedLink, 'deliver', {IS_FINAL})",
     "final sent": f"kill_at(EmbeddedLink, 'deliver', {IS_FINAL}, after=True)",
-    "result files": "kill_at(editor, 'write_result', lambda folder, result: result.final)",
-    "figures": "kill_at(editor, 'write_figures', lambda folder, result, *_: result.final)",
+    "result files": "kill_at(result_files, 'write_result', lambda folder, result: result.final)",
+    "figures": "kill_at(result_files, 'write_figures', lambda folder, result, *_: result.final)",
 }
 
 
@@ -129,12 +129,12 @@ def test_an_unwritable_folder_does_not_stop_the_message(small, centre, start, tm
 def test_a_full_disk_does_not_stop_the_message(small, centre, start):
     full_after_start = """
 import resource
-from scmodule.service.desk import Desk
-consider = Desk.consider
+from scmodule.service.scheduling.scheduler import Scheduler
+consider = Scheduler.consider
 def fill_disk(*arguments, **options):
     resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
     return consider(*arguments, **options)
-Desk.consider = fill_disk
+Scheduler.consider = fill_disk
 """
     module = start("-H", centre.url, *small.files, preamble=full_after_start)
     for name in ("first", "second"):
@@ -143,12 +143,12 @@ Desk.consider = fill_disk
     assert not [path for path in module.output.glob("*/**/*") if path.is_file()]
 
 
-def test_a_journal_that_fills_up_keeps_its_numbers_and_letters(tmp_path):
+def test_a_journal_that_fills_up_keeps_its_numbers_and_messages(tmp_path):
     journal = Journal(path := tmp_path / "journal.sqlite")
-    journal.save(EventRow("ev", "{}", None, True, False, 0, "[]", 0.0))
-    journal.add_revision("ev", 1, "", "one", [Letter("ev", "bus", "G", b"1")])
+    journal.save(row := EventRow("ev", "{}", True, False, 0, "[]", 0.0))
+    journal.add_revision(row, 1, "", "one", [Outgoing("ev", "bus", "G", b"1")])
     journal._database.execute("PRAGMA max_page_count = 1")
-    journal.add_revision("ev", 2, "", "two", [Letter("ev", "bus", "G", bytes(100_000))])
+    journal.add_revision(row, 2, "", "two", [Outgoing("ev", "bus", "G", bytes(100_000))])
     assert "full" in journal.problem
     journal.return_to_disk()
     assert journal.problem is None
@@ -161,10 +161,16 @@ def test_a_bus_that_stays_down_is_owed_the_latest_of_every_event():
     journal = Journal(None)
     for name in ("a", "b"):
         for number in range(1, 2 * BACKLOG):
-            journal.add_revision(name, number, "", "", [Letter(name, "bus", "G", f"{name}{number}".encode())])
+            journal.add_revision(
+                EventRow(name, "{}", True, False, 0, "[]", 0.0),
+                number,
+                "",
+                "",
+                [Outgoing(name, "bus", "G", f"{name}{number}".encode())],
+            )
     assert journal.owed("bus") <= BACKLOG + 2
     owed = set()
-    while waiting := journal.next_letter("bus"):
+    while waiting := journal.next_outgoing("bus"):
         owed.add(waiting[1].body.decode())
         journal.delivered(waiting[0])
     assert {f"a{2 * BACKLOG - 1}", f"b{2 * BACKLOG - 1}"} <= owed
@@ -172,18 +178,18 @@ def test_a_bus_that_stays_down_is_owed_the_latest_of_every_event():
 
 def test_a_journal_of_another_format_is_refused(tmp_path):
     with closing(sqlite3.connect(path := tmp_path / "journal.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
-    with pytest.raises(InputError, match="has format 2"):
+        database.execute("PRAGMA user_version = 99")
+    with pytest.raises(InputError, match="has format 99"):
         Journal(path)
     path.write_text("something else" * 100)
     with pytest.raises(InputError, match="not a journal"):
         Journal(path)
 
 
-def test_a_larger_event_starts_though_every_lane_is_taken():
-    lanes, release, started = Lanes("test", 2), threading.Event(), []
+def test_a_larger_event_starts_though_every_worker_is_taken():
+    workers, release, started = RankedWorkers("test", 2), threading.Event(), []
     for name, rank in (("a", 6), ("b", 6), ("c", 5.6), ("d", 5.9), ("great", 9)):
-        lanes.submit(name, rank, lambda name=name: (started.append(name), release.wait()))
+        workers.submit(name, rank, lambda name=name: (started.append(name), release.wait()))
     wait_for(lambda: len(started) == 3)
     assert sorted(started) == ["a", "b", "great"]
     release.set()
@@ -191,9 +197,9 @@ def test_a_larger_event_starts_though_every_lane_is_taken():
 
 
 def test_a_smaller_event_pauses_while_a_larger_one_computes():
-    right_of_way, passed = RightOfWay(), threading.Event()
-    with right_of_way.computing(9):
-        threading.Thread(target=lambda: (right_of_way.give_way(6), passed.set())).start()
+    priority, passed = CorePriority(), threading.Event()
+    with priority.computing(9):
+        threading.Thread(target=lambda: (priority.yield_to_higher(6), passed.set())).start()
         assert not passed.wait(0.1)
     assert passed.wait(PATIENCE_S)
 

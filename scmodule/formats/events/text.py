@@ -6,6 +6,7 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
+from scmodule.earth.moments import moment_magnitude
 from scmodule.formats.events.hypocentre import checked, tensor_mechanism
 from scmodule.formats.tables.cells import cell_number
 from scmodule.formats.tables.table import LATITUDE, LENGTH_KM, LONGITUDE, Column, parse_table
@@ -13,6 +14,7 @@ from scmodule.formats.text import parse_time
 from scmodule.formats.xml import finite
 from scmodule.model import Event, InputError
 
+_NM_PER_DYNE_CM = 1e-7
 _COLUMNS = (
     Column("time", ("origin time", "datetime", "date time"), "text", units={"utc": 1}),
     Column("date", kind="text", required=False),
@@ -138,7 +140,7 @@ def _cmt_event(head: re.Match[str], body: str) -> Event:
         raise InputError("is a CMTSOLUTION whose hypocentre or moment tensor is incomplete")
     latitude, longitude, depth_km, *tensor = numbers
     moment_dyne_cm = math.hypot(*tensor, *tensor[3:]) / math.sqrt(2)
-    magnitude = round((math.log10(moment_dyne_cm) - 16.1) / 1.5, 2)
+    magnitude = round(moment_magnitude(moment_dyne_cm * _NM_PER_DYNE_CM), 2)
     identifier, region = fields.get("event name") or time_id(time), head[12].strip() or None
     mechanism = tensor_mechanism(tensor)
     return checked(

@@ -8,32 +8,32 @@ from scmodule.messaging.message import Message
 from scmodule.messaging.notifiers import decode_notifiers
 from scmodule.messaging.scml import notifier_message
 from scmodule.model import Event, InputError, Mechanism
-from scmodule.service import catalogue as catalogue_module
-from scmodule.service.catalogue import Catalogue
-from scmodule.service.notice import Notice, has_changed
+from scmodule.service.intake import assembly as assembly_module
+from scmodule.service.intake.assembly import EventAssembly
+from scmodule.service.intake.notice import Notice, has_changed
 from tests.service.stand_ins import event, magnitude, origin
 
 HERE = Event("", datetime(2020, 1, 1, tzinfo=UTC), -4.0, 101.0, 25.0)
 THERE = replace(HERE, latitude=-4.5)
 
 
-def tell(catalogue, *notifiers):
+def tell(assembly, *notifiers):
     for notifier in decode_notifiers(Message("EVENT", notifier_message(*notifiers))):
-        catalogue.hear(notifier)
-    return catalogue.changes()
+        assembly.hear(notifier)
+    return assembly.changes()
 
 
-def told(catalogue, *notifiers):
-    return [(n.event.id, n.event.latitude, n.event.magnitude) for n in tell(catalogue, *notifiers).notices]
+def told(assembly, *notifiers):
+    return [(n.event.id, n.event.latitude, n.event.magnitude) for n in tell(assembly, *notifiers).notices]
 
 
 @pytest.fixture
 def following():
-    catalogue = Catalogue(bare_origins=False)
-    assert told(catalogue, origin("o1", HERE), magnitude("m1", "o1", 7.0), magnitude("mb", "o1", 6.0)) == []
-    assert told(catalogue, event("ev", "o1", operation="add")) == [("ev", -4.0, None)]
-    assert told(catalogue, event("ev", "o1", "m1")) == [("ev", -4.0, 7.0)]
-    return catalogue
+    assembly = EventAssembly(bare_origins=False)
+    assert told(assembly, origin("o1", HERE), magnitude("m1", "o1", 7.0), magnitude("mb", "o1", 6.0)) == []
+    assert told(assembly, event("ev", "o1", operation="add")) == [("ev", -4.0, None)]
+    assert told(assembly, event("ev", "o1", "m1")) == [("ev", -4.0, 7.0)]
+    return assembly
 
 
 def test_only_the_preferred_magnitude_counts_when_updated_in_place(following):
@@ -59,15 +59,15 @@ def test_withdrawal_and_return(following, how):
 
 
 def test_an_update_as_the_first_thing_seen_is_looked_up():
-    catalogue = Catalogue(bare_origins=False)
-    assert tell(catalogue, magnitude("m", "o", 8.0, "update"), event("ev", "o", "m")).unknown == ["ev"]
-    catalogue.adopt(replace(HERE, id="ev", origin_id="o", magnitude=7.0), looked_up=True)
-    assert [(n.event.latitude, n.event.magnitude) for n in catalogue.changes().notices] == [(-4.0, 8.0)]
+    assembly = EventAssembly(bare_origins=False)
+    assert tell(assembly, magnitude("m", "o", 8.0, "update"), event("ev", "o", "m")).unknown == ["ev"]
+    assembly.adopt(replace(HERE, id="ev", origin_id="o", magnitude=7.0), looked_up=True)
+    assert [(n.event.latitude, n.event.magnitude) for n in assembly.changes().notices] == [(-4.0, 8.0)]
 
 
 def test_after_a_restart_a_magnitude_is_still_followed(following):
     [notice] = tell(following, event("ev", "o1", "m1")).notices
-    restarted = Catalogue(bare_origins=False)
+    restarted = EventAssembly(bare_origins=False)
     restarted.remember(Notice.from_json(notice.to_json()))
     assert told(restarted, magnitude("m1", "o1", 8.1, "update")) == [("ev", -4.0, 8.1)]
 
@@ -78,21 +78,21 @@ def test_a_comment_marks_an_exercise(following, parent):
 
 
 def test_bare_origins_stand_for_themselves_until_an_event_claims_them(monkeypatch):
-    monkeypatch.setattr(catalogue_module, "_CLAIM_S", -1)
-    catalogue = Catalogue(bare_origins=True)
+    monkeypatch.setattr(assembly_module, "_CLAIM_S", -1)
+    assembly = EventAssembly(bare_origins=True)
     sizes = magnitude("a", "o1", 7.4, type="Ms"), magnitude("b", "o1", 7.2, type="Mw")
-    assert told(catalogue, origin("o1", HERE), *sizes) == [("o1", -4.0, 7.2)]
-    assert told(catalogue, origin("o2", THERE), magnitude("c", "o2", 7.6)) == [("o1", -4.5, 7.6)]
-    changes = tell(catalogue, event("ev", "o2", "c"))
+    assert told(assembly, origin("o1", HERE), *sizes) == [("o1", -4.0, 7.2)]
+    assert told(assembly, origin("o2", THERE), magnitude("c", "o2", 7.6)) == [("o1", -4.5, 7.6)]
+    changes = tell(assembly, event("ev", "o2", "c"))
     assert [notice.event.id for notice in changes.notices] == ["ev"]
     assert changes.withdrawn == {"o1": "the origin was merged into the event ev"}
-    assert told(catalogue, origin("o3", HERE), magnitude("d", "o3", 7.7)) == []
+    assert told(assembly, origin("o3", HERE), magnitude("d", "o3", 7.7)) == []
 
 
 @pytest.mark.parametrize("public_id", ["", "x" * 256, "two\nlines"])
 def test_an_unreasonable_id_is_refused(public_id):
     with pytest.raises(InputError, match="an ID must have"):
-        tell(Catalogue(bare_origins=False), event(public_id, "o"))
+        tell(EventAssembly(bare_origins=False), event(public_id, "o"))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The way in: messages from the buses, and answers of the event service, become work at the desk."""
+"""The way in: messages from the buses, and answers of the event service, become work for the scheduler."""
 
 import logging
 import re
@@ -13,18 +13,18 @@ from lxml import etree
 
 from scmodule.config.service import InputSettings
 from scmodule.formats.events.xml import events_in, withdrawn_ids
-from scmodule.formats.gnss.message import OffsetsMessage, decode_offsets
 from scmodule.formats.results.result_xml import NAMESPACE
 from scmodule.formats.xml import local_name, parse_xml, text_at
-from scmodule.messaging.message import GNSS, REQUEST, Message
+from scmodule.messaging.message import REQUEST, Message
 from scmodule.messaging.notifiers import Notifier, decode_notifiers, notifiers_in, parse_message
 from scmodule.model import Event, InputError
-from scmodule.service.catalogue import Catalogue, Recent, is_ours
-from scmodule.service.desk import Desk
+from scmodule.service.intake.assembly import EventAssembly, Recent, is_ours
+from scmodule.service.intake.evidence import KIND_OF_GROUP, Evidence
+from scmodule.service.intake.notice import Notice
 from scmodule.service.journal import Journal
-from scmodule.service.lanes import Lanes
-from scmodule.service.notice import Notice
-from scmodule.service.post import Post
+from scmodule.service.outbox import Outbox
+from scmodule.service.scheduling.scheduler import Scheduler
+from scmodule.service.scheduling.workers import RankedWorkers
 from scmodule.waveforms.fdsn import query_event_xml
 
 MAX_EVENTS_IN_DOCUMENT = 1000
@@ -44,8 +44,8 @@ class Listener:
         self,
         settings: InputSettings,
         journal: Journal,
-        desk: Desk,
-        post: Post,
+        scheduler: Scheduler,
+        outbox: Outbox,
         *,
         seiscomp: bool,
         playback: bool,
@@ -53,33 +53,34 @@ class Listener:
         self.problem: str | None = None
         self._settings = settings
         self._journal = journal
-        self._desk = desk
-        self._post = post
+        self._scheduler = scheduler
+        self._outbox = outbox
+        self._hand_over = scheduler.inbox.call
         self._seiscomp = seiscomp
         self._playback = playback
         self._lock = threading.Lock()
-        self._catalogue = Catalogue(bare_origins=not seiscomp)
-        self._queries = Lanes("event query", 2)
+        self._assembly = EventAssembly(bare_origins=not seiscomp)
+        self._queries = RankedWorkers("event query", 2)
         # The events of which the bus has told us everything since we last joined it.
         self._followed: Recent[bool] = Recent(4 * _REMEMBERED_EVENTS)
         for row in reversed(journal.recent_events(_REMEMBERED_EVENTS)):
-            self._catalogue.remember(Notice.from_json(row.notice))
+            self._assembly.remember(Notice.from_json(row.notice))
 
     def on_messages(self, messages: Sequence[Message]) -> None:
         """Only the net effect of a batch counts, so a replay does not take an event through its past."""
         with self._lock:
             told: set[str] = set()
-            offsets: list[OffsetsMessage] = []
+            evidence: list[Evidence] = []
             for message in messages:
                 with _dropping(f"a message to {message.group!r:.40}"):
-                    if message.group == GNSS:
+                    if kind := KIND_OF_GROUP.get(message.group):
                         parse_message(message)  # for its limits
-                        offsets.append(decode_offsets(message.body))
+                        evidence.append(Evidence.decoded(kind, message.body))
                     else:
                         told |= self._take(message)
             self._act(told)
-            with _dropping("GNSS offsets"):
-                self._desk.add_offsets(offsets)
+            if evidence:
+                self._hand_over(self._scheduler.add_evidence, evidence)
 
     def on_join(self) -> None:
         with self._lock:
@@ -114,7 +115,7 @@ class Listener:
     def _hear(self, notifiers: list[Notifier]) -> None:
         for notifier in notifiers:
             with _dropping("a notifier"):
-                self._catalogue.hear(notifier)
+                self._assembly.hear(notifier)
 
     def _adopt(self, root: etree._Element) -> set[str]:
         if root.find(f".//{{{NAMESPACE}}}*") is not None:
@@ -126,30 +127,29 @@ class Listener:
         if len(events) + len(withdrawn) > MAX_EVENTS_IN_DOCUMENT:
             raise InputError(f"it holds more than {MAX_EVENTS_IN_DOCUMENT} events")
         for event_id in withdrawn:
-            self._catalogue.withdraw(event_id, _WITHDRAWN)
+            self._assembly.withdraw(event_id, _WITHDRAWN)
         for event in events:
-            self._catalogue.adopt(event)
+            self._assembly.adopt(event)
         return {event.id for event in events}
 
     def _answer(self, request: etree._Element) -> None:
         if local_name(request) != "latest":
             raise InputError('a request is <latest/> or <latest eventID="..."/>')
         if event_id := request.get("eventID"):
-            self._post.repeat(event_id)
+            self._hand_over(self._outbox.repeat, event_id)
         else:
             for row in reversed(self._journal.recent_events(_REPEATED_EVENTS)):
-                self._post.repeat(row.id)
+                self._hand_over(self._outbox.repeat, row.id)
 
     def _act(self, told: set[str] | None = None, *, from_bus: bool = True) -> None:
         """A finished event that is told again gets its result again or, in a playback, is done again."""
-        changes = self._catalogue.changes()
+        changes = self._assembly.changes()
         for event_id, reason in changes.withdrawn.items():
-            self._desk.withdraw(event_id, reason)
+            self._hand_over(self._scheduler.withdraw, event_id, reason)
         for notice in changes.notices:
             again = notice.event.id in (told or ())
-            with _dropping(notice.event.id):
-                if not self._desk.consider(notice, afresh=again and self._playback) and again:
-                    self._post.repeat(notice.event.id)
+            afresh = again and self._playback
+            self._hand_over(self._scheduler.consider, notice, told_again=again, afresh=afresh)
         if not from_bus:
             return
         for event_id in (*changes.withdrawn, *(notice.event.id for notice in changes.notices)):
@@ -167,7 +167,7 @@ class Listener:
         if (root := self._query(eventid=event_id)) is not None:
             with self._lock:
                 for event in _foreign_events(root)[:1]:
-                    self._catalogue.adopt(replace(event, id=event_id), looked_up=True)
+                    self._assembly.adopt(replace(event, id=event_id), looked_up=True)
                 self._act(from_bus=False)
 
     def _catch_up(self) -> None:
@@ -183,9 +183,9 @@ class Listener:
                 if event_id in self._followed:
                     continue
                 if event.id in withdrawn:
-                    self._catalogue.withdraw(event_id, _WITHDRAWN)
+                    self._assembly.withdraw(event_id, _WITHDRAWN)
                 else:
-                    self._catalogue.adopt(
+                    self._assembly.adopt(
                         replace(event, id=event_id), self._bus_id(preferred.get(event.id) or "")
                     )
             self._act(from_bus=False)

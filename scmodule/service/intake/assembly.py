@@ -12,7 +12,7 @@ from scmodule.formats.xml import number_at, text_at
 from scmodule.messaging.notifiers import Notifier
 from scmodule.messaging.scml import METHOD_ID
 from scmodule.model import Event, InputError, Mechanism
-from scmodule.service.notice import Notice, separation_km
+from scmodule.service.intake.notice import Notice, separation_km
 
 MAX_ID_CHARACTERS = 255
 
@@ -47,7 +47,7 @@ class _Magnitude:
 
 
 @dataclass(frozen=True)
-class _Story:
+class _Preferences:
     """An event's preferences, and the last whole `event`, which stands in for pieces never heard."""
 
     origin_id: str | None = None
@@ -69,12 +69,12 @@ class Changes:
     unknown: list[str] = field(default_factory=list)
 
 
-class Catalogue:
+class EventAssembly:
     """Feed it with `hear` and `adopt`, then take the net effect from `changes`. Not thread-safe."""
 
     def __init__(self, *, bare_origins: bool) -> None:
         self._bare_origins = bare_origins
-        self._stories: Recent[_Story] = Recent(_KEPT_EVENTS)
+        self._preferences: Recent[_Preferences] = Recent(_KEPT_EVENTS)
         self._origins: Recent[Event | None] = Recent(_KEPT_PIECES)  # None: one of our own
         self._magnitudes: Recent[_Magnitude] = Recent(_KEPT_PIECES)
         self._mechanisms: Recent[Mechanism | None] = Recent(_KEPT_EVENTS)
@@ -85,7 +85,7 @@ class Catalogue:
     def remember(self, notice: Notice) -> None:
         """Take what was known before a restart."""
         event = notice.event
-        self._stories[event.id] = _Story(
+        self._preferences[event.id] = _Preferences(
             magnitude_id=notice.magnitude_id, bare=notice.bare, withdrawn=notice.withdrawn, event=event
         )
         if notice.magnitude_id and event.magnitude is not None:
@@ -127,18 +127,18 @@ class Catalogue:
 
     def changes(self) -> Changes:
         self._adopt_unclaimed()
-        for event_id in self._touched & self._stories.keys() if self._bare_origins else ():
-            self._absorb_bare_origins(event_id, self._stories[event_id])
+        for event_id in self._touched & self._preferences.keys() if self._bare_origins else ():
+            self._absorb_bare_origins(event_id, self._preferences[event_id])
         changes = Changes()
-        for event_id in sorted(self._touched & self._stories.keys()):
-            story = self._stories[event_id]
-            if story.withdrawn:
-                changes.withdrawn[event_id] = story.withdrawn
+        for event_id in sorted(self._touched & self._preferences.keys()):
+            preferences = self._preferences[event_id]
+            if preferences.withdrawn:
+                changes.withdrawn[event_id] = preferences.withdrawn
                 continue
-            if event := self._assembled(event_id, story):
-                self._stories[event_id] = replace(story, event=event)
-                changes.notices.append(Notice(event, story.magnitude_id, story.bare))
-            if self._lacks_pieces(story):
+            if event := self._assembled(event_id, preferences):
+                self._preferences[event_id] = replace(preferences, event=event)
+                changes.notices.append(Notice(event, preferences.magnitude_id, preferences.bare))
+            if self._lacks_pieces(preferences):
                 changes.unknown.append(event_id)
         self._touched.clear()
         changes.notices.sort(key=lambda notice: -(notice.event.magnitude or 0))
@@ -181,38 +181,38 @@ class Catalogue:
     def _touch_users_of(self, public_id: str) -> None:
         self._touched.update(
             event_id
-            for event_id, story in self._stories.items()
-            if public_id in (story.origin_id, story.magnitude_id, story.mechanism_id)
+            for event_id, preferences in self._preferences.items()
+            if public_id in (preferences.origin_id, preferences.magnitude_id, preferences.mechanism_id)
         )
 
     def _amend(self, event_id: str, **fields: object) -> None:
-        self._stories[event_id] = replace(self._stories.get(event_id, _Story()), **fields)  # type: ignore[arg-type]
+        self._preferences[event_id] = replace(self._preferences.get(event_id, _Preferences()), **fields)  # type: ignore[arg-type]
         self._touched.add(event_id)
 
-    def _assembled(self, event_id: str, story: _Story) -> Event | None:
-        origin = self._origins.get(story.origin_id or "") or story.event
+    def _assembled(self, event_id: str, preferences: _Preferences) -> Event | None:
+        origin = self._origins.get(preferences.origin_id or "") or preferences.event
         if origin is None:
             return None
-        earlier = story.event or origin
-        magnitude = self._magnitudes.get(story.magnitude_id or "")
+        earlier = preferences.event or origin
+        magnitude = self._magnitudes.get(preferences.magnitude_id or "")
         return replace(
             origin,
             id=event_id,
             magnitude=magnitude.value if magnitude else earlier.magnitude,
             magnitude_type=magnitude.type if magnitude else earlier.magnitude_type,
-            mechanism=self._mechanisms.get(story.mechanism_id or "") or earlier.mechanism,
-            region=story.region or earlier.region,
-            exercise=story.exercise or origin.exercise or earlier.exercise,
+            mechanism=self._mechanisms.get(preferences.mechanism_id or "") or earlier.mechanism,
+            region=preferences.region or earlier.region,
+            exercise=preferences.exercise or origin.exercise or earlier.exercise,
         )
 
-    def _lacks_pieces(self, story: _Story) -> bool:
-        origin_known = story.origin_id in self._origins or (
-            story.event and story.event.origin_id == story.origin_id
+    def _lacks_pieces(self, preferences: _Preferences) -> bool:
+        origin_known = preferences.origin_id in self._origins or (
+            preferences.event and preferences.event.origin_id == preferences.origin_id
         )
         return bool(
-            (story.origin_id and not origin_known)
-            or (story.magnitude_id and story.magnitude_id not in self._magnitudes)
-            or (story.mechanism_id and story.mechanism_id not in self._mechanisms)
+            (preferences.origin_id and not origin_known)
+            or (preferences.magnitude_id and preferences.magnitude_id not in self._magnitudes)
+            or (preferences.mechanism_id and preferences.mechanism_id not in self._mechanisms)
         )
 
     def _adopt_unclaimed(self) -> None:
@@ -230,25 +230,27 @@ class Catalogue:
     def _place(self, origin: Event) -> None:
         """A bare origin relocates a bare one nearby, yields to a real event, or stands alone."""
         neighbours = self._neighbours(origin)
-        if all(self._stories[event_id].bare for event_id in neighbours):
+        if all(self._preferences[event_id].bare for event_id in neighbours):
             event_id = next(iter(neighbours), origin.id)
             self._amend(event_id, origin_id=None, event=replace(origin, id=event_id), bare=True)
 
-    def _absorb_bare_origins(self, event_id: str, story: _Story) -> None:
-        if not (story.bare or story.withdrawn) and (event := self._assembled(event_id, story)):
+    def _absorb_bare_origins(self, event_id: str, preferences: _Preferences) -> None:
+        if not (preferences.bare or preferences.withdrawn) and (
+            event := self._assembled(event_id, preferences)
+        ):
             for other in self._neighbours(event):
-                if self._stories[other].bare and event.magnitude is not None:
+                if self._preferences[other].bare and event.magnitude is not None:
                     self.withdraw(other, f"the origin was merged into the event {event_id}")
 
     def _neighbours(self, event: Event) -> list[str]:
         return [
             event_id
-            for event_id, story in self._stories.items()
-            if story.event
-            and not story.withdrawn
-            and story.event.exercise == event.exercise
-            and abs(story.event.epoch_s - event.epoch_s) < _SAME_EARTHQUAKE_S
-            and separation_km(story.event, event) < _SAME_EARTHQUAKE_KM
+            for event_id, preferences in self._preferences.items()
+            if preferences.event
+            and not preferences.withdrawn
+            and preferences.event.exercise == event.exercise
+            and abs(preferences.event.epoch_s - event.epoch_s) < _SAME_EARTHQUAKE_S
+            and separation_km(preferences.event, event) < _SAME_EARTHQUAKE_KM
         ]
 
 

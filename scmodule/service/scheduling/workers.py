@@ -8,7 +8,7 @@ from contextlib import contextmanager
 logger = logging.getLogger(__name__)
 
 
-class Lanes:
+class RankedWorkers:
     """Runs one task at a time for each key; of those that wait, only the newest is kept.
 
     A task starts unless `width` tasks of at least its rank are running.
@@ -51,7 +51,7 @@ class Lanes:
                 self._start_next()
 
 
-class RightOfWay:
+class CorePriority:
     """Gives the cores to the highest rank: lower ones pause between their steps until it is done."""
 
     def __init__(self) -> None:
@@ -63,13 +63,13 @@ class RightOfWay:
         with self._changed:
             self._ranks.append(rank)
         try:
-            self.give_way(rank)
+            self.yield_to_higher(rank)
             yield
         finally:
             with self._changed:
                 self._ranks.remove(rank)
                 self._changed.notify_all()
 
-    def give_way(self, rank: float) -> None:
+    def yield_to_higher(self, rank: float) -> None:
         with self._changed:
             self._changed.wait_for(lambda: all(other <= rank for other in self._ranks))

@@ -1,0 +1,115 @@
+"""inputs -> rupture -> source -> forecast -> message, as the settings configure it.
+
+`complete` runs the stages one after another. The running module runs the same stages on its own threads.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scmodule import pipeline
+from scmodule.config.settings import Settings
+from scmodule.model import Channel, Event, Record, Result, Rupture
+from scmodule.model.published import MadeFrom
+from scmodule.pipeline.forecast import ForecastStage
+from scmodule.pipeline.identity import identity_of
+from scmodule.pipeline.source import SourceStage
+from scmodule.pipeline.stage import Stage, Task, restored_part
+from scmodule.pipeline.state import Inputs, State, records_part
+from scmodule.waveforms.feed import Wanted
+
+# Each may use the parts of those before it.
+STAGES: tuple[type[Stage[Any, Any]], ...] = (SourceStage, ForecastStage)
+
+_WAITING = Rupture("unresolved", reason="waiting for the P waves")
+
+
+class Chain:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._calibration = None
+        if path := settings.analysis.imaging.calibration:
+            from scmodule.formats.calibration import read_calibration
+
+            self._calibration = read_calibration(Path(path))
+        self.stages = tuple(stage(settings) for stage in STAGES)
+
+    def warm_up(self) -> None:
+        pipeline.warm_up(self.settings.analysis)
+        for stage in self.stages:
+            stage.warm_up()
+
+    def wanted(self, event: Event, channels: Sequence[Channel], *, longest: bool = False) -> Wanted:
+        return pipeline.wanted(event, channels, self.settings.analysis, running=longest)
+
+    def outran(self, result: Result, wanted: Wanted) -> bool:
+        """Whether the rupture outlasts these windows, as after far too low a magnitude, and they can grow."""
+        if not result.rupture.may_be_running:
+            return False
+        longest = self.wanted(result.event, [window[0] for window in wanted], longest=True)
+        return any(new[2] > old[2] + 1 for new, old in zip(longest, wanted, strict=True))
+
+    def rupture(self, inputs: Inputs, records: Sequence[Record], **hooks: Any) -> Result:
+        """`hooks` are those of `pipeline.analyse`."""
+        return pipeline.analyse(
+            inputs.event, records, self.settings.analysis, calibration=self._calibration, **hooks
+        )
+
+    def complete(self, inputs: Inputs, rupture: Result, records: Sequence[Record]) -> State:
+        """Run every stage after the rupture, here and now."""
+        state = State(inputs).with_rupture(rupture, records_part(records))
+        for stage in self.stages:
+            if task := Task.of(stage, state):
+                state = state.with_part(stage.name, task.run(self.settings.analysis.threads, revision=1))
+        return state
+
+    def due(self, state: State) -> list[Task]:
+        """The stages whose arguments have changed since they last ran, and which can run now."""
+        return [task for task in self._outdated(state) if task.can_run]
+
+    def has_caught_up(self, state: State) -> bool:
+        """Whether the parts that a final message must hold are those of the present inputs."""
+        return not any(task.stage.before_final for task in self._outdated(state))
+
+    def pruned(self, state: State) -> State:
+        """Without the parts whose stage has nothing left to make them from."""
+        for stage in self.stages:
+            if stage.part(state) and stage.arguments(state) is None:
+                state = state.with_part(stage.name, None)
+        return state
+
+    def message(self, state: State) -> Result:
+        """The latest value of every stage. One that lags stays in, and says that it is not current."""
+        event = state.inputs.event
+        result = Result(event, _WAITING, final=False)
+        if rupture := state.rupture:
+            current = rupture.made_from.get("event") == identity_of(event)
+            made_from = MadeFrom(rupture.identity, rupture.made_from, current)
+            result = replace(rupture.value, event=event, made_from=made_from)
+        for stage in self.stages:
+            if (part := stage.part(state)) and (task := Task.of(stage, state)):
+                current = part.made_from == task.made_from
+                result = stage.added_to(result, part, MadeFrom(part.identity, part.made_from, current))
+        return result
+
+    def restored(self, inputs: Inputs, published: Result | None) -> State:
+        """The state as far as its latest message tells it."""
+        state = State(inputs)
+        if published is None or published.retracted:
+            return state
+        for stage in self.stages:
+            state = state.with_part(stage.name, stage.restored(published))
+        if not (published.made_from or published.has_data or published.final):
+            return state
+        return replace(
+            state, rupture=restored_part(published.of_rupture, published.made_from, published.revision)
+        )
+
+    def _outdated(self, state: State) -> list[Task]:
+        outdated = []
+        for stage in self.stages:
+            task, part = Task.of(stage, state), stage.part(state)
+            if task and (part is None or part.partial or part.made_from != task.made_from):
+                outdated.append(task)
+        return outdated

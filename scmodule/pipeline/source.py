@@ -1,0 +1,79 @@
+"""The stage that makes the tsunami source."""
+
+import shutil
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from scmodule.config.settings import Settings
+from scmodule.formats.grids.slabs import load_interfaces
+from scmodule.model import Event, Result
+from scmodule.model.published import MadeFrom, Refusal
+from scmodule.model.source import SourceSummary
+from scmodule.pipeline.stage import Stage, restored_part
+from scmodule.pipeline.state import Part, State
+from scmodule.source.estimate import Estimate, estimate_source
+from scmodule.source.gnss.offsets import Offsets
+from scmodule.source.options import SourceOptions
+
+_FOLDER = "source"
+_REHEARSAL = Event("rehearsal", datetime(2000, 1, 1, tzinfo=UTC), -4.4, 101.4, 25.0, 8.0)
+
+
+@dataclass(frozen=True)
+class SourceArguments:
+    event: Event
+    rupture: Part[Result] | None = None
+    offsets: Offsets | None = None
+
+
+class SourceStage(Stage[SourceArguments, Estimate]):
+    name = "source"
+    workers = 2
+    before_final = True
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        source = settings.source
+        self._options = SourceOptions(
+            interfaces=load_interfaces([Path(path) for path in source.slabs]) if source.enabled else (),
+            law=source.law,
+            shape=source.shape,
+            rigidity_pa=source.rigidity_gpa * 1e9,
+        )
+
+    def arguments(self, state: State) -> SourceArguments | None:
+        if not self.settings.source.enabled:
+            return None
+        imaged = state.rupture if state.rupture and state.rupture.value.has_data else None
+        return SourceArguments(state.inputs.event, imaged, state.inputs.offsets)
+
+    def run(self, arguments: SourceArguments, threads: int) -> Estimate:
+        imaged = arguments.rupture.value if arguments.rupture else None
+        rupture, track = (imaged.rupture, imaged.track) if imaged else (None, ())
+        return estimate_source(arguments.event, rupture, track, arguments.offsets, self._options)
+
+    def refused(self, refusal: Refusal) -> Estimate:
+        return Estimate(None, refusal)
+
+    def added_to(self, result: Result, part: Part[Estimate], made_from: MadeFrom) -> Result:
+        return replace(result, source=replace(part.value.summary, made_from=made_from))
+
+    def restored(self, result: Result) -> Part[Estimate] | None:
+        if (summary := result.source) is None:
+            return None
+        return restored_part(Estimate(None, summary), summary.made_from, result.revision, partial=True)
+
+    def warm_up(self) -> None:
+        if self.settings.source.enabled:
+            self.run(SourceArguments(_REHEARSAL), threads=1)
+
+    def write(self, folder: Path, value: Estimate, *, figures: bool) -> None:
+        from scmodule.formats.slip.folder import write_source
+
+        if value.source:
+            write_source(folder / _FOLDER, value.source, exports=figures)
+
+    def remove_stale(self, folder: Path, result: Result) -> None:
+        if not isinstance(result.source, SourceSummary):
+            shutil.rmtree(folder / _FOLDER, ignore_errors=True)

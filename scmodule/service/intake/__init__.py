@@ -1,0 +1,1 @@
+"""The way in: messages and event services become notices and evidence."""

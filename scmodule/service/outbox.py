@@ -1,0 +1,99 @@
+"""The way out: revision numbers, the outbox, and a sender for each bus."""
+
+import logging
+import threading
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from scmodule.config.settings import Settings
+from scmodule.formats.results import result_json
+from scmodule.formats.results.result_xml import result_xml
+from scmodule.messaging import scml
+from scmodule.messaging.message import RUPTURE, Link
+from scmodule.model import InputError, Result
+from scmodule.model.wording import headline
+from scmodule.service.journal import EventRow, Journal, Outgoing
+
+EMBEDDED, SCMASTER = "embedded", "scmaster"
+
+_MAX_REPEATS_OWED = 100
+_RETRY_S = 0.2
+
+logger = logging.getLogger(__name__)
+
+
+class Outbox:
+    """Every message stays in the journal until its broker has it: it arrives at least once, and in order.
+
+    Only the scheduler's thread publishes and repeats.
+    """
+
+    def __init__(self, settings: Settings, journal: Journal, links: Mapping[str, Link]) -> None:
+        self.published = 0
+        self._settings = settings
+        self._journal = journal
+        self._links = links
+        self._wake = {bus: threading.Event() for bus in links}
+        for bus in links:
+            threading.Thread(target=self._send_all, args=(bus,), name=f"sender to {bus}", daemon=True).start()
+
+    @property
+    def owed(self) -> int:
+        return sum(map(self._journal.owed, self._links))
+
+    def has_published(self, event_id: str) -> bool:
+        return self._journal.last_revision(event_id) > 0
+
+    def publish(self, draft: Result, previous: Result | None, row: EventRow) -> Result:
+        """Returns the result with its revision number. The event's `row` is saved in the same transaction."""
+        result = replace(draft, revision=self._journal.last_revision(draft.event.id) + 1)
+        messages = list(self._messages(result, previous))
+        self._journal.add_revision(
+            row, result.revision, headline(result), result_json.dumps(result), messages
+        )
+        self.published += 1
+        for wake in self._wake.values():
+            wake.set()
+        return result
+
+    def repeat(self, event_id: str) -> None:
+        """Send the latest revision to the embedded bus again, for a consumer that joined late."""
+        if EMBEDDED in self._links and self._journal.owed(EMBEDDED) < _MAX_REPEATS_OWED:
+            if text := self._journal.latest_result(event_id):
+                self._journal.post(Outgoing(event_id, EMBEDDED, RUPTURE, result_xml(result_json.loads(text))))
+            self._wake[EMBEDDED].set()
+
+    def _messages(self, result: Result, previous: Result | None) -> Iterator[Outgoing]:
+        event_id, output = result.event.id, self._settings.output
+        if EMBEDDED in self._links:
+            yield Outgoing(event_id, EMBEDDED, RUPTURE, result_xml(result))
+        if SCMASTER in self._links:
+            yield Outgoing(
+                event_id,
+                SCMASTER,
+                self._settings.connection.primary_group,
+                scml.comment_message(result, output),
+            )
+            sent_before = previous is not None and previous.final and previous.rupture == result.rupture
+            wanted = output.origins and result.final and not sent_before
+            if wanted and (origins := scml.origins_message(result, output)):
+                yield Outgoing(event_id, SCMASTER, "LOCATION", origins)
+
+    def _send_all(self, bus: str) -> None:
+        while True:
+            self._wake[bus].clear()
+            waiting = self._journal.next_outgoing(bus)
+            if waiting and self._delivered(waiting[1]):
+                self._journal.delivered(waiting[0])
+            else:
+                self._wake[bus].wait(_RETRY_S if waiting else None)
+
+    def _delivered(self, message: Outgoing) -> bool:
+        try:
+            return self._links[message.bus].deliver(message.group, message.body)
+        except InputError as error:
+            logger.error("dropped a message that can never be sent: %s", error)
+            return True
+        except Exception:
+            logger.exception("sending to the %s bus failed", message.bus)
+            return False

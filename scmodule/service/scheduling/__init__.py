@@ -1,0 +1,1 @@
+"""When each stage of each event runs."""
