@@ -45,7 +45,7 @@ STAGES = {
     "resampling": "scmodule.methods.multi_array.method.resampled_tracks",
     "fit and intervals": "scmodule.methods.multi_array.method.fit_rupture",
     "maps for figures": "scmodule.methods.multi_array.method.pictures",
-    "the other four methods": "scmodule.pipeline.rupture.run_other_methods",
+    "the other four methods": "scmodule.pipeline.rupture._run_later_methods",
 }
 
 

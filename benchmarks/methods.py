@@ -14,8 +14,10 @@ import numpy as np
 
 from scmodule.config.settings import load_settings
 from scmodule.earth.geodesy import wrap_deg
+from scmodule.earth.mechanisms import moment_tensor, plane_of
+from scmodule.methods.discriminants.details import DiscriminantDetails
 from scmodule.methods.discriminants.method import measure_discriminants
-from scmodule.methods.global_stack.mechanism import moment_tensor, plane_of
+from scmodule.methods.global_stack.details import GlobalStackDetails
 from scmodule.methods.global_stack.method import analyse_global_stack
 from scmodule.methods.slowness_beam.method import analyse_slowness_beam
 from scmodule.methods.termination.method import locate_termination
@@ -51,21 +53,21 @@ def observe(seed, small):
 def scores(name, truth, result):
     """Yields (measure, value); the table gives the mean of a "share" and the median of the rest."""
     yield "share reliable", result.reliable
-    if found := result.details.get("mechanism"):
-        plane = Mechanism(found["strike_deg"], found["dip_deg"], found["rake_deg"])
+    if stacked := result.details_as(GlobalStackDetails):
+        plane = stacked.mechanism.as_mechanism()
         likeness = (moment_tensor(plane_of(plane)) * moment_tensor(plane_of(truth.mechanism))).sum() / 2
         yield "share of tensors that correlate above 0.8", likeness > 0.8
     if not result.reliable:
         return
-    rupture = result.rupture
+    rupture = result.rupture or result.duration_only
     yield (
         "share of durations inside the interval",
         rupture.duration_s.low <= truth.duration_s <= rupture.duration_s.high,
     )
-    if name == "discriminants":
-        if mwpd := result.details["mwpd"]:
-            yield "Mwpd - Mw", mwpd["value"] - truth.magnitude
-            yield "share of Mwpd within 0.3", abs(mwpd["value"] - truth.magnitude) <= 0.3
+    if discriminants := result.details_as(DiscriminantDetails):
+        if mwpd := discriminants.mwpd:
+            yield "Mwpd - Mw", mwpd.value - truth.magnitude
+            yield "share of Mwpd within 0.3", abs(mwpd.value - truth.magnitude) <= 0.3
         return
     # The termination sees only the branch that ends last.
     length_km = truth.forward_km if name.startswith("termination") else truth.length_km

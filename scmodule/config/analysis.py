@@ -35,12 +35,11 @@ class ImagingSettings:
 
 @dataclass(frozen=True)
 class MethodSettings:
-    multi_array: bool
-    global_stack: bool
-    termination: bool
-    slowness_beam: bool
-    discriminants: bool
+    switched_off: frozenset[str]
     termination_picker: str
+
+    def is_on(self, name: str) -> bool:
+        return name not in self.switched_off
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """From configuration files and overrides to one tree of typed, checked settings."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -131,14 +132,16 @@ def _analysis(values: Values) -> AnalysisSettings:
             calibration=values["imaging.calibration"],
         ),
         methods=MethodSettings(
-            multi_array=values["methods.multiArray"],
-            global_stack=values["methods.globalStack"],
-            termination=values["methods.termination"],
-            slowness_beam=values["methods.slownessBeam"],
-            discriminants=values["methods.discriminants"],
+            switched_off=_switched_off(values),
             termination_picker=values["methods.terminationPicker"],
         ),
     )
+
+
+def _switched_off(values: Values) -> frozenset[str]:
+    """The methods whose parameter is false: methods.globalStack switches global_stack."""
+    off = (name for name, value in values.group("methods").items() if value is False)
+    return frozenset(re.sub("([A-Z])", r"_\1", name).lower() for name in off)
 
 
 def _arrays(values: Values) -> Iterator[ArrayDefinition]:

@@ -35,6 +35,11 @@ class Values:
         except ValueError as error:
             raise self.error(key, str(error)) from None
 
+    def group(self, name: str) -> dict[str, Any]:
+        """The values of a group's parameters, by their names within it."""
+        keys = [key for key in self._declared if key.startswith(f"{name}.")]
+        return {key.removeprefix(f"{name}."): self[key] for key in keys}
+
     def error(self, key: str, complaint: str) -> InputError:
         entry = self._entries.get(key)
         return InputError(f"{entry.place + ': ' if entry else ''}{key} {complaint}")

@@ -1,1 +1,4 @@
-"""The methods that measure a rupture. None imports another."""
+"""The methods that measure a rupture. Each has a folder, follows `protocol` and has a line in `registry`.
+
+None imports another.
+"""

@@ -1,7 +1,7 @@
 """What one method says, and which stations stand behind it."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,6 +30,16 @@ class StationUse:
     time_correction_s: float | None = None
     reason_code: str | None = None
     reason_figures: Figures | None = field(default=None, hash=False)
+
+    def left_out(self, reason: Reason) -> "StationUse":
+        """The same station, not used for this reason."""
+        return replace(
+            self,
+            used=False,
+            reason=reason.words,
+            reason_code=reason.code.value,
+            reason_figures=reason.figures or None,
+        )
 
     @property
     def reason_heading(self) -> str | None:

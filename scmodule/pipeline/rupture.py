@@ -3,40 +3,62 @@
 Nothing in it reads a clock, a socket or a file.
 """
 
+import logging
 import os
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings, StationSettings
 from scmodule.earth import ray_tables
-from scmodule.methods.multi_array import method as multi_array
-from scmodule.methods.multi_array import roessler2010
-from scmodule.methods.other_methods import run_other_methods
-from scmodule.model import (
-    Channel,
-    Event,
-    InputError,
-    MethodResult,
-    Observation,
-    Record,
-    Result,
-    Rupture,
-    StationUse,
-)
+from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutput
+from scmodule.methods.registry import METHODS, chosen_profile
+from scmodule.model import Channel, Event, InputError, MethodResult, Observation, Record, Result, StationUse
+from scmodule.model.reasons import LeftOut
 from scmodule.rupture.combine import one_answer
 from scmodule.signals import outlook, selection
 from scmodule.signals.backprojection.stack import Memory, Workers
 from scmodule.signals.backprojection.track import DEEP_KM
 from scmodule.signals.calibration import Calibration
 
-__all__ = ["Memory", "analyse", "preview", "wanted", "warm_up"]
+__all__ = ["Memory", "Selection", "analyse", "preview", "select_observations", "wanted", "warm_up"]
 
-_DEEPEST_KM = 800.0
+log = logging.getLogger(__name__)
+
+_DEEPEST_KM = 800.0  # below any earthquake
 _SPARE_S = 2.0  # asked for beyond what is used, against rounding at the ends
-_NEAREST_DEG = 5.0  # of the discriminants
+_MOST_LISTED_REASONS = 4
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The usable records, cut to `span_s` before and after P, and why each other one is left out.
+
+    `event` has the depth for which P was predicted. `depth_note` says so if that is not the origin's.
+    """
+
+    event: Event
+    depth_note: str | None
+    span_s: tuple[float, float]
+    observations: list[Observation]
+    left_out: list[StationUse]
+
+    @property
+    def cuts_records(self) -> bool:
+        """Some record may go on beyond the span."""
+        return any(o.after_p_s > self.span_s[1] - _SPARE_S for o in self.observations)
+
+
+def select_observations(
+    event: Event, records: Sequence[Record], settings: AnalysisSettings, *, running: bool = False
+) -> Selection:
+    """Cutting every record to what `wanted` asks for makes files and live feeds give the same answer."""
+    located, depth_note = _located(event, settings)
+    span_s = _span_s(event, settings, running)
+    observations, left_out = selection.select(located, records, settings.stations, span_s)
+    return Selection(located, depth_note, span_s, observations, left_out)
 
 
 def analyse(
@@ -55,48 +77,35 @@ def analyse(
     revisions of one event, spares the stacks that new records leave unchanged. `map_arrays` stands in for
     `map` over the arrays' stacks. An impossible hypocentre is an `InputError`.
     """
-    located, depth_note = _located(event, settings)
     settings = replace(settings, threads=settings.threads or _cores())
     workers = Workers(settings.threads, map_arrays, memory)
-    # Cutting every record to what `wanted` asks for makes files and live feeds give the same answer.
-    for running in (False, True):
-        span_s = _span_s(event, settings, running)
-        observations, left_out = selection.select(located, records, settings.stations, span_s)
-        arrays = _multi_array(located, observations, settings, workers, calibration)
-        cut_short = any(o.after_p_s > span_s[1] - _SPARE_S for o in observations)
-        unfinished = arrays is None or (arrays.method.rupture and arrays.method.rupture.may_be_running)
-        if not (unfinished and cut_short and span_s != _span_s(event, settings, True)):
-            break
-    methods = {"multi_array": arrays.method} if arrays else {}
-    if not observations:
-        silent = MethodResult(False, Rupture("unresolved", reason=_why_none(left_out, settings.stations)))
-        methods = {name: silent for name, chosen in vars(settings.methods).items() if chosen is True}
-    if depth_km := arrays and arrays.method.details.get("depth_from_phases_km"):
-        depth_note = f"pP and sP put the source about {depth_km:.0f} km deep, not at {located.depth_km:g} km"
-        located = replace(located, depth_km=depth_km)
-    stations = left_out + (arrays.stations if arrays else [selection.station_use(o) for o in observations])
+    profile = chosen_profile(settings)
 
-    def result() -> Result:
-        rupture = one_answer(methods)
-        reason = "; ".join(filter(None, [rupture.reason, depth_note])) or None
-        tracks = (methods[name].track for name in rupture.methods_used or methods)
-        return Result(
-            event,
-            replace(rupture, reason=reason, deep=(located.depth_km or 0.0) >= DEEP_KM),
-            data_until_s=max((round(o.p_time_s + o.after_p_s, 2) for o in observations), default=None),
-            track=next(filter(None, tracks), ()),
-            stations=tuple(sorted(stations, key=lambda use: use.id)),
-            methods=dict(methods),
-            images=arrays.images if arrays else None,
-        )
+    def run_first(selected: Selection) -> MethodOutput | None:
+        if not (profile.first and selected.observations):
+            return None
+        given = MethodInput(selected.event, selected.observations, settings, workers, calibration)
+        return profile.first.measure(given)
 
-    if arrays and on_first:
-        on_first(result())
-    if settings.profile != "roessler2010":
-        nearer = replace(_reach(settings), max_distance_deg=settings.stations.min_distance_deg - 1e-9)
-        near, _ = selection.select(located, records, nearer, span_s)
-        methods |= run_other_methods(located, observations, near, settings, calibration)
-    return result()
+    selected = select_observations(event, records, settings)
+    first = run_first(selected)
+    longest_s = _span_s(event, settings, running=True)
+    if not _saw_the_end(first) and selected.cuts_records and selected.span_s != longest_s:
+        selected = select_observations(event, records, settings, running=True)
+        first = run_first(selected)
+
+    methods: dict[str, MethodResult] = {}
+    if profile.first and first:
+        methods[profile.first.name] = first.result
+        if on_first:
+            on_first(_result(event, selected, first, methods))
+    if not selected.observations:
+        reason = _why_none(selected.left_out, settings.stations)
+        methods = {m.name: m.unanswered(reason) for m in METHODS if settings.methods.is_on(m.name)}
+    findings = first.findings if first else Findings()
+    given = MethodInput(selected.event, selected.observations, settings, workers, calibration, findings)
+    methods |= _run_later_methods(profile.later, given, records, selected.span_s)
+    return _result(event, selected, first, methods)
 
 
 def wanted(
@@ -117,9 +126,10 @@ def wanted(
     ]
 
 
-def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSettings) -> dict[str, Any]:
-    """What these channels could say of such an event; see `imaging.outlook.preview`."""
-    return outlook.preview(_located(event, settings)[0], channels, settings)
+def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSettings) -> outlook.Outlook:
+    """What these channels could say of such an event."""
+    located, _ = _located(event, settings)
+    return outlook.preview(located, channels, settings)
 
 
 def warm_up(settings: AnalysisSettings) -> None:
@@ -127,34 +137,84 @@ def warm_up(settings: AnalysisSettings) -> None:
     import scipy.cluster.hierarchy  # noqa: F401
 
     ray_tables.tables("ak135")
-    if settings.methods.slowness_beam:
-        ray_tables.tables("iasp91")
+    for method in chosen_profile(settings).later:
+        for earth_model in method.earth_models:
+            ray_tables.tables(earth_model)
+
+
+def _saw_the_end(output: MethodOutput | None) -> bool:
+    rupture = output.result.rupture if output else None
+    return rupture is not None and not rupture.may_be_running
+
+
+def _run_later_methods(
+    methods: Sequence[Method], given: MethodInput, records: Sequence[Record], span_s: tuple[float, float]
+) -> dict[str, MethodResult]:
+    """Each in turn, with the findings of those before it. One that has no observation is passed over."""
+    results, findings = {}, given.findings
+    for method in methods:
+        event = replace(given.event, depth_km=findings.depth_km or given.event.depth_km)
+        near = _nearer_observations(method, event, records, given.settings.stations, span_s)
+        observations = [*near, *given.observations]
+        if not observations:
+            continue
+        try:
+            output = method.measure(replace(given, event=event, observations=observations, findings=findings))
+        except Exception as error:
+            # A second opinion that fails must not cost the first.
+            log.exception("%s failed for %s", method.name, event.id)
+            output = MethodOutput(method.unanswered(f"internal error: {error}"))
+        results[method.name] = output.result
+        findings = findings.updated(output.findings)
+    return results
+
+
+def _nearer_observations(
+    method: Method,
+    event: Event,
+    records: Sequence[Record],
+    stations: StationSettings,
+    span_s: tuple[float, float],
+) -> list[Observation]:
+    """Those that the method reads inside the least distance, which itself belongs to the others."""
+    if method.nearest_deg is None:
+        return []
+    just_inside_deg = stations.min_distance_deg - 1e-9
+    nearer = replace(stations, min_distance_deg=method.nearest_deg, max_distance_deg=just_inside_deg)
+    observations, _ = selection.select(event, records, nearer, span_s)
+    return observations
+
+
+def _result(
+    event: Event, selected: Selection, first: MethodOutput | None, methods: Mapping[str, MethodResult]
+) -> Result:
+    depth_km, depth_note = selected.event.depth_km or 0.0, selected.depth_note
+    if first and (found_km := first.findings.depth_km):
+        depth_note = f"pP and sP put the source about {found_km:.0f} km deep, not at {depth_km:g} km"
+        depth_km = found_km
+    rupture = one_answer(methods)
+    reason = "; ".join(filter(None, [rupture.reason, depth_note])) or None
+    tracks = (methods[name].track for name in rupture.methods_used or methods)
+    offered = first.stations if first else [selection.station_use(o) for o in selected.observations]
+    return Result(
+        event,
+        replace(rupture, reason=reason, deep=depth_km >= DEEP_KM),
+        data_until_s=max((round(o.p_time_s + o.after_p_s, 2) for o in selected.observations), default=None),
+        track=next(filter(None, tracks), ()),
+        stations=tuple(sorted([*selected.left_out, *offered], key=lambda use: use.id)),
+        methods=dict(methods),
+        images=first.images if first else None,
+    )
 
 
 def _reach(settings: AnalysisSettings) -> StationSettings:
     """The distances at which some method uses a station."""
-    near = settings.methods.discriminants and settings.profile != "roessler2010"
-    return replace(settings.stations, min_distance_deg=_NEAREST_DEG) if near else settings.stations
+    nearer_deg = [m.nearest_deg for m in chosen_profile(settings).later if m.nearest_deg is not None]
+    return replace(settings.stations, min_distance_deg=min([settings.stations.min_distance_deg, *nearer_deg]))
 
 
 def _span_s(event: Event, settings: AnalysisSettings, running: bool) -> tuple[float, float]:
-    if settings.profile == "roessler2010":
-        return roessler2010.SPAN_S
-    return outlook.record_span_s(None if running else event.magnitude, settings.imaging)
-
-
-def _multi_array(
-    event: Event,
-    observations: list[Observation],
-    settings: AnalysisSettings,
-    workers: Workers,
-    calibration: Calibration | None,
-) -> multi_array.ArrayAnalysis | None:
-    if not (observations and settings.methods.multi_array):
-        return None
-    if settings.profile == "roessler2010":
-        return roessler2010.analyse_as_published(event, observations, settings, workers)
-    return multi_array.analyse_arrays(event, observations, settings, workers, calibration)
+    return chosen_profile(settings).record_span_s(None if running else event.magnitude, settings.imaging)
 
 
 def _located(event: Event, settings: AnalysisSettings) -> tuple[Event, str | None]:
@@ -165,9 +225,8 @@ def _located(event: Event, settings: AnalysisSettings) -> tuple[Event, str | Non
             f"event {event.id}: latitude {event.latitude}, longitude {event.longitude} is no place on Earth"
         )
     if depth_km is None or np.isnan(depth_km):
-        return replace(
-            event, depth_km=settings.default_depth_km
-        ), f"the origin has no depth, so {settings.default_depth_km:g} km is assumed"
+        note = f"the origin has no depth, so {settings.default_depth_km:g} km is assumed"
+        return replace(event, depth_km=settings.default_depth_km), note
     if depth_km > _DEEPEST_KM:
         raise InputError(
             f"event {event.id}: a depth of {depth_km:g} km is below any earthquake; is it in metres?"
@@ -180,17 +239,15 @@ def _located(event: Event, settings: AnalysisSettings) -> tuple[Event, str | Non
 def _why_none(left_out: Sequence[StationUse], stations: StationSettings) -> str:
     if not left_out:
         return "there are no records"
-    if all(use.distance_deg is None for use in left_out):
+    if all(use.reason_code == LeftOut.NOT_IN_INVENTORY for use in left_out):
         return f"no recorded channel, such as {left_out[0].id}, is in the inventory at the origin time"
-    in_range = [
-        use
-        for use in left_out
-        if stations.min_distance_deg <= (use.distance_deg or -1.0) <= stations.max_distance_deg
-    ]
+    near_deg, far_deg = stations.min_distance_deg, stations.max_distance_deg
+    in_range = [u for u in left_out if u.distance_deg is not None and near_deg <= u.distance_deg <= far_deg]
     if not in_range:
-        return f"no station lies {stations.min_distance_deg:g}-{stations.max_distance_deg:g} deg away"
-    reasons, counts = np.unique([(use.reason or "").split(" (")[0] for use in in_range], return_counts=True)
-    return "no usable record: " + ", ".join(f"{reasons[i]} ({counts[i]})" for i in np.argsort(-counts)[:4])
+        return f"no station lies {near_deg:g}-{far_deg:g} deg away"
+    headings, counts = np.unique([use.reason_heading or "" for use in in_range], return_counts=True)
+    commonest = np.argsort(-counts)[:_MOST_LISTED_REASONS]
+    return "no usable record: " + ", ".join(f"{headings[i]} ({counts[i]})" for i in commonest)
 
 
 def _cores() -> int:

@@ -1,21 +1,15 @@
-"""One figure for each of the other methods: a common heading, then the method's own panels."""
+"""A method's figure: a common heading, then the panels of the `figure` module in the method's folder."""
 
 import textwrap
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from scmodule.config.atomic import atomic_path
-from scmodule.model import Event, MethodResult, Result, wording
-from scmodule.plots import methods_envelopes, methods_tracks
+from scmodule.model import MethodResult, Result, wording
+from scmodule.plots.method_panels import MethodFigure
 
-_METHODS: dict[str, tuple[str, Callable[[Figure, Event, MethodResult], None]]] = {
-    "termination": ("Rupture termination", methods_envelopes.draw_termination),
-    "discriminants": ("Tsunami discriminants", methods_envelopes.draw_discriminants),
-    "global_stack": ("Global stack", methods_tracks.draw_global_stack),
-    "slowness_beam": ("Slowness beam", methods_tracks.draw_slowness_beam),
-}
 _MUTED, _WARNING = "#59636e", "#b3261e"
 
 
@@ -27,18 +21,14 @@ def draw_method(name: str, result: Result, path: Path) -> None:
 
 def method_figure(name: str, result: Result) -> Figure:
     """A method that had nothing to measure gets only the heading, with its reason."""
-    title, draw_panels = _METHODS[name]
+    own: MethodFigure = import_module(f"scmodule.methods.{name}.figure").FIGURE
     method = result.methods[name]
     height_inch = 7.0 if method.figure_data else 1.2
     figure = Figure(figsize=(13.0, height_inch))
     label = wording.exercise_label(result.event)
-    verdict = (
-        methods_envelopes.levels_in_words(method)
-        if name == "discriminants" and method.reliable
-        else _verdict(method)
-    )
+    verdict = own.verdict(method) if own.verdict and method.reliable else _verdict(method)
     lines = (
-        (0.3, f"{title}. {wording.event_title(result.event)}", 11, _MUTED),
+        (0.3, f"{own.title}. {wording.event_title(result.event)}", 11, _MUTED),
         (0.7, textwrap.fill(verdict, 135, max_lines=2), 12, "black" if method.reliable else _WARNING),
     )
     for down_inch, text, size, colour in lines:
@@ -50,14 +40,15 @@ def method_figure(name: str, result: Result) -> Figure:
         box = {"facecolor": "#f0e442", "edgecolor": "black"}
         figure.text(0.98, 1 - 0.3 / height_inch, label, weight="bold", ha="right", va="center", bbox=box)
     if method.figure_data:
-        draw_panels(figure, result.event, method)
+        own.draw_panels(figure, result.event, method)
     return figure
 
 
 def _verdict(method: MethodResult) -> str:
-    rupture = method.rupture
-    if rupture is None or not method.reliable:
-        return f"Not reliable: {rupture.reason}" if rupture else "Not reliable"
+    if not method.reliable:
+        return f"Not reliable: {method.reason}" if method.reason else "Not reliable"
+    if (rupture := method.rupture) is None:
+        return method.reason or ""
     quantities = (
         f"{name.lower()} {value} ({bounds})"
         for name, (value, bounds) in wording.quantities_in_words(rupture).items()

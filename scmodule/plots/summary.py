@@ -1,6 +1,5 @@
 """summary.png: one result on one page, after figures 1 and 3 of Roessler et al. (2010)."""
 
-import re
 import textwrap
 from collections import Counter
 from itertools import cycle
@@ -95,9 +94,7 @@ def _write_quantities(figure: Figure, result: Result) -> None:
 
 def _write_reasons(figure: Figure, result: Result) -> None:
     """Where there is nothing to plot, the page says why the channels were left out."""
-    reasons = Counter(
-        re.sub(r" \(.*|^at .*, | as .*", "", use.reason) for use in result.stations if use.reason
-    )
+    reasons = Counter(use.reason_heading for use in result.stations if use.reason_heading)
     lines = [f"{count} left out: {reason[:70]}" for reason, count in reasons.most_common(12)]
     figure.text(0.525, 0.54, "\n".join(lines), size=10, va="top", linespacing=1.8, parse_math=False)
 

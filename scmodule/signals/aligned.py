@@ -7,15 +7,19 @@ import numpy as np
 
 from scmodule.config.analysis import ArrayDefinition
 from scmodule.model import Channel, Observation, StationUse
+from scmodule.model.reasons import LeftOut, Reason
 from scmodule.signals import conditioning
 from scmodule.signals.alignment import Alignment, align
 from scmodule.signals.arrays import MIN_STATIONS, form_arrays
 from scmodule.signals.selection import signal_to_noise, station_use
 
-_MIN_CORRELATION = 0.5
-_CHANCE_CORRELATION = 0.65  # about what shifting and flipping achieves on noise
-_ALIGNMENT_S = 48.0, 66.0  # before and after P
-_MERIT_BAND_HZ = (0.2, 1.0)
+MIN_CORRELATION = 0.5  # with its array's P: a station below it adds more noise than signal
+CHANCE_CORRELATION = 0.65  # about what shifting and flipping achieves on noise
+ALIGNMENT_S = 48.0, 66.0  # before and after P: the onset, with room for the filters to settle
+ALIGNMENT_MAX_HZ = 2.0  # P is not alike across an array above this
+MERIT_BAND_HZ = (0.2, 1.0)  # where most ruptures are imaged
+FULL_MERIT_SNR = 6.0  # thinning gains nothing from a clearer record
+LEAST_MERIT = 0.05  # even a noisy station is worth having where no other is near
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,27 +64,27 @@ def aligned_arrays(
 
     Without `correct` the stations keep their predicted times and recorded signs.
     """
-    onsets = conditioning.transform(observations, *_ALIGNMENT_S, 2.0)
-    snr, _ = signal_to_noise(onsets, _MERIT_BAND_HZ)
+    onsets = conditioning.transform(observations, *ALIGNMENT_S, ALIGNMENT_MAX_HZ)
+    snr, _ = signal_to_noise(onsets, MERIT_BAND_HZ)
     grouping = form_arrays(
         [o.channel for o in observations],
         np.array([o.azimuth_deg for o in observations]),
         definitions,
         most,
-        np.clip(snr / 6.0, 0.05, 1.0),
+        np.clip(snr / FULL_MERIT_SNR, LEAST_MERIT, 1.0),
     )
-    left_out = [station_use(observations[row], reason) for row, reason in grouping.left_out.items()]
+    left_out = [station_use(observations[row], Reason(code)) for row, code in grouping.left_out.items()]
     arrays = []
     for name, rows in grouping.arrays.items():
         members = [observations[row] for row in rows]
         found = Alignment(np.zeros(len(rows)), np.ones(len(rows)), np.ones(len(rows)), None)
         if correct:
             found = align(onsets.rows(rows), np.array([o.rate_hz / 2 for o in members]))
-        alike = found.correlation >= _MIN_CORRELATION
-        if alike.sum() < MIN_STATIONS or found.quality < _CHANCE_CORRELATION:
+        alike = found.correlation >= MIN_CORRELATION
+        if alike.sum() < MIN_STATIONS or found.quality < CHANCE_CORRELATION:
             alike[:] = False
         left_out += [
-            replace(station_use(members[row], "P does not correlate with the rest of its array"), array=name)
+            replace(station_use(members[row], Reason(LeftOut.UNCORRELATED)), array=name)
             for row in np.flatnonzero(~alike)
         ]
         if alike.any():

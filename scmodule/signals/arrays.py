@@ -9,6 +9,7 @@ import numpy as np
 from scmodule.config.analysis import ArrayDefinition
 from scmodule.earth.geodesy import distance_azimuth
 from scmodule.model import Channel
+from scmodule.model.reasons import LeftOut
 from scmodule.signals import tuning
 
 MIN_STATIONS = 3  # in one array
@@ -21,7 +22,7 @@ class Grouping:
     """Indices of the channels in each array, and why each other channel is in none."""
 
     arrays: dict[str, np.ndarray]
-    left_out: dict[int, str]
+    left_out: dict[int, LeftOut]
 
 
 def separations_deg(channels: Sequence[Channel]) -> np.ndarray:
@@ -71,7 +72,7 @@ def form_arrays(
             groups.setdefault(name, []).append(index)
         else:
             free.append(index)
-    left_out = dict.fromkeys(free, "in none of the configured arrays") if definitions else {}
+    left_out = dict.fromkeys(free, LeftOut.IN_NO_ARRAY) if definitions else {}
     if free and not definitions:
         for cluster in _clusters([channels[index] for index in free]):
             rows = [free[member] for member in cluster]
@@ -87,9 +88,9 @@ def form_arrays(
             kept = kept[thin(members, most, spacing_deg, None if merit is None else merit[rows])]
         if len(kept) >= MIN_STATIONS:
             arrays[name] = kept
-            left_out |= dict.fromkeys(set(rows) - set(kept.tolist()), "thinned out of a dense cluster")
+            left_out |= dict.fromkeys(set(rows) - set(kept.tolist()), LeftOut.THINNED)
         else:
-            left_out |= dict.fromkeys(rows, "too few stations nearby to form an array")
+            left_out |= dict.fromkeys(rows, LeftOut.TOO_FEW_NEARBY)
     return Grouping(arrays, left_out)
 
 

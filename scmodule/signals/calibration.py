@@ -10,9 +10,10 @@ from scmodule.earth.geodesy import from_local_km, to_local_km
 from scmodule.model import Channel, Event
 
 REACH_KM = 500.0  # an epicentre farther than this from every aftershock is in another region
-_CORRELATION_KM = 500.0
-_ERROR_RATIO = 0.13  # a vector's error, about 20 km, over the vectors' spread
-_LEAST_SHARED_STATIONS = 0.5
+CORRELATION_KM = 500.0  # over which the paths, and so the vectors, stay alike
+ERROR_RATIO = 0.13  # a vector's error, about 20 km, over the vectors' spread
+LEAST_SHARED_STATIONS = 0.5  # share of those in use; other stations have other paths
+_ITERATIONS = 8  # each about halves the distance to the true position
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class VectorField:
         steps_km = knots_km - np.stack(to_local_km(*centre, *apparent), axis=1)
         count = len(knots_km)
         system = np.ones((count + 1, count + 1))
-        system[:count, :count] = _covariance(knots_km, knots_km) + _ERROR_RATIO**2 * np.eye(count)
+        system[:count, :count] = _covariance(knots_km, knots_km) + ERROR_RATIO**2 * np.eye(count)
         system[count, count] = 0.0
         weights = np.linalg.solve(system, np.vstack([steps_km, [0.0, 0.0]]))
         return _covariance(points_km, knots_km) @ weights[:count] + weights[count]
@@ -55,7 +56,7 @@ class VectorField:
 
 def _covariance(first_km: np.ndarray, second_km: np.ndarray) -> np.ndarray:
     """Matern's of order 3/2, between two sets of points."""
-    scaled = np.sqrt(3.0) * np.linalg.norm(first_km[:, None] - second_km, axis=2) / _CORRELATION_KM
+    scaled = np.sqrt(3.0) * np.linalg.norm(first_km[:, None] - second_km, axis=2) / CORRELATION_KM
     return (1.0 + scaled) * np.exp(-scaled)
 
 
@@ -70,7 +71,7 @@ class Correction:
         """True positions of apparent ones, both (n, 2) east and north of the epicentre."""
         start_km = points_km - self.field.steps_km(self.epicentre, np.zeros((1, 2)))
         # The vectors are known at true positions, which the iteration approaches.
-        for _ in range(8):
+        for _ in range(_ITERATIONS):
             points_km = 0.5 * (points_km + start_km + self.field.steps_km(self.epicentre, points_km))
         return points_km
 
@@ -83,7 +84,7 @@ class Correction:
 
 @dataclass(frozen=True)
 class Calibration:
-    """One field for each of "slowness_beam" and "multi_array" that the aftershocks could calibrate."""
+    """One field for each method that the aftershocks could calibrate, by its name."""
 
     fields: Mapping[str, VectorField]
 
@@ -99,6 +100,6 @@ class Calibration:
     def correction(self, method: str, event: Event, channels: Iterable[Channel]) -> Correction | None:
         """What to apply to a track from these channels; None for another region or other stations."""
         field = self.field_near(method, event)
-        if field is None or np.mean([c.station in field.stations for c in channels]) < _LEAST_SHARED_STATIONS:
+        if field is None or np.mean([c.station in field.stations for c in channels]) < LEAST_SHARED_STATIONS:
             return None
         return Correction(field, (event.latitude, event.longitude))

@@ -1,38 +1,65 @@
 """What can be said before any record has come: how much to ask for, and what a network could resolve."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings, ImagingSettings
 from scmodule.earth.scaling import typical_duration_s
 from scmodule.model import Channel, Event
+from scmodule.model.published import Published
 from scmodule.signals import selection
 from scmodule.signals.arrays import LEAST_STATIONS, form_arrays
 from scmodule.signals.backprojection.maxima import blur_km
 from scmodule.signals.bands import LADDER
+from scmodule.signals.verdicts import azimuthal_gap_deg
 
-BEFORE_P_S = 80.0
-MOVEOUT_MARGIN_S = 150.0
-_FIRST_ANSWER_AFTER_P_S = 30.0
-_DENSE_STATIONS = 40
+BEFORE_P_S = 80.0  # for the noise, and for the filters to settle
+MOVEOUT_MARGIN_S = 150.0  # by which the far end of a rupture may be heard later than the hypocentre
+MAGNITUDE_MARGIN = 1.0  # the first magnitude of a great earthquake can be this much too low
+DURATION_FACTOR = 2.0  # slow ruptures last this many times what is typical
+FIRST_ANSWER_AFTER_P_S = 30.0  # of record at enough stations
+DENSE_STATIONS = 40  # with so many, the highest band is usually coherent
+DENSE_BAND, SPARSE_BAND = LADDER[0], LADDER[2]
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayOutlook(Published):
+    """An array's mean place as seen from the epicentre, and its first P after the origin."""
+
+    name: str
+    stations: int
+    distance_deg: float
+    azimuth_deg: float
+    first_p_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook(Published):
+    """All but `arrays` are None if too few stations are in them.
+
+    `resolution_km` is the beam's least and greatest half-width in the likely `band_hz`. `first_answer_s`
+    counts from the origin, without latency.
+    """
+
+    arrays: tuple[ArrayOutlook, ...]
+    azimuthal_gap_deg: float | None = None
+    band_hz: tuple[float, ...] | None = None
+    resolution_km: tuple[float, ...] | None = None
+    first_answer_s: float | None = None
 
 
 def record_span_s(magnitude: float | None, settings: ImagingSettings) -> tuple[float, float]:
-    """Seconds of record needed before and after P, if the magnitude were a whole unit too low."""
-    longest_s = settings.max_duration_s if magnitude is None else 2.0 * typical_duration_s(magnitude + 1.0)
-    return BEFORE_P_S, min(longest_s, settings.max_duration_s) + MOVEOUT_MARGIN_S
+    """Seconds of record needed before and after P, even if the magnitude is too low."""
+    longest_s = settings.max_duration_s
+    if magnitude is not None:
+        longest_s = min(DURATION_FACTOR * typical_duration_s(magnitude + MAGNITUDE_MARGIN), longest_s)
+    return BEFORE_P_S, longest_s + MOVEOUT_MARGIN_S
 
 
-def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSettings) -> dict[str, Any]:
-    """The arrays that would form if every channel recorded well.
-
-    Keys: `arrays` (each with `name`, `stations`, `distance_deg`, `azimuth_deg` and `first_p_s`),
-    `azimuthal_gap_deg`, the likely `band_hz`, the beam's least and greatest half-width `resolution_km` in
-    it, and `first_answer_s` after the origin, without latency. The last four are None if too few stations
-    are in arrays.
-    """
+def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSettings) -> Outlook:
+    """The arrays that would form if every channel recorded well."""
     distances_deg, azimuths_deg, p_s = selection.placement(event, channels)
     rows = np.flatnonzero(
         [
@@ -46,31 +73,26 @@ def preview(event: Event, channels: Sequence[Channel], settings: AnalysisSetting
         settings.arrays,
         settings.imaging.max_stations,
     )
-    arrays = {name: rows[members] for name, members in grouping.arrays.items()}
-    report: dict[str, Any] = dict.fromkeys(
-        ("azimuthal_gap_deg", "band_hz", "resolution_km", "first_answer_s")
-    )
-    report["arrays"] = [
-        {
-            "name": name,
-            "stations": len(members),
-            "distance_deg": float(distances_deg[members].mean()),
-            "azimuth_deg": float(
-                np.angle(np.exp(1j * np.radians(azimuths_deg[members])).sum(), deg=True) % 360
-            ),
-            "first_p_s": float(p_s[members].min()),
-        }
-        for name, members in arrays.items()
-    ]
-    used = [row for members in arrays.values() for row in members]
-    if len(used) >= LEAST_STATIONS:
-        band = LADDER[0 if len(used) >= _DENSE_STATIONS else 2]
-        blur = blur_km(
-            event, [[channels[row] for row in members] for members in arrays.values()], band.centre_hz
+    members = {name: rows[among_usable] for name, among_usable in grouping.arrays.items()}
+    arrays = tuple(
+        ArrayOutlook(
+            name=name,
+            stations=len(own),
+            distance_deg=float(distances_deg[own].mean()),
+            azimuth_deg=float(np.angle(np.exp(1j * np.radians(azimuths_deg[own])).sum(), deg=True) % 360),
+            first_p_s=float(p_s[own].min()),
         )
-        around_deg = np.sort(azimuths_deg[used])
-        report["azimuthal_gap_deg"] = float(np.diff(around_deg, append=around_deg[0] + 360.0).max())
-        report["band_hz"] = list(band.corners_hz)
-        report["resolution_km"] = sorted(np.linalg.norm(blur, axis=0).tolist())
-        report["first_answer_s"] = float(np.sort(p_s[used])[LEAST_STATIONS - 1] + _FIRST_ANSWER_AFTER_P_S)
-    return report
+        for name, own in members.items()
+    )
+    used = [row for own in members.values() for row in own]
+    if len(used) < LEAST_STATIONS:
+        return Outlook(arrays)
+    band = DENSE_BAND if len(used) >= DENSE_STATIONS else SPARSE_BAND
+    blur = blur_km(event, [[channels[row] for row in own] for own in members.values()], band.centre_hz)
+    return Outlook(
+        arrays,
+        azimuthal_gap_deg=azimuthal_gap_deg(azimuths_deg[used]),
+        band_hz=tuple(band.corners_hz),
+        resolution_km=tuple(sorted(np.linalg.norm(blur, axis=0).tolist())),
+        first_answer_s=float(np.sort(p_s[used])[LEAST_STATIONS - 1] + FIRST_ANSWER_AFTER_P_S),
+    )

@@ -7,8 +7,8 @@ import numpy as np
 
 from scmodule.config.settings import load_settings
 from scmodule.earth.geodesy import wrap_deg
+from scmodule.earth.mechanisms import moment_tensor, plane_of
 from scmodule.formats.event_folder import read_event_folder
-from scmodule.methods.global_stack.mechanism import moment_tensor, plane_of
 from scmodule.model import Mechanism
 from scmodule.scenario.synthetic import networks
 from scmodule.scenario.synthetic.kinematic import KinematicRupture

@@ -76,7 +76,7 @@ def test_only_known_gains_give_amplitudes():
 def test_a_running_rupture_is_never_green(after_p_s, level):
     event, observations = synthetic(LONG)
     result = measure_discriminants(event, until(observations, after_p_s), SETTINGS)
-    assert result.rupture.may_be_running
+    assert result.rupture is None and result.duration_only.may_be_running
     assert result.details["t0_s"]["level"] == level
 
 

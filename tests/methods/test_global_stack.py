@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from scmodule.earth.mechanisms import auxiliary_plane, moment_tensor, plane_of
 from scmodule.methods.global_stack import mechanism, ray_bundles
 from scmodule.methods.global_stack.imaging import BAND
 from scmodule.methods.global_stack.method import analyse_global_stack
@@ -76,7 +77,7 @@ def test_synthetic_ruptures_of_each_style(plane):
     source = replace(LONG, magnitude=8.2, forward_km=280.0, width_km=20.0, mechanism=plane)
     result = analyse_global_stack(*synthetic(source), SETTINGS)
     assert result.details["mechanism"]["style"] == mechanism.style_of(plane)
-    assert likeness(mechanism.moment_tensor(mechanism.plane_of(plane)), found(result)) > 0.85
+    assert likeness(moment_tensor(plane_of(plane)), found(result)) > 0.85
     assert result.reliable and turn_deg(result.rupture.azimuth_deg, 60) < 12
     assert result.rupture.length_km.value == pytest.approx(280, rel=0.2)
     assert holds(result.rupture.duration_s, source.duration_s)
@@ -127,6 +128,6 @@ def test_a_dense_cluster_counts_as_one_bundle():
     "plane", [THRUST, Mechanism(350, 67, -17), Mechanism(0, 90, 0), Mechanism(200, 45, -90)]
 )
 def test_the_auxiliary_plane_is_the_same_double_couple(plane):
-    other = mechanism.auxiliary_plane(plane)
-    assert likeness(mechanism.moment_tensor(mechanism.plane_of(plane)), other) == pytest.approx(1.0)
+    other = auxiliary_plane(plane)
+    assert likeness(moment_tensor(plane_of(plane)), other) == pytest.approx(1.0)
     assert abs(other.strike_deg - plane.strike_deg) > 45

@@ -6,7 +6,8 @@ import pytest
 from scmodule.earth.geodesy import KM_PER_DEG, destination, distance_azimuth
 from scmodule.earth.traveltimes import p_time_s, phase_time_s
 from scmodule.methods.termination import octtree, p_end
-from scmodule.methods.termination.method import edt_log_likelihood, locate_termination
+from scmodule.methods.termination.location import edt_log_likelihood
+from scmodule.methods.termination.method import locate_termination
 from tests.methods.method_records import (
     DEEP_POINT,
     LONG,

@@ -44,4 +44,4 @@ def test_each_method_draws_its_panels_and_publishes_plain_values(name, tmp_path)
 def test_a_method_with_too_few_records_shows_its_reason(name, count):
     result = analysed(name, count)
     texts = [text.get_text() for text in method_figure(name, result).texts]
-    assert f"Not reliable: {result.methods[name].rupture.reason}" in texts
+    assert f"Not reliable: {result.methods[name].reason}" in texts

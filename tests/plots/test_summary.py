@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from scmodule.model import Branch, Result, StationUse
+from scmodule.model.reasons import LeftOut, Reason
 from scmodule.plots import series
 from scmodule.plots.basemap import draw_basemap, frame_around
 from scmodule.plots.summary import draw_summary, summary_figure
@@ -53,8 +54,11 @@ def test_another_methods_track_is_named_and_gets_no_contours():
 
 
 def test_with_nothing_to_plot_the_reasons_are_counted():
-    reasons = "clipped", "at 12.0 deg, outside 30-100 deg", "at 21.5 deg, outside 30-100 deg"
-    stations = tuple(StationUse("XX.A..BHZ", False, reason=reason) for reason in reasons)
+    near = (
+        Reason(LeftOut.OUT_OF_RANGE, {"distance_deg": d, "min_deg": 30, "max_deg": 100}) for d in (12, 21)
+    )
+    stations = tuple(StationUse("XX.A..BHZ", False).left_out(reason) for reason in near)
+    stations += (StationUse("XX.B..BHZ", False, reason="clipped"),)  # as stored before reasons had codes
     figure = summary_figure(Result(EVENT, UNRESOLVED, stations=stations))
     assert figure.texts[-1].get_text() == "2 left out: outside 30-100 deg\n1 left out: clipped"
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from scmodule.config.analysis import ArrayDefinition
 from scmodule.model import Channel
+from scmodule.model.reasons import LeftOut
 from scmodule.signals.arrays import form_arrays, separations_deg
 from tests.quakes import settings
 
@@ -27,7 +28,7 @@ def test_automatic_arrays_form_across_the_date_line_and_leave_a_lone_station_out
         cluster("A", 55, 180, 20, 8) + cluster("B", -25, 25, 12, 8) + cluster("C", -20, -70, 1, 1)
     )
     assert list(found.values()) == [{"A"}, {"B"}]
-    assert grouping.left_out[32] == "too few stations nearby to form an array"
+    assert grouping.left_out[32] == LeftOut.TOO_FEW_NEARBY
 
 
 def test_a_dense_knot_counts_as_one_station():
@@ -51,7 +52,7 @@ def test_a_binding_beats_a_definition_and_other_stations_stay_out():
         definitions,
     )
     assert found == {"circle": {"A"}, "mine": {"B"}, "listed": {"L"}}
-    assert set(grouping.left_out.values()) == {"in none of the configured arrays"}
+    assert set(grouping.left_out.values()) == {LeftOut.IN_NO_ARRAY}
 
 
 def test_the_sunda_preset_holds_the_six_regions_of_the_paper():

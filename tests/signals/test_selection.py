@@ -16,6 +16,7 @@ def outcome(spoil):
     observations, left_out = select(event, [spoil(records[0]), *records[1:]], settings().stations)
     assert len(observations) + len(left_out) == len(records)
     assert len(left_out) <= 1
+    assert all(use.reason_code and use.reason_heading in use.reason for use in left_out)
     return left_out[0].reason if left_out else observations[0]
 
 

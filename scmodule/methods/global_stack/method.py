@@ -6,8 +6,10 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
-from scmodule.methods.global_stack import mechanism
+from scmodule.methods.global_stack import NAME, mechanism
+from scmodule.methods.global_stack.details import GlobalStackDetails, NodalPlane, UsedMechanism
 from scmodule.methods.global_stack.imaging import LEAST_BUNDLES, image_globally
+from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutput, Vote
 from scmodule.model import Event, MethodResult, Observation
 from scmodule.signals.arrays import thin
 from scmodule.signals.backprojection.grid import slowness_s_km
@@ -15,13 +17,24 @@ from scmodule.signals.backprojection.track import Track
 from scmodule.signals.bands import BandTraces
 from scmodule.signals.kinematics.followed import fit_followed
 from scmodule.signals.ray_amplitudes import material
-from scmodule.signals.verdicts import azimuthal_gap_deg, unresolved
+from scmodule.signals.verdicts import azimuthal_gap_deg, length_merit, unresolved
 
-_MOST_STATIONS = 60
-_WIDEST_GAP_DEG = 200.0
-_LEAST_RECORD_S = 50.0
-_LEAST_VARIANCE_REDUCTION = 0.4
-_LEAST_SIGNIFICANCE = 2.8
+MOST_STATIONS = 60  # more cost time, and fall into the same bundles of rays
+WIDEST_GAP_DEG = 200.0  # with stations on one side only, place trades off against time
+LEAST_RECORD_S = 50.0  # after P: a shorter record holds too few long periods
+LEAST_VARIANCE_REDUCTION = 0.4  # a mechanism that explains less corrects the records wrongly
+LEAST_SIGNIFICANCE = 2.8  # standard deviations: the best of many nodes comes near this by chance
+
+
+def _measure(given: MethodInput) -> MethodOutput:
+    result = analyse_global_stack(given.event, given.observations, given.settings)
+    details = result.details_as(GlobalStackDetails)
+    if details and details.mechanism.style_is_distinct:
+        return MethodOutput(result, Findings(mechanism=details.mechanism.as_mechanism()))
+    return MethodOutput(result)
+
+
+GLOBAL_STACK = Method(NAME, _measure, Vote(0.2))
 
 
 def analyse_global_stack(
@@ -29,17 +42,14 @@ def analyse_global_stack(
 ) -> MethodResult:
     """The rupture as stations all round the source see it, and the mechanism used to correct them."""
     assert event.depth_km is not None
-    usable = [o for o in observations if o.after_p_s >= _LEAST_RECORD_S]
+    usable = [o for o in observations if o.after_p_s >= LEAST_RECORD_S]
     if len(usable) < LEAST_BUNDLES:
-        reason = (
-            f"{len(usable)} records reach {_LEAST_RECORD_S:.0f} s after P, and {LEAST_BUNDLES} are needed"
-        )
+        reason = f"{len(usable)} records reach {LEAST_RECORD_S:.0f} s after P, and {LEAST_BUNDLES} are needed"
         return unresolved(reason, may_be_running=len(usable) < len(observations))
-    lengths_s = np.array([min(o.after_p_s, settings.imaging.max_duration_s) for o in usable])
-    merit = (lengths_s / lengths_s.max()).clip(0.1)
-    usable = [usable[row] for row in thin([o.channel for o in usable], _MOST_STATIONS, 0.0, merit)]
+    merit = length_merit(usable, settings.imaging.max_duration_s)
+    usable = [usable[row] for row in thin([o.channel for o in usable], MOST_STATIONS, 0.0, merit)]
     gap_deg = azimuthal_gap_deg(np.array([o.azimuth_deg for o in usable]))
-    if gap_deg > _WIDEST_GAP_DEG:
+    if gap_deg > WIDEST_GAP_DEG:
         return unresolved(f"the stations leave a gap of {gap_deg:.0f} deg, too wide for a global stack")
 
     if event.mechanism is not None:
@@ -56,21 +66,16 @@ def analyse_global_stack(
     significance = followed.mean(followed.tracks[0].significance)
     if objection := _objection(fit, significance):
         rupture = replace(rupture, character="unresolved", reason=objection, branches=())
-    details = {
-        "mechanism": asdict(fit.mechanism)
-        | {
-            "auxiliary_plane": asdict(mechanism.auxiliary_plane(fit.mechanism)),
-            "style": mechanism.style_of(fit.mechanism),
-            "source": "search" if event.mechanism is None else "event",
-            "depth_km": fit.depth_km,
-            "variance_reduction": fit.variance_reduction,
-            "style_is_distinct": fit.distinct,
-        },
-        "stations": len(usable),
-        "bundles": len(bundles.channels),
-        "azimuthal_gap_deg": gap_deg,
-        "significance": significance,
-    }
+    used = UsedMechanism(
+        **asdict(fit.mechanism),
+        auxiliary_plane=NodalPlane(**asdict(mechanism.auxiliary_plane(fit.mechanism))),
+        style=mechanism.style_of(fit.mechanism),
+        source="search" if event.mechanism is None else "event",
+        depth_km=fit.depth_km,
+        variance_reduction=fit.variance_reduction,
+        style_is_distinct=fit.distinct,
+    )
+    details = GlobalStackDetails(used, len(usable), len(bundles.channels), gap_deg, significance)
     return MethodResult(
         rupture.character != "unresolved",
         rupture,
@@ -81,9 +86,9 @@ def analyse_global_stack(
 
 
 def _objection(fit: mechanism.MechanismFit, significance: float) -> str | None:
-    if fit.variance_reduction is not None and fit.variance_reduction < _LEAST_VARIANCE_REDUCTION:
+    if fit.variance_reduction is not None and fit.variance_reduction < LEAST_VARIANCE_REDUCTION:
         return f"no mechanism explains more than {fit.variance_reduction:.0%} of the first part of P"
-    if significance < _LEAST_SIGNIFICANCE:
+    if significance < LEAST_SIGNIFICANCE:
         return f"the semblance stands only {significance:.1f} standard deviations above chance"
     return None
 

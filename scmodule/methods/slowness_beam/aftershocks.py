@@ -7,6 +7,7 @@ import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.earth.geodesy import distance_azimuth, from_local_km, to_local_km
+from scmodule.methods.slowness_beam import NAME
 from scmodule.methods.slowness_beam.beam import PlaneWaves
 from scmodule.methods.slowness_beam.small_array import (
     LEAST_STATIONS,
@@ -15,15 +16,21 @@ from scmodule.methods.slowness_beam.small_array import (
     choose_small_array,
 )
 from scmodule.model import Channel, Event, Observation
+from scmodule.model.methods import MAPPING_METHOD
 from scmodule.signals.aligned import AlignedArray, aligned_arrays
 from scmodule.signals.backprojection.grid import moveouts_s
 from scmodule.signals.calibration import Calibration, CorrectionVector, VectorField
 
 LEAST_AFTERSHOCKS = 2  # only differences count: the first P of every event is put on its own epicentre
-_WIDEST_ERROR_KM = 40.0
-_ROUNDS = 25
-_STENCIL_KM = 40.0 * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
-_TIMING_S = 0.05  # of a correlated P wave
+WIDEST_ERROR_KM = 40.0  # a vector with a larger error adds more than it corrects
+ROUNDS = 25  # of solving for places and station terms in turns
+LONGEST_STEP_KM = 100.0  # in one round: about as far as the times are linear in the place
+CAUCHY_WIDTH = 2.4  # standard deviations: 95% as efficient as least squares on normal errors
+SPAN_S = (20.0, 20.0)  # before and after P: only the delays are used
+MAX_HZ = 1.0
+_MAD_TO_SIGMA = 1.48
+_STENCIL_KM = 40.0 * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])  # for the slopes
+TIMING_S = 0.05  # of a correlated P wave
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,17 +90,15 @@ def derive_calibration(
     small = [o.channel for o in choose_small_array(list(every_station.values()))]
     in_small, reference = {c.station for c in small}, small[central(small)] if small else None
     centre = _centre([event for event, _ in aftershocks])
-    measured: dict[str, list[_Aftershock]] = {"slowness_beam": [], "multi_array": []}
+    measured: dict[str, list[_Aftershock]] = {NAME: [], MAPPING_METHOD: []}
     for event, observations in aftershocks:
         members = as_one_array([o for o in observations if o.channel.station in in_small])
         for method, chosen, plane in (
-            ("slowness_beam", members, reference),
-            ("multi_array", observations, None),
+            (NAME, members, reference),
+            (MAPPING_METHOD, observations, None),
         ):
             if len(chosen) >= LEAST_STATIONS:
-                arrays, _ = aligned_arrays(
-                    chosen, settings.arrays, most=None, span_s=(20.0, 20.0), max_hz=1.0
-                )
+                arrays, _ = aligned_arrays(chosen, settings.arrays, most=None, span_s=SPAN_S, max_hz=MAX_HZ)
                 if sum(len(array.delays_s) for array in arrays) >= LEAST_STATIONS:
                     measured[method].append(_Aftershock.measure(event, centre, arrays, plane))
     fields = {method: _field(shocks, centre) for method, shocks in measured.items() if shocks}
@@ -118,25 +123,22 @@ def _field(shocks: Sequence[_Aftershock], centre: Event) -> VectorField:
     every_column = np.concatenate(columns)
     terms_s, weights = np.zeros(len(stations)), [np.ones(len(column)) for column in columns]
     offsets_km = np.zeros((len(shocks), 2))
-    for _ in range(_ROUNDS):
+    for _ in range(ROUNDS):
         trials = zip(shocks, offsets_km, columns, weights, strict=True)
         steps_km, rests_s, errors = zip(
             *(shock.step(o, terms_s[c], w) for shock, o, c, w in trials), strict=True
         )
-        located = np.array(errors) * _TIMING_S <= _WIDEST_ERROR_KM
+        located = np.array(errors) * TIMING_S <= WIDEST_ERROR_KM
         if not located.any():
             break
-        offsets_km += (
-            np.clip(steps_km - np.mean(steps_km, axis=0, where=located[:, None]), -100.0, 100.0)
-            * located[:, None]
-        )
+        common_km = np.mean(steps_km, axis=0, where=located[:, None])
+        offsets_km[located] += np.clip(steps_km - common_km, -LONGEST_STEP_KM, LONGEST_STEP_KM)[located]
         every_weight = np.concatenate(weights)
-        terms_s = np.bincount(every_column, every_weight * np.concatenate(rests_s)) / np.bincount(
-            every_column, every_weight
-        )
+        weighted_sums_s = np.bincount(every_column, every_weight * np.concatenate(rests_s))
+        terms_s = weighted_sums_s / np.bincount(every_column, every_weight)
         residuals_s = [rest_s - terms_s[column] for rest_s, column in zip(rests_s, columns, strict=True)]
-        scatter_s = max(1.48 * np.median(np.abs(np.concatenate(residuals_s))), 2 * _TIMING_S)
-        weights = [1.0 / (1.0 + (residual_s / (2.4 * scatter_s)) ** 2) for residual_s in residuals_s]
+        scatter_s = max(_MAD_TO_SIGMA * np.median(np.abs(np.concatenate(residuals_s))), 2 * TIMING_S)
+        weights = [1.0 / (1.0 + (residual_s / (CAUCHY_WIDTH * scatter_s)) ** 2) for residual_s in residuals_s]
     vectors = (
         _vector(s, offset, centre)
         for s, offset, kept in zip(shocks, offsets_km, located, strict=True)

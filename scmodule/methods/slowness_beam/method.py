@@ -7,16 +7,28 @@ import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.earth.geodesy import KM_PER_DEG
-from scmodule.methods.slowness_beam import small_array
+from scmodule.methods.protocol import Method, MethodInput, MethodOutput, Vote
+from scmodule.methods.slowness_beam import NAME, small_array
 from scmodule.methods.slowness_beam.beam import Beam, first_arrival_slowness, follow_beam
+from scmodule.methods.slowness_beam.details import Arrival, SlownessBeamDetails
 from scmodule.model import Event, MethodResult, Observation
 from scmodule.signals.calibration import Calibration
 from scmodule.signals.kinematics.followed import fit_followed
 from scmodule.signals.verdicts import unresolved
 
-_LEAST_RECORD_S = 30.0
-_LEAST_SEMBLANCE = 0.25  # above the 1/N of chance
-_WIDEST_ERROR_KM = 75.0
+LEAST_RECORD_S = 30.0  # after P: a shorter record holds too few windows for a track
+LEAST_SEMBLANCE = 0.25  # above the 1/N of chance
+WIDEST_ERROR_KM = 75.0  # of one place: as long as a whole rupture of magnitude 7.5
+CALIBRATED_DISTORTION = 0.5  # the share of the track's assumed distortion that a calibration leaves
+
+
+def _measure(given: MethodInput) -> MethodOutput:
+    result = analyse_slowness_beam(given.event, given.observations, given.settings, given.calibration)
+    return MethodOutput(result)
+
+
+# A small array knows nothing that the large ones do not, so it settles no doubt of theirs.
+SLOWNESS_BEAM = Method(NAME, _measure, Vote(0.15, may_settle_doubt=False), earth_models=("iasp91",))
 
 
 def analyse_slowness_beam(
@@ -26,8 +38,8 @@ def analyse_slowness_beam(
     calibration: Calibration | None = None,
 ) -> MethodResult:
     """The rupture as the best small array sees it. A calibrated array is preferred in its region."""
-    field = calibration.field_near("slowness_beam", event) if calibration else None
-    usable = [o for o in observations if o.after_p_s >= _LEAST_RECORD_S]
+    field = calibration.field_near(NAME, event) if calibration else None
+    usable = [o for o in observations if o.after_p_s >= LEAST_RECORD_S]
     members = small_array.choose_small_array(usable, field.stations if field else ())
     if not members:
         near, far = small_array.DISTANCES_DEG
@@ -39,40 +51,41 @@ def analyse_slowness_beam(
     if isinstance(beam, str):
         return unresolved(beam)
     followed, channels = beam.followed, [o.channel for o in beam.observations]
-    correction = calibration.correction("slowness_beam", event, channels) if calibration else None
+    correction = calibration.correction(NAME, event, channels) if calibration else None
     if correction:
         tracks = [beam.waves.moved(t, correction.correct_km(t.points_km)) for t in followed.tracks]
-        followed = replace(followed, tracks=tracks, distortion=followed.distortion / 2)
+        followed = replace(followed, tracks=tracks, distortion=followed.distortion * CALIBRATED_DISTORTION)
     rupture, points = fit_followed(event, followed)
     coherence = followed.mean(followed.tracks[0].semblance)
     if objection := _objection(coherence, len(channels), followed.widest_sigma_km):
         rupture = replace(rupture, character="unresolved", reason=objection, branches=())
     first = first_arrival_slowness(event, beam.observations, beam.waves.reference)
-    details = {
-        "reference_station": beam.waves.reference.id,
-        "stations": len(channels),
-        "aperture_km": small_array.aperture_km(channels),
-        "first_arrival": _polar(first),
-        "predicted_arrival": _polar(beam.waves.arrival(np.zeros(2))[1]),
-        "mean_semblance": coherence,
-        "calibrated": correction is not None,
-    }
+    _, predicted = beam.waves.arrival(np.zeros(2))
+    details = SlownessBeamDetails(
+        reference_station=beam.waves.reference.id,
+        stations=len(channels),
+        aperture_km=small_array.aperture_km(channels),
+        first_arrival=_arrival(first),
+        predicted_arrival=_arrival(predicted),
+        mean_semblance=coherence,
+        calibrated=correction is not None,
+    )
     return MethodResult(rupture.character != "unresolved", rupture, points, details, _figure_data(beam))
 
 
 def _objection(coherence: float, stations: int, sigma_km: float) -> str | None:
-    if sigma_km > _WIDEST_ERROR_KM:
+    if sigma_km > WIDEST_ERROR_KM:
         return f"the array is so small that it places a source only to {sigma_km:.0f} km"
-    if coherence < _LEAST_SEMBLANCE + 1 / stations:
+    if coherence < LEAST_SEMBLANCE + 1 / stations:
         return f"the array's records are too unlike for a beam (mean semblance {coherence:.2f})"
     return None
 
 
-def _polar(slowness_s_km: np.ndarray) -> dict[str, float]:
-    return {
-        "slowness_s_per_deg": float(np.hypot(*slowness_s_km) * KM_PER_DEG),
-        "back_azimuth_deg": float(np.degrees(np.arctan2(*slowness_s_km)) % 360.0),
-    }
+def _arrival(slowness_s_km: np.ndarray) -> Arrival:
+    return Arrival(
+        slowness_s_per_deg=float(np.hypot(*slowness_s_km) * KM_PER_DEG),
+        back_azimuth_deg=float(np.degrees(np.arctan2(*slowness_s_km)) % 360.0),
+    )
 
 
 def _figure_data(beam: Beam) -> dict[str, np.ndarray]:
