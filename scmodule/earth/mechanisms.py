@@ -32,14 +32,18 @@ def moment_tensor(planes_deg: np.ndarray) -> np.ndarray:
 
 
 def auxiliary_plane(mechanism: Mechanism) -> Mechanism:
-    """The other nodal plane of the same double couple, with strike in [0, 360) and rake in [-180, 180]."""
-    from obspy.imaging.beachball import aux_plane  # here, because few runs need it and ObsPy loads slowly
+    """The other nodal plane, whose normal is the first one's slip. Its rake lies in [-180, 180].
 
-    strike_deg, dip_deg, rake_deg = map(float, aux_plane(*plane_of(mechanism)))
-    # Where the given slip is exactly level, as at a rake of 0, ObsPy's rake has the wrong sign.
-    if np.sin(np.radians(mechanism.rake_deg)) * np.sin(np.radians(mechanism.dip_deg)) == 0:
-        rake_deg = -rake_deg
-    return Mechanism(strike_deg % 360, dip_deg, rake_deg)
+    ObsPy's `aux_plane` is not used: it gives the rake the wrong sign where the first plane's is exactly 0.
+    """
+    slip, normal = normal_and_slip(plane_of(mechanism))
+    if normal[2] > 0:
+        normal, slip = -normal, -slip
+    strike_deg, dip_deg = np.degrees([np.arctan2(-normal[0], normal[1]), np.arccos(min(-normal[2], 1.0))])
+    _, along = normal_and_slip(np.array([strike_deg, dip_deg, 0.0]))
+    _, up_dip = normal_and_slip(np.array([strike_deg, dip_deg, 90.0]))
+    rake_deg = np.degrees(np.arctan2(slip @ up_dip, slip @ along))
+    return Mechanism(float(strike_deg % 360), float(dip_deg), float(rake_deg))
 
 
 def tensor_from_spherical(components: Sequence[float] | np.ndarray) -> np.ndarray:
