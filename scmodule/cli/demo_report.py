@@ -9,6 +9,8 @@ from typing import Any
 from scmodule.formats.results.briefing import Cell, height_cell, points_by_height, quantity_cells
 from scmodule.formats.results.folder import folder_name
 from scmodule.model import Result, wording
+from scmodule.model.forecast import ForecastSummary
+from scmodule.model.source import SourceSummary
 
 _TRUE_VALUES = {
     "Length": ("length_km", "{:.0f} km"),
@@ -21,10 +23,10 @@ _MOST_POINTS = 3
 
 def revision_line(elapsed_s: float, result: Result) -> str:
     parts = [wording.headline(result)]
-    if result.source and result.source["status"] == "ok":
-        parts.append(f"source Mw {result.source['magnitude']:.1f}")
+    if isinstance(result.source, SourceSummary):
+        parts.append(f"source Mw {result.source.magnitude:.1f}")
     for point in points_by_height(result)[:1]:
-        parts.append(f"{point['name']} {height_cell(point['coastal_height_m']).text}")
+        parts.append(f"{point.name} {height_cell(point.coastal_height_m).text}")
     return f"{result.revision:4} {elapsed_s // 60:3.0f}:{elapsed_s % 60 // 1:02.0f}  {'; '.join(parts)}"
 
 
@@ -35,16 +37,15 @@ def comparison(result: Result, truth: dict[str, Any]) -> str:
     for label, (name, form) in _TRUE_VALUES.items():
         true = truth["rupture"][name]
         rows.append((label, received.get(label, Cell("-")), "-" if true is None else form.format(true)))
-    if result.source and result.source["status"] == "ok":
-        rows.append(("Source Mw", Cell(f"{result.source['magnitude']:.1f}"), f"{truth['magnitude']:.1f}"))
-    true_heights = {
-        point["name"]: point.get("coastal_height_m") for point in (truth["tsunami"] or {}).get("points", [])
-    }
+    if isinstance(result.source, SourceSummary):
+        rows.append(("Source Mw", Cell(f"{result.source.magnitude:.1f}"), f"{truth['magnitude']:.1f}"))
+    true_points = ForecastSummary.from_json(truth["tsunami"] or {}).points
+    true_heights = {point.name: point.coastal_height_m for point in true_points}
     waves = [
         (
-            f"Wave at {point['name']}",
-            height_cell(point.get("coastal_height_m")),
-            height_cell(true_heights.get(point["name"])).text,
+            f"Wave at {point.name}",
+            height_cell(point.coastal_height_m),
+            height_cell(true_heights.get(point.name)).text,
         )
         for point in points_by_height(result)[:_MOST_POINTS]
     ]

@@ -116,10 +116,10 @@ def maps(images: EventImages) -> pictures.Maps | None:
 @router.get("/events/{key}/maps/{layer}", response_class=Response, responses=_answers(_BYTES))
 def map_layer(layer: int, images: EventImages) -> Response:
     """One layer, by its index, as unsigned bytes in the order (time, north, east)."""
-    films = pictures.films(images) if images else []
-    if not 0 <= layer < len(films):
+    layers = pictures.map_layers(images) if images else []
+    if not 0 <= layer < len(layers):
         raise HTTPException(404, "This revision has no such layer.")
-    return Response(pictures.film_bytes(films[layer][1]), media_type=_BYTES)
+    return Response(pictures.layer_bytes(layers[layer][1]), media_type=_BYTES)
 
 
 @router.get("/events/{key}/waveforms")

@@ -13,6 +13,7 @@ from scmodule.formats.results.folder import read_result
 from scmodule.formats.results.report import file_within, revisions_within
 from scmodule.formats.slip.folder import read_source
 from scmodule.model import InputError, Result, wording
+from scmodule.model.source import SourceSummary
 from scmodule.plots import series
 from scmodule.source.slip import SlipModel, Source
 
@@ -112,7 +113,7 @@ def list_files(folder: Path) -> list[File]:
 
 def _source_in(folder: Path, result: Result) -> Source | None:
     path = file_within(folder, "source/source.json")
-    if path is None or (result.source or {}).get("status") != "ok":
+    if path is None or not isinstance(result.source, SourceSummary):
         return None
     try:
         return read_source(path)
@@ -138,10 +139,10 @@ def _offsets(source: Source) -> list[Offset]:
 def _forecast_points(result: Result) -> list[ForecastPoint]:
     points = []
     for point in briefing.points_by_height(result):
-        coastal = point.get("coastal_height_m")
-        height = briefing.height_cell(coastal or point.get("offshore_height_m")).text
-        words = f"{point['name']}: {height}{'' if coastal else ' offshore'}" if height else point["name"]
+        coastal = point.coastal_height_m
+        height = briefing.height_cell(coastal or point.offshore_height_m).text
+        words = f"{point.name}: {height}{'' if coastal else ' offshore'}" if height else point.name
         points.append(
-            ForecastPoint(point["latitude"], point["longitude"], coastal["value"] if coastal else 0.0, words)
+            ForecastPoint(point.latitude, point.longitude, coastal.value if coastal else 0.0, words)
         )
     return points

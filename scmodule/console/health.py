@@ -15,7 +15,7 @@ _HIGH_LATENCY_S = 60.0
 
 
 @dataclass(frozen=True)
-class Sign:
+class Indicator:
     name: str
     level: Literal["ok", "warning", "failed", "unknown"]
     text: str
@@ -27,62 +27,64 @@ class Status:
 
     time: datetime
     version: str
-    health: list[Sign]
+    health: list[Indicator]
     alarm: str | None
     heartbeat: dict[str, Any] | None
 
 
 def read_status(root: Path, listing: Listing) -> Status:
     now = datetime.now(UTC)
-    heartbeat, alarm, signs = None, None, [Sign("Module", "unknown", "no heartbeat in this folder")]
+    heartbeat, alarm, indicators = None, None, [Indicator("Module", "unknown", "no heartbeat in this folder")]
     if path := file_within(root, "status.json"):
         try:
             heartbeat = json.loads(path.read_bytes())
-            signs, alarm = _judge(heartbeat, now)
+            indicators, alarm = _judge(heartbeat, now)
         except (OSError, ValueError, KeyError, TypeError) as error:
-            heartbeat, signs = None, [Sign("Module", "failed", "unknown")]
+            heartbeat, indicators = None, [Indicator("Module", "failed", "unknown")]
             alarm = f"The heartbeat in status.json cannot be read: {error}."
     if listing.unreadable:
-        signs.append(Sign("Unreadable results", "warning", ", ".join(sorted(listing.unreadable)[:3])))
-    return Status(now, listing.version, signs, alarm, heartbeat)
+        indicators.append(
+            Indicator("Unreadable results", "warning", ", ".join(sorted(listing.unreadable)[:3]))
+        )
+    return Status(now, listing.version, indicators, alarm, heartbeat)
 
 
-def _judge(beat: dict[str, Any], now: datetime) -> tuple[list[Sign], str | None]:
+def _judge(beat: dict[str, Any], now: datetime) -> tuple[list[Indicator], str | None]:
     if beat["format"] != _HEARTBEAT_FORMAT:
         raise ValueError(f"it has format {beat['format']}, and this console reads {_HEARTBEAT_FORMAT}")
     time = datetime.fromisoformat(beat["time"])
     age_s = max((now - time).total_seconds(), 0.0)
     ago = f"{_duration(age_s)} ago"
     if beat["state"] == "stopped" and beat["playback"]:
-        return [Sign("Module", "unknown", f"playback ended {ago}")], None
+        return [Indicator("Module", "unknown", f"playback ended {ago}")], None
     if beat["state"] == "stopped" or age_s > _MISSED_BEATS * beat["interval_s"] + 1:
         state = "stopped" if beat["state"] == "stopped" else "silent"
         since = f"{time.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
-        signs = [
-            Sign("Module", "failed", state),
-            Sign("Bus", "unknown", "unknown"),
-            Sign("Heartbeat", "failed", ago),
+        indicators = [
+            Indicator("Module", "failed", state),
+            Indicator("Bus", "unknown", "unknown"),
+            Indicator("Heartbeat", "failed", ago),
         ]
         return (
-            signs,
+            indicators,
             f"The module has been {state} since {since}: no new results will come.",
         )
     state = beat["state"] + (f", {beat['queue']} queued" if beat["queue"] > 1 else "")
-    signs = [
-        Sign("Module", "ok", f"{state}, playback" if beat["playback"] else state),
-        Sign("Bus", "ok", "connected") if beat["connected"] else Sign("Bus", "failed", "lost"),
-        Sign("Heartbeat", "ok", ago),
+    indicators = [
+        Indicator("Module", "ok", f"{state}, playback" if beat["playback"] else state),
+        Indicator("Bus", "ok", "connected") if beat["connected"] else Indicator("Bus", "failed", "lost"),
+        Indicator("Heartbeat", "ok", ago),
         _latency(beat["data_latency_s"]),
-        *(Sign("Problem", "warning", problem) for problem in beat["problems"][:3]),
+        *(Indicator("Problem", "warning", problem) for problem in beat["problems"][:3]),
     ]
-    deaf = not beat["connected"] and beat["state"] != "starting"
-    return signs, "The module has lost the bus: it hears no new origins." if deaf else None
+    bus_lost = not beat["connected"] and beat["state"] != "starting"
+    return indicators, "The module has lost the bus: it hears no new origins." if bus_lost else None
 
 
-def _latency(latency_s: float | None) -> Sign:
+def _latency(latency_s: float | None) -> Indicator:
     if latency_s is None:
-        return Sign("Data latency", "unknown", "not measured")
-    return Sign("Data latency", "warning" if latency_s > _HIGH_LATENCY_S else "ok", _duration(latency_s))
+        return Indicator("Data latency", "unknown", "not measured")
+    return Indicator("Data latency", "warning" if latency_s > _HIGH_LATENCY_S else "ok", _duration(latency_s))
 
 
 def _duration(seconds: float) -> str:

@@ -18,7 +18,7 @@ _MOST_GAUGES = 12
 
 @dataclass(frozen=True)
 class Layer:
-    """A film of semblance maps, and the semblance that its byte 255 stands for."""
+    """Semblance maps over time, and the semblance that its byte 255 stands for."""
 
     name: str
     largest: float
@@ -76,7 +76,7 @@ def _result_with_images(folder: Path, version: str | None) -> Result:
     return read_result(folder, images=True)
 
 
-def films(images: Images) -> list[tuple[str, np.ndarray]]:
+def map_layers(images: Images) -> list[tuple[str, np.ndarray]]:
     return [("All arrays", images.semblance), *((array.name, array.semblance) for array in images.arrays)]
 
 
@@ -87,12 +87,12 @@ def describe_maps(images: Images) -> Maps:
         _rounded(images.times_s),
         _rounded(images.semblance.max(axis=(1, 2))),
         _rounded(images.beampower.max(axis=(1, 2))),
-        [Layer(name, float(film.max())) for name, film in films(images)],
+        [Layer(name, float(maps.max())) for name, maps in map_layers(images)],
     )
 
 
-def film_bytes(film: np.ndarray) -> bytes:
-    return np.rint(255 * _peaking_at_one(film)).astype(np.uint8).tobytes()
+def layer_bytes(maps: np.ndarray) -> bytes:
+    return np.rint(255 * _peaking_at_one(maps)).astype(np.uint8).tobytes()
 
 
 def array_waveforms(array: ArrayImage) -> Waveforms:

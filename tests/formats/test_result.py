@@ -152,6 +152,11 @@ def test_json_and_xml_are_two_renderings_of_one_object(result):
     assert_valid(result_xml(result))
 
 
+def test_numbers_may_be_spelt_as_other_programs_do():
+    text = result_json.dumps(RESULT).replace('"revision": 3', '"revision": 3.0').replace("1126.0", '"1126"')
+    assert result_json.dumps(result_json.loads(text)) == result_json.dumps(RESULT)
+
+
 def test_obspy_reads_the_event_and_finds_the_rupture():
     (event,) = obspy.read_events(io.BytesIO(result_xml(RESULT)))
     assert (event.preferred_origin().depth, event.preferred_magnitude().mag) == (30_000, 8)
@@ -167,6 +172,8 @@ def test_the_schema_refuses_a_wrong_result():
     for right, wrong in (
         (b">bilateral<", b">sideways<"),
         (b">130.5<", b">NaN<"),
+        (b"magnitude>8.4<", b"magnitude>great<"),
+        (b"r:arrival_s>", b"r:arrival_min>"),
         (b"theta>-5.0<", b"theta>low<"),
         (b"r:reason_code>", b"r:code>"),
     ):

@@ -1,5 +1,6 @@
 """What the annotations of a result's dataclasses say of its JSON values."""
 
+from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -8,7 +9,13 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from scmodule.model import Quantity
 from scmodule.model.published import Published, decoded
 
-_SCALARS: dict[type, tuple[type, ...]] = {bool: (bool,), int: (int,), float: (int, float), str: (str,)}
+# What may stand for each kind of scalar: other programs write 1.0 for 1, or put numbers in quotes.
+_ACCEPTED: dict[type, tuple[type, ...]] = {
+    bool: (int,),
+    int: (int, float, str),
+    float: (int, float, str),
+    str: (int, float, str),
+}
 # A number or a quantity that was not finite is written as null.
 _NULLABLE = (float, Quantity)
 
@@ -34,40 +41,42 @@ def innermost(kind: Any) -> Any:
 
 def checked(kind: Any, value: Any) -> Any:
     """`decoded`, but a missing key raises KeyError, and a value of another kind ValueError."""
-    _check(kind, value, "it")
-    return decoded(kind, value)
+    return decoded(kind, _conforming(kind, value, "it"))
 
 
-def _check(annotation: Any, value: Any, key: str) -> None:
-    if value is None:
-        return
+def _conforming(annotation: Any, value: Any, key: str) -> Any:
+    """The JSON value, with its numbers and flags of the annotated kinds."""
     kind, *others = alternatives(annotation)
-    if kind in _SCALARS:
-        if not others and type(value) not in _SCALARS[kind]:
-            raise ValueError(f"{key} is {value!r:.40}, which is no {kind.__name__}")
-    elif get_origin(kind) is Literal:
-        if not others and value not in get_args(kind):
-            raise ValueError(f"the {key} {value!r:.40} is none of {', '.join(map(str, get_args(kind)))}")
-    elif get_origin(kind) is tuple:
+    if value is None or others:
+        return value
+    if kind in _ACCEPTED:
+        return _scalar(kind, value, key)
+    if get_origin(kind) is Literal and value not in get_args(kind):
+        raise ValueError(f"the {key} {value!r:.40} is none of {', '.join(map(str, get_args(kind)))}")
+    if get_origin(kind) is tuple and get_args(kind)[-1] is Ellipsis:
         if not isinstance(value, list | tuple):
             raise ValueError(f"{key} is no list")
-        if get_args(kind)[-1] is Ellipsis:
-            for item in value:
-                _check(get_args(kind)[0], item, key)
-    elif isinstance(kind, type) and is_dataclass(kind) and not isinstance(value, kind):
+        return [_conforming(get_args(kind)[0], item, key) for item in value]
+    if isinstance(kind, type) and is_dataclass(kind) and not isinstance(value, kind):
         if not isinstance(value, dict):
             raise ValueError(f"{key} is no object")
         # A published value keeps whatever another release put into it.
-        if not issubclass(kind, Published):
-            _check_fields(kind, value)
+        return value if issubclass(kind, Published) else _conforming_fields(kind, value)
+    return value
 
 
-def _check_fields(kind: type, values: dict[str, Any]) -> None:
+def _scalar(kind: type, value: Any, key: str) -> Any:
+    if isinstance(value, _ACCEPTED[kind]):
+        with suppress(ValueError, OverflowError):
+            return kind(value)
+    raise ValueError(f"{key} is {value!r:.40}, which is no {kind.__name__}")
+
+
+def _conforming_fields(kind: type, values: dict[str, Any]) -> dict[str, Any]:
     for key in _required(kind):
         if values.get(key) is None:
             raise KeyError(key)
-    for key, annotation in field_kinds(kind).items():
-        _check(annotation, values.get(key), key)
+    return {key: _conforming(each, values.get(key), key) for key, each in field_kinds(kind).items()}
 
 
 @cache

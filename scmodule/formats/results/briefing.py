@@ -1,13 +1,16 @@
 """A result as worded tables, for the console and the HTML report alike."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from scmodule.formats.results.result_json import rupture_of
-from scmodule.methods.discriminants.details import DiscriminantDetails
+from scmodule.methods.discriminants.details import DiscriminantDetails, Measure
 from scmodule.model import Result, Rupture, wording
+from scmodule.model.forecast import ForecastSummary, PointForecast, Spread
+from scmodule.model.published import Refusal
+from scmodule.model.source import SourceSummary
 
 _MOST_COASTS = 3
 _MEASURES = ("Length", "Direction", "Duration", "Speed")
@@ -66,18 +69,20 @@ def briefing_tables(result: Result, revisions: Sequence[tuple[datetime, Result]]
     return {name: table for name, table in tables.items() if table and (table.rows or table.notes)}
 
 
-def points_by_height(result: Result) -> list[Mapping[str, Any]]:
-    """The forecast points, the highest wave at the coast first."""
-    points = (result.tsunami or {}).get("points", [])
-    return sorted(points, key=lambda point: -(point.get("coastal_height_m") or {"value": -1.0})["value"])
+def points_by_height(result: Result) -> list[PointForecast]:
+    """The forecast points, the highest wave at the coast first, and those without one last."""
+    points = result.tsunami.points if isinstance(result.tsunami, ForecastSummary) else ()
+    return sorted(
+        points, key=lambda point: -point.coastal_height_m.value if point.coastal_height_m else math.inf
+    )
 
 
-def height_cell(quantity: Mapping[str, float] | None) -> Cell:
+def height_cell(height_m: Spread | None) -> Cell:
     """A wave height, to two digits at most."""
-    if quantity is None:
+    if height_m is None:
         return Cell("")
     return _spread(
-        quantity, ".0f" if quantity["value"] >= 10 else ".1f" if quantity["value"] >= 0.3 else ".2f", " m"
+        height_m, ".0f" if height_m.value >= 10 else ".1f" if height_m.value >= 0.3 else ".2f", " m"
     )
 
 
@@ -85,8 +90,8 @@ def _row(*cells: Cell | str | None, doubtful: bool = False) -> Row:
     return Row([cell if isinstance(cell, Cell) else Cell(cell or "") for cell in cells], doubtful)
 
 
-def _spread(quantity: Mapping[str, float], form: str, unit: str) -> Cell:
-    return Cell(f"{quantity['value']:{form}}{unit}", f"{quantity['low']:{form}} to {quantity['high']:{form}}")
+def _spread(spread: Spread | Measure, form: str, unit: str) -> Cell:
+    return Cell(f"{spread.value:{form}}{unit}", f"{spread.low:{form}} to {spread.high:{form}}")
 
 
 def _measures(rupture: Rupture | None) -> list[Cell | None]:
@@ -94,90 +99,85 @@ def _measures(rupture: Rupture | None) -> list[Cell | None]:
     return [cells.get(label) for label in _MEASURES]
 
 
-def _arrival(result: Result, arrival_s: Mapping[str, float] | None) -> Cell:
+def _arrival(result: Result, arrival_s: Spread | None) -> Cell:
     if arrival_s is None:
         return Cell("")
-    time = result.event.time.astimezone(UTC) + timedelta(seconds=arrival_s["value"])
-    low, high = (f"{arrival_s[end] / 60:.0f}" for end in ("low", "high"))
+    time = result.event.time.astimezone(UTC) + timedelta(seconds=arrival_s.value)
+    low, high = (f"{end_s / 60:.0f}" for end_s in (arrival_s.low, arrival_s.high))
     return Cell(f"{time:%H:%M}", f"after {low if low == high else f'{low} to {high}'} min")
 
 
-def _forecast_warnings(forecast: Mapping[str, Any]) -> list[str]:
-    idealised = ["Idealised sea floor: these heights are for demonstration only."]
-    outdated = ["Computed for an earlier source; a new forecast follows."]
-    return idealised * bool(forecast.get("idealised")) + outdated * (forecast.get("current") is False)
+def _forecast_warnings(forecast: ForecastSummary) -> list[str]:
+    warnings = []
+    if forecast.idealised:
+        warnings.append("Idealised sea floor: these heights are for demonstration only.")
+    if not forecast.current:
+        warnings.append("Computed for an earlier source; a new forecast follows.")
+    return warnings
 
 
 def _coasts(result: Result) -> Table | None:
-    reached = [point for point in points_by_height(result) if point.get("coastal_height_m")]
-    if not (result.tsunami and reached):
+    reached = [point for point in points_by_height(result) if point.coastal_height_m]
+    if not (isinstance(forecast := result.tsunami, ForecastSummary) and reached):
         return None
     rows = [
-        _row(
-            point["name"],
-            height_cell(point.get("coastal_height_m")),
-            _arrival(result, point.get("arrival_s")),
-        )
+        _row(point.name, height_cell(point.coastal_height_m), _arrival(result, point.arrival_s))
         for point in reached[:_MOST_COASTS]
     ]
-    guessed = result.tsunami.get("source_method") == "magnitude"
-    notes = ["From the magnitude alone."] * guessed + _forecast_warnings(result.tsunami)
+    notes = _forecast_warnings(forecast)
+    if forecast.source_method == "magnitude":
+        notes.insert(0, "From the magnitude alone.")
     return Table(["Point", "Height at the coast", "Arrival (UTC)"], rows, [" ".join(notes)] if notes else [])
 
 
 def _forecast(result: Result) -> Table | None:
     if not (forecast := result.tsunami):
         return None
-    if forecast["status"] != "ok":
-        return Table([], [], [f"No forecast: {forecast.get('reason')}"])
+    if isinstance(forecast, Refusal):
+        return Table([], [], [f"No forecast: {forecast.reason}"])
     rows = [
         _row(
-            Cell(point["name"], point.get("note") or ""),
-            height_cell(point.get("coastal_height_m")),
-            height_cell(point.get("offshore_height_m")),
-            _arrival(result, point.get("arrival_s")),
-            doubtful=point.get("offshore_height_m") is None,
+            Cell(point.name, point.note or ""),
+            height_cell(point.coastal_height_m),
+            height_cell(point.offshore_height_m),
+            _arrival(result, point.arrival_s),
+            doubtful=point.offshore_height_m is None,
         )
         for point in points_by_height(result)
     ]
     model = (
-        f"Linear long waves for {forecast['minutes']:g} min on {forecast['bathymetry']}. "
-        f"Coastal heights (Green's law) are not run-up. Ranges span {forecast['members']} sources."
+        f"Linear long waves for {forecast.minutes:g} min on {forecast.bathymetry}. "
+        f"Coastal heights (Green's law) are not run-up. Ranges span {forecast.members} sources."
     )
     return Table(
         ["Point", "Coast", "Offshore", "Arrival (UTC)"], rows, [model, *_forecast_warnings(forecast)]
     )
 
 
-def _source(source: Mapping[str, Any] | None) -> Table | None:
+def _source(source: SourceSummary | Refusal | None) -> Table | None:
     if not source:
         return None
-    if source["status"] != "ok":
-        return Table([], [], [f"No source: {source.get('reason')}"])
-    magnitudes = [member["magnitude"] for member in source["ensemble"]]
+    if isinstance(source, Refusal):
+        return Table([], [], [f"No source: {source.reason}"])
+    magnitudes = [member.magnitude for member in source.ensemble]
     rows = [
-        _row("Made from", _SOURCE_METHODS.get(source["method"], source["method"].replace("_", " "))),
+        _row("Made from", _SOURCE_METHODS.get(source.method, source.method.replace("_", " "))),
         _row(
-            "Magnitude",
-            Cell(f"Mw {source['magnitude']:.1f}", f"{min(magnitudes):.1f} to {max(magnitudes):.1f}"),
+            "Magnitude", Cell(f"Mw {source.magnitude:.1f}", f"{min(magnitudes):.1f} to {max(magnitudes):.1f}")
         ),
-        _row("Size", f"{source['length_km']:.0f} by {source['width_km']:.0f} km"),
-        _row("Centroid depth", f"{source['centroid']['depth_km']:.0f} km"),
-        _row("Largest slip", f"{source['max_slip_m']:.2g} m"),
-        _row("Largest uplift", f"{source['max_uplift_m']:.2g} m"),
+        _row("Size", f"{source.length_km:.0f} by {source.width_km:.0f} km"),
+        _row("Centroid depth", f"{source.centroid.depth_km:.0f} km"),
+        _row("Largest slip", f"{source.max_slip_m:.2g} m"),
+        _row("Largest uplift", f"{source.max_uplift_m:.2g} m"),
     ]
-    if source.get("setting") == "interface":
-        rows.append(_row("May reach the trench", "yes" if source.get("may_reach_trench") else "no"))
-    if gnss := source.get("gnss"):
-        fit = (
-            ""
-            if gnss.get("variance_reduction") is None
-            else f"variance reduction {gnss['variance_reduction']:.2f}"
-        )
-        rows.append(_row("GNSS", Cell(f"{gnss['station_count']} stations", fit)))
-    if source["assumed"]:
-        rows.append(_row("Assumed", ", ".join(source["assumed"]).replace("_", " ")))
-    return Table(["Quantity", "Preferred source"], rows, list(source["notes"]))
+    if source.setting == "interface":
+        rows.append(_row("May reach the trench", "yes" if source.may_reach_trench else "no"))
+    if gnss := source.gnss:
+        fit = "" if gnss.variance_reduction is None else f"variance reduction {gnss.variance_reduction:.2f}"
+        rows.append(_row("GNSS", Cell(f"{gnss.station_count} stations", fit)))
+    if source.assumed:
+        rows.append(_row("Assumed", ", ".join(source.assumed).replace("_", " ")))
+    return Table(["Quantity", "Preferred source"], rows, list(source.notes))
 
 
 def _methods(result: Result) -> Table | None:
@@ -210,14 +210,13 @@ def _discriminants(result: Result) -> Table:
 def _revisions(revisions: Sequence[tuple[datetime, Result]]) -> Table:
     rows = []
     for written, result in sorted(revisions, key=lambda pair: -pair[1].revision):
-        source = result.source or {}
         rows.append(
             _row(
                 str(result.revision),
                 f"{written.astimezone(UTC):%H:%M:%S}",
                 wording.headline(result),
                 *_measures(result.rupture)[:3],
-                f"Mw {source['magnitude']:.1f}" if "magnitude" in source else None,
+                f"Mw {result.source.magnitude:.1f}" if isinstance(result.source, SourceSummary) else None,
                 doubtful=result.rupture.character == "unresolved",
             )
         )

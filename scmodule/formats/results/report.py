@@ -13,6 +13,8 @@ from scmodule.config.locations import shipped
 from scmodule.formats.results.briefing import briefing_tables, quantity_cells
 from scmodule.formats.results.folder import read_revisions
 from scmodule.model import Result, wording
+from scmodule.model.forecast import ForecastSummary
+from scmodule.model.source import SourceSummary
 
 
 def write_report(result: Result, folder: Path) -> None:
@@ -22,9 +24,9 @@ def write_report(result: Result, folder: Path) -> None:
 
 def report_html(result: Result, folder: Path) -> str:
     figures = {"summary": "summary.png"} | {name: f"{name}.png" for name in result.methods}
-    if result.source and result.source["status"] == "ok":
+    if isinstance(result.source, SourceSummary):
         figures["source"] = "source/source.png"
-    if result.tsunami and result.tsunami["status"] == "ok":
+    if isinstance(result.tsunami, ForecastSummary):
         figures["forecast"] = "tsunami/tsunami.png"
     found = {name: path for name, relative in figures.items() if (path := file_within(folder, relative))}
     return _template().render(

@@ -127,9 +127,10 @@ def from_dict(document: Any, name: str = "the result") -> Result:
 
 
 def _event(values: Mapping[str, Any], exercise: bool) -> Event:
-    place = {key: float(values[key]) for key in ("latitude", "longitude")}
-    known = {"id": str(values["id"]), "time": parse_time(values["time"]), "exercise": exercise}
-    return checked(Event, {**values, **place, **known})
+    for key in ("latitude", "longitude"):
+        if values.get(key) is None:
+            raise KeyError(key)
+    return checked(Event, {**values, "time": parse_time(values["time"]), "exercise": exercise})
 
 
 def _method(name: str, values: Mapping[str, Any]) -> MethodResult:
