@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo drill test lint benchmarks install clean
+.PHONY: demo drill test lint benchmarks generated install clean
 
 demo: $(READY)
 	$(BIN)/scrupture demo --output demo-output
@@ -27,6 +27,10 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/source.py
 	$(BIN)/python benchmarks/tsunami.py
 	if command -v chromium >/dev/null; then $(BIN)/python benchmarks/console.py; fi
+
+generated: $(READY)
+	$(BIN)/python -m scmodule.config.manual
+	$(BIN)/python -m scmodule.formats.results.schema
 
 install: $(READY)
 

@@ -158,21 +158,21 @@ def _arrays(settings: Settings, channels: list[Channel], event: Event | None) ->
     if event is None:
         return
     outlook = pipeline.preview(event, channels, settings.analysis)
-    for array in outlook["arrays"]:
-        place = f"{array['distance_deg']:.0f} deg away at azimuth {array['azimuth_deg']:.0f}"
+    for array in outlook.arrays:
+        place = f"{array.distance_deg:.0f} deg away at azimuth {array.azimuth_deg:.0f}"
         yield (
             True,
-            f"{array['name']}: {array['stations']} stations, {place}, first P at {array['first_p_s']:.0f} s",
+            f"{array.name}: {array.stations} stations, {place}, first P at {array.first_p_s:.0f} s",
         )
-    if outlook["first_answer_s"] is None:
+    if outlook.first_answer_s is None or not (outlook.band_hz and outlook.resolution_km):
         yield False, "too few stations are in range of this epicentre"
         return
-    band, blur = "{:g}-{:g}".format(*outlook["band_hz"]), "{:.0f} to {:.0f}".format(*outlook["resolution_km"])
+    band, blur = "{:g}-{:g}".format(*outlook.band_hz), "{:.0f} to {:.0f}".format(*outlook.resolution_km)
     yield (
         True,
-        f"resolution {blur} km at {band} Hz; largest azimuthal gap {outlook['azimuthal_gap_deg']:.0f} deg",
+        f"resolution {blur} km at {band} Hz; largest azimuthal gap {outlook.azimuthal_gap_deg:.0f} deg",
     )
     yield (
         True,
-        f"first answer {outlook['first_answer_s'] / 60:.1f} min after the origin, plus the records' latency",
+        f"first answer {outlook.first_answer_s / 60:.1f} min after the origin, plus the records' latency",
     )
