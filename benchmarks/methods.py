@@ -59,7 +59,7 @@ def scores(name, truth, result):
         yield "share of tensors that correlate above 0.8", likeness > 0.8
     if not result.reliable:
         return
-    rupture = result.rupture or result.duration_only
+    rupture = result.rupture
     yield (
         "share of durations inside the interval",
         rupture.duration_s.low <= truth.duration_s <= rupture.duration_s.high,

@@ -70,8 +70,8 @@ class SlowSource(Published):
 class MethodResult:
     """One method's own answer.
 
-    It is a `rupture` or, from a method that measures no extent, `duration_only`. `details` are published
-    beside it: a mapping of JSON values to programs, and typed through `details_as`.
+    It is an `extent` or, from a method that measures none, `duration_only`. Programs read either as
+    `rupture`. `details` are published beside it: JSON values to programs, and typed through `details_as`.
     `figure_data` feeds the method's figure and is not published.
     """
 
@@ -82,11 +82,19 @@ class MethodResult:
     figure_data: Mapping[str, np.ndarray] = field(default_factory=dict, compare=False, repr=False)
     duration_only: DurationOnly | None = None
 
+    def __post_init__(self) -> None:
+        if self.duration_only:
+            object.__setattr__(self, "rupture", Rupture("unresolved", **vars(self.duration_only)))
+
+    @property
+    def extent(self) -> Rupture | None:
+        """The rupture that the method measured, or tried to."""
+        return None if self.duration_only else self.rupture
+
     @property
     def reason(self) -> str | None:
         """Why the method is not reliable, or else its remark."""
-        answer = self.rupture or self.duration_only
-        return answer.reason if answer else None
+        return self.rupture.reason if self.rupture else None
 
     def details_as(self, kind: type[_Details]) -> _Details | None:
         """The details as `kind`, also those read from a file. None if the method did not get that far."""

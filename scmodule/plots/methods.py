@@ -47,7 +47,7 @@ def method_figure(name: str, result: Result) -> Figure:
 def _verdict(method: MethodResult) -> str:
     if not method.reliable:
         return f"Not reliable: {method.reason}" if method.reason else "Not reliable"
-    if (rupture := method.rupture) is None:
+    if (rupture := method.extent) is None:
         return method.reason or ""
     quantities = (
         f"{name.lower()} {value} ({bounds})"

@@ -20,7 +20,7 @@ _FIELDS = {"duration_s": "duration", "length_km": "length", "azimuth_deg": "azim
 
 def one_answer(methods: Mapping[str, MethodResult]) -> Rupture:
     """Weigh the reliable methods. Where they disagree, say so and widen the intervals."""
-    answers = {name: rupture for name in _BY_WEIGHT if name in methods and (rupture := methods[name].rupture)}
+    answers = {name: rupture for name in _BY_WEIGHT if name in methods and (rupture := methods[name].extent)}
     if not answers:
         return Rupture("unresolved", reason="every imaging method is switched off")
     first_name, first = next(iter(answers.items()))

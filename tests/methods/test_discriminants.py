@@ -76,7 +76,8 @@ def test_only_known_gains_give_amplitudes():
 def test_a_running_rupture_is_never_green(after_p_s, level):
     event, observations = synthetic(LONG)
     result = measure_discriminants(event, until(observations, after_p_s), SETTINGS)
-    assert result.rupture is None and result.duration_only.may_be_running
+    assert result.extent is None and result.duration_only.may_be_running
+    assert result.rupture.may_be_running, "released programs read the duration there"
     assert result.details["t0_s"]["level"] == level
 
 

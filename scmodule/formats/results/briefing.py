@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from scmodule.formats.results.result_json import rupture_of
 from scmodule.methods.discriminants.details import DiscriminantDetails, Measure
 from scmodule.model import Result, Rupture, wording
 from scmodule.model.forecast import ForecastSummary, PointForecast, Spread
@@ -188,8 +187,8 @@ def _methods(result: Result) -> Table | None:
     for name, method in result.methods.items():
         verdict = "used" if name in answer.methods_used else "reliable" if method.reliable else "not reliable"
         label = Cell(name.replace("_", " ").capitalize(), verdict)
-        character = method.rupture.character if method.rupture else None
-        measured = rupture_of(method)
+        character = method.extent.character if method.extent else None
+        measured = method.rupture
         cells = (label, character, *_measures(measured), method.reason)
         rows.append(_row(*cells, doubtful=not method.reliable))
     return Table(["Method", "Character", *_MEASURES, "Remark"], rows)

@@ -75,16 +75,11 @@ def to_dict(result: Result) -> dict[str, Any]:
     return {key: special[key] if key in special else plain(getattr(result, key)) for key in result_kinds()}
 
 
-def rupture_of(method: MethodResult) -> Rupture | None:
-    """Format 1 gives a duration alone the keys of an unresolved rupture."""
-    return Rupture("unresolved", **vars(method.duration_only)) if method.duration_only else method.rupture
-
-
 def _method_dict(name: str, method: MethodResult) -> dict[str, Any]:
     """Details stand beside the rupture's quantities, and never replace one that is known."""
     entry = {
         "reliable": bool(method.reliable),
-        **(plain(rupture_of(method)) or dict.fromkeys(_WITHOUT_RUPTURE)),
+        **(plain(method.rupture) or dict.fromkeys(_WITHOUT_RUPTURE)),
         "track": plain(method.track),
         "duration_only": method.duration_only is not None,
         **dict.fromkeys(_ALWAYS_WRITTEN.get(name, ())),

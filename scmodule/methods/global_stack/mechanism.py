@@ -5,7 +5,7 @@ fits best. That function may not be negative, so the fit tells thrust from norma
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cache
 from typing import Literal
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from scmodule.earth.mechanisms import moment_tensor, normal_and_slip, plane_of
+from scmodule.earth.mechanisms import auxiliary_plane, moment_tensor, plane_of
 from scmodule.earth.radiation import p_group_amplitudes
 from scmodule.methods.global_stack import tuning
 from scmodule.model import Mechanism, Observation
@@ -67,15 +67,9 @@ class MechanismFit:
     distinct: bool | None
 
 
-def auxiliary_plane(mechanism: Mechanism) -> Mechanism:
-    """The other nodal plane: its normal is the first one's slip."""
-    normal, slip = normal_and_slip(plane_of(mechanism))
-    normal, slip = (slip, normal) if slip[2] <= 0 else (-slip, -normal)
-    strike_deg, dip_deg = np.degrees([np.arctan2(-normal[0], normal[1]), np.arccos(min(-normal[2], 1.0))])
-    along, up_dip = (normal_and_slip(np.array([strike_deg, dip_deg, rake]))[1] for rake in (0.0, 90.0))
-    return _conventional(
-        float(strike_deg), float(dip_deg), float(np.degrees(np.arctan2(slip @ up_dip, slip @ along)))
-    )
+def other_plane(mechanism: Mechanism) -> Mechanism:
+    """The auxiliary plane, with its angles in the ranges of the search's own."""
+    return _conventional(*astuple(auxiliary_plane(mechanism)))
 
 
 def style_of(mechanism: Mechanism) -> Style:

@@ -68,7 +68,7 @@ def analyse_global_stack(
         rupture = replace(rupture, character="unresolved", reason=objection, branches=())
     used = UsedMechanism(
         **asdict(fit.mechanism),
-        auxiliary_plane=NodalPlane(**asdict(mechanism.auxiliary_plane(fit.mechanism))),
+        auxiliary_plane=NodalPlane(**asdict(mechanism.other_plane(fit.mechanism))),
         style=mechanism.style_of(fit.mechanism),
         source="search" if event.mechanism is None else "event",
         depth_km=fit.depth_km,
