@@ -16,8 +16,8 @@ from scmodule.model import InputError
 
 CAPPED = """
 import resource, sys
-from scmodule.formats.events import read_event
-from scmodule.formats.inventory import read_inventory
+from scmodule.formats.events.reading import read_event
+from scmodule.formats.stations.inventory import read_inventory
 from scmodule.model import InputError
 resource.setrlimit(resource.RLIMIT_AS, (2500 << 20,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (40, 40))
