@@ -53,6 +53,9 @@
         <parameter name="minSnr" type="double" default="2" range="0:1000">
           <description>Least ratio of the P wave's rms amplitude to that of the noise before it.</description>
         </parameter>
+        <parameter name="exclude" type="list:string">
+          <description>Channels to leave out, as NET.STA or NET.STA.LOC.CHA, with the wildcards * and ?.</description>
+        </parameter>
         <parameter name="refresh" type="double" default="3600" unit="s" range="0.1:10000000">
           <description>How often inventory and bindings are read again.</description>
         </parameter>
@@ -226,6 +229,11 @@
         </parameter>
         <parameter name="spacing" type="double" unit="arcmin" range="0.05:60">
           <description>Cell size of the forecast. Unset leaves it to the grid and the region.</description>
+        </parameter>
+      </group>
+      <group name="review">
+        <parameter name="operators" type="file" options="read">
+          <description>File of those who may confirm, correct and overrule results: a name and a token on each line. Unset, nobody may.</description>
         </parameter>
       </group>
       <group name="logging">

@@ -93,13 +93,13 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     from scmodule.pipeline.chain import Chain
     from scmodule.service.cluster import Cluster
     from scmodule.service.journal import JOURNAL_FILE
-    from scmodule.service.one_event import analyse_inputs, named_event, write_folder
+    from scmodule.service.one_event import analyse_inputs, named_event, only_revision, write_folder
 
     event, document = named_event(options.ep, options.event, options.event_id)
     chain = Chain(settings)
     with Cluster(settings.scheduler) as cluster:
         state = analyse_inputs(chain, event, map_arrays=cluster.map)
-    result = chain.message(state)
+    result = only_revision(chain, state)
     scml = None if document is None else with_result(document, result, settings.output)
     try:
         sys.stdout.buffer.write(scml or result_xml(result))
@@ -112,7 +112,7 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     if "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists():
         logger.info("%s belongs to the running module; give --output DIR for files and figures", folder)
         return 0
-    written = write_folder(folder, chain, state)
+    written = write_folder(folder, result, chain, state)
     logger.info("results are in %s", folder)
     return 0 if written else 1
 

@@ -8,6 +8,7 @@ class StationSettings:
     min_distance_deg: float
     max_distance_deg: float
     min_snr: float
+    exclude: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -53,20 +53,3 @@ class OutputSettings:
     heartbeat_s: float
     agency: str | None
     author: str
-
-
-@dataclass(frozen=True)
-class SourceSettings:
-    enabled: bool
-    slabs: tuple[str, ...]
-    law: str
-    shape: str
-    rigidity_gpa: float
-
-
-@dataclass(frozen=True)
-class TsunamiSettings:
-    bathymetry: str | None
-    gauges: str | None
-    minutes: float
-    spacing_arcmin: float | None

@@ -22,10 +22,10 @@ from scmodule.config.service import (
     InputSettings,
     OutputSettings,
     RevisionSettings,
-    SourceSettings,
     TriggerSettings,
-    TsunamiSettings,
 )
+from scmodule.config.source import SourceSettings, source_settings
+from scmodule.config.tsunami import TsunamiSettings, tsunami_settings
 from scmodule.config.values import Values
 
 
@@ -39,6 +39,7 @@ class Settings:
     output: OutputSettings
     source: SourceSettings
     tsunami: TsunamiSettings
+    operators: str | None
     scheduler: str | None
     log_level: int | None
 
@@ -67,9 +68,6 @@ def read_configuration(config_file: Path | None = None) -> Configuration:
 
 def settings_from(configuration: Configuration) -> Settings:
     values = Values(configuration, parameters())
-    if bool(values["tsunami.bathymetry"]) != bool(values["tsunami.gauges"]):
-        given = "tsunami.gauges" if values["tsunami.gauges"] else "tsunami.bathymetry"
-        raise values.error(given, "is not enough: a forecast needs tsunami.bathymetry and tsunami.gauges")
     return Settings(
         analysis=_analysis(values),
         connection=_connection(values),
@@ -87,19 +85,9 @@ def settings_from(configuration: Configuration) -> Settings:
             late_data_s=tuple(sorted(values["revisions.lateData"])),
         ),
         output=_output(values),
-        source=SourceSettings(
-            enabled=values["source.enable"],
-            slabs=values["source.slabs"],
-            law=values["source.scalingLaw"],
-            shape=values["source.slipShape"],
-            rigidity_gpa=values["source.rigidity"],
-        ),
-        tsunami=TsunamiSettings(
-            bathymetry=values["tsunami.bathymetry"],
-            gauges=values["tsunami.gauges"],
-            minutes=values["tsunami.minutes"],
-            spacing_arcmin=values["tsunami.spacing"],
-        ),
+        source=source_settings(values),
+        tsunami=tsunami_settings(values),
+        operators=values["review.operators"],
         scheduler=values["scheduler"],
         log_level=values["logging.level"],
     )
@@ -119,6 +107,7 @@ def _analysis(values: Values) -> AnalysisSettings:
             min_distance_deg=values["stations.minDistance"],
             max_distance_deg=values["stations.maxDistance"],
             min_snr=values["stations.minSnr"],
+            exclude=values["stations.exclude"],
         ),
         arrays=tuple(_arrays(values)),
         imaging=ImagingSettings(

@@ -11,6 +11,7 @@ class LeftOut(StrEnum):
 
     NOT_IN_INVENTORY = auto()
     DISABLED = auto()
+    EXCLUDED = auto()
     NOT_VERTICAL = auto()
     NOT_VELOCITY = auto()
     OUT_OF_RANGE = auto()
@@ -38,6 +39,7 @@ class LeftOut(StrEnum):
 _HEADINGS: dict[str, str] = {
     LeftOut.NOT_IN_INVENTORY: "not in the inventory",
     LeftOut.DISABLED: "disabled by its binding",
+    LeftOut.EXCLUDED: "excluded by name",
     LeftOut.NOT_VERTICAL: "not vertical",
     LeftOut.NOT_VELOCITY: "not a velocity seismometer",
     LeftOut.OUT_OF_RANGE: "outside {min_deg:g}-{max_deg:g} deg",

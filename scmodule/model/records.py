@@ -1,6 +1,7 @@
 """Channels and their recordings."""
 
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -40,6 +41,11 @@ class Channel:
     def station(self) -> str:
         """NET.STA"""
         return self.id.rsplit(".", 2)[0]
+
+    def matches(self, pattern: str) -> bool:
+        """`pattern` is NET.STA or a whole ID, in either case, with * and ?. "--" is an empty location."""
+        pattern = pattern.upper().replace(".--.", "..")
+        return fnmatchcase(self.id.upper(), pattern) or fnmatchcase(self.station.upper(), pattern)
 
 
 @dataclass(frozen=True, eq=False)

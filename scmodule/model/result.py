@@ -1,15 +1,26 @@
 """One revision of all that the chain says of one event."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from scmodule.model.event import Event
 from scmodule.model.forecast import ForecastSummary
 from scmodule.model.images import Images
 from scmodule.model.methods import MethodResult, StationUse
 from scmodule.model.published import MadeFrom, Published, Refusal, decoded
+from scmodule.model.review import Review
 from scmodule.model.rupture import Rupture, TrackPoint
 from scmodule.model.source import SourceSummary
+
+
+@dataclass(frozen=True, eq=False)
+class CreationInfo(Published):
+    """Who issued a message, when (UTC, ISO 8601), and with which version of scrupture."""
+
+    agency: str | None
+    author: str
+    time: str
+    version: str
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,8 @@ class Result:
     images: Images | None = field(default=None, compare=False, repr=False)
     made_from: MadeFrom | None = None
     kept: bool = False
+    review: Review | None = None
+    creation_info: CreationInfo | None = None
 
     def __post_init__(self) -> None:
         for name, summary in (("source", SourceSummary), ("tsunami", ForecastSummary)):
@@ -44,7 +57,16 @@ class Result:
     @property
     def of_rupture(self) -> "Result":
         """Without what the later stages added."""
-        return replace(self, source=None, tsunami=None)
+        return Result(
+            self.event,
+            self.rupture,
+            data_until_s=self.data_until_s,
+            track=self.track,
+            stations=self.stations,
+            methods=self.methods,
+            images=self.images,
+            kept=self.kept,
+        )
 
     @property
     def has_data(self) -> bool:

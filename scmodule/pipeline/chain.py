@@ -3,26 +3,27 @@
 `complete` runs the stages one after another. The running module runs the same stages on its own threads.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from scmodule import pipeline
 from scmodule.config.settings import Settings
-from scmodule.model import Channel, Event, Record, Result, Rupture
+from scmodule.model import Channel, Event, Record, Result
 from scmodule.model.published import MadeFrom
 from scmodule.pipeline.forecast import ForecastStage
 from scmodule.pipeline.identity import identity_of
+from scmodule.pipeline.review import review_of
 from scmodule.pipeline.source import SourceStage
-from scmodule.pipeline.stage import Stage, Task, restored_part
-from scmodule.pipeline.state import Inputs, State, records_part
+from scmodule.pipeline.stage import Stage, Task
+from scmodule.pipeline.state import Inputs, Part, State, records_part
+from scmodule.pipeline.stored import loaded_imaged, loaded_part
+from scmodule.rupture.given import WAITING
 from scmodule.waveforms.feed import Wanted
 
 # Each may use the parts of those before it.
 STAGES: tuple[type[Stage[Any, Any]], ...] = (SourceStage, ForecastStage)
-
-_WAITING = Rupture("unresolved", reason="waiting for the P waves")
 
 
 class Chain:
@@ -53,7 +54,11 @@ class Chain:
     def rupture(self, inputs: Inputs, records: Sequence[Record], **hooks: Any) -> Result:
         """`hooks` are those of `pipeline.analyse`."""
         return pipeline.analyse(
-            inputs.event, records, self.settings.analysis, calibration=self._calibration, **hooks
+            inputs.event,
+            records,
+            inputs.analysis(self.settings.analysis),
+            calibration=self._calibration,
+            **hooks,
         )
 
     def complete(self, inputs: Inputs, rupture: Result, records: Sequence[Record]) -> State:
@@ -70,7 +75,7 @@ class Chain:
 
     def has_caught_up(self, state: State) -> bool:
         """Whether the parts that a final message must hold are those of the present inputs."""
-        return not any(task.stage.before_final for task in self._outdated(state))
+        return not any(task.stage.before_final for task in self.due(state))
 
     def pruned(self, state: State) -> State:
         """Without the parts whose stage has nothing left to make them from."""
@@ -82,7 +87,7 @@ class Chain:
     def message(self, state: State) -> Result:
         """The latest value of every stage. One that lags stays in, and says that it is not current."""
         event = state.inputs.event
-        result = Result(event, _WAITING, final=False)
+        result = Result(event, WAITING, final=False)
         if rupture := state.rupture:
             current = rupture.made_from.get("event") == identity_of(event)
             made_from = MadeFrom(rupture.identity, rupture.made_from, current)
@@ -91,20 +96,19 @@ class Chain:
             if (part := stage.part(state)) and (task := Task.of(stage, state)):
                 current = part.made_from == task.made_from
                 result = stage.added_to(result, part, MadeFrom(part.identity, part.made_from, current))
-        return result
+        return replace(result, review=review_of(state, result))
 
-    def restored(self, inputs: Inputs, published: Result | None) -> State:
-        """The state as far as its latest message tells it."""
+    def restored(self, inputs: Inputs, published: Result | None, stored: Mapping[str, bytes]) -> State:
+        """The state as far as its latest message and its `stored` parts tell it."""
         state = State(inputs)
         if published is None or published.retracted:
             return state
         for stage in self.stages:
-            state = state.with_part(stage.name, stage.restored(published))
-        if not (published.made_from or published.has_data or published.final):
+            state = state.with_part(stage.name, loaded_part(stage, stored) or stage.restored(published))
+        if not (imaged := loaded_imaged(published, stored)):
             return state
-        return replace(
-            state, rupture=restored_part(published.of_rupture, published.made_from, published.revision)
-        )
+        records: Part[Sequence[Record]] = Part((), imaged.made_from.get("records", "unknown"), partial=True)
+        return replace(state, imaged=imaged, records=records)
 
     def _outdated(self, state: State) -> list[Task]:
         outdated = []

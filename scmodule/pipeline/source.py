@@ -45,8 +45,10 @@ class SourceStage(Stage[SourceArguments, Estimate]):
     def arguments(self, state: State) -> SourceArguments | None:
         if not self.settings.source.enabled:
             return None
-        imaged = state.rupture if state.rupture and state.rupture.value.has_data else None
-        return SourceArguments(state.inputs.event, imaged, state.inputs.offsets)
+        rupture = state.rupture
+        if rupture and not (rupture.value.has_data or rupture.value.rupture.length_km):
+            rupture = None
+        return SourceArguments(state.inputs.event, rupture, state.inputs.offsets)
 
     def run(self, arguments: SourceArguments, threads: int) -> Estimate:
         imaged = arguments.rupture.value if arguments.rupture else None

@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 
 class Stage(ABC, Generic[Arguments, Value]):
     """`Arguments` is a frozen dataclass. The stage runs again only when one of its fields has changed.
+    A field with `compare=False`, such as the stage's own last value, does not count.
 
     Making a stage reads the files that the settings name, so that a fault shows before the earthquake.
     """
@@ -57,6 +58,14 @@ class Stage(ABC, Generic[Arguments, Value]):
     def restored(self, result: Result) -> Part[Value] | None:
         """As much of the part as a published message holds."""
 
+    def stored(self, value: Value) -> bytes | None:
+        """For the journal, if the value could not be made again after a restart, as when it needs records."""
+        return None
+
+    def loaded(self, content: bytes) -> Value | None:
+        """The value that `stored` gave. None if this version cannot read it."""
+        return None
+
     def identity(self, value: Value) -> str:
         return identity_of(value)
 
@@ -85,12 +94,13 @@ class Task:
     def of(cls, stage: Stage[Any, Any], state: State) -> "Task | None":
         if (arguments := stage.arguments(state)) is None:
             return None
-        given = {field.name: getattr(arguments, field.name) for field in fields(arguments)}
+        given = {field.name: getattr(arguments, field.name) for field in fields(arguments) if field.compare}
         return cls(stage, arguments, {name: _identity(value) for name, value in given.items()})
 
     @property
     def can_run(self) -> bool:
-        return not any(isinstance(value, Part) and value.partial for value in vars(self.arguments).values())
+        given = (getattr(self.arguments, name) for name in self.made_from)
+        return not any(isinstance(value, Part) and value.partial for value in given)
 
     def run(self, threads: int, revision: int) -> Part[Any]:
         """A failure must not cost the stages before this one, so it is published as a refusal."""

@@ -4,19 +4,50 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
-from scmodule.model import Event, Record, Result
+from scmodule.config.analysis import AnalysisSettings
+from scmodule.model import Event, Mechanism, Record, Result
+from scmodule.model.review import Decisions
 from scmodule.pipeline.identity import identity_of
+from scmodule.rupture.given import WAITING, decided_rupture
 from scmodule.source.gnss.offsets import Offsets
 
 Value = TypeVar("Value")
+
+_HYPOCENTRE = ("latitude", "longitude", "depth_km")
+_PLANE = ("strike_deg", "dip_deg", "rake_deg")
 
 
 @dataclass(frozen=True)
 class Inputs:
     """What the module was told. The journal keeps it. A new kind of evidence is one more field."""
 
-    event: Event
+    told: Event
     offsets: Offsets | None = None
+    decisions: Decisions = field(default_factory=Decisions)
+
+    @property
+    def event(self) -> Event:
+        """The event as `told` by the bus, with the operator's corrections. Stages use this one."""
+        event = self.told
+        if place := self.decisions.latest("set_hypocentre"):
+            event = replace(
+                event,
+                **{name: getattr(place, name) for name in _HYPOCENTRE if getattr(place, name) is not None},
+            )
+        if size := self.decisions.latest("set_magnitude"):
+            event = replace(event, magnitude=size.magnitude, magnitude_type="Mw")
+        if plane := self.decisions.latest("set_mechanism"):
+            event = replace(event, mechanism=Mechanism(*(getattr(plane, name) for name in _PLANE)))
+        return event
+
+    @property
+    def excluded(self) -> tuple[str, ...]:
+        return tuple(each.station for each in self.decisions.of("exclude_station") if each.station)
+
+    def analysis(self, settings: AnalysisSettings) -> AnalysisSettings:
+        """The settings, with the stations that an operator has excluded from this event."""
+        stations = replace(settings.stations, exclude=(*settings.stations.exclude, *self.excluded))
+        return replace(settings, stations=stations)
 
 
 @dataclass(frozen=True)
@@ -36,15 +67,26 @@ class Part(Generic[Value]):
 
 @dataclass(frozen=True)
 class State:
-    """`rupture` is a result without the later stages' parts, which `parts` holds by the stage's name.
+    """`imaged` is a result without the later stages' parts, which `parts` holds by the stage's name.
 
-    `records` are those behind the rupture. They are not kept across a restart.
+    `records` are those behind the rupture. After a restart only their identity is known.
     """
 
     inputs: Inputs
-    rupture: Part[Result] | None = None
+    imaged: Part[Result] | None = None
     records: Part[Sequence[Record]] | None = None
     parts: Mapping[str, Part[Any]] = field(default_factory=dict)
+
+    @property
+    def rupture(self) -> Part[Result] | None:
+        """The imaged rupture, or the operator's in its place. Stages use this one."""
+        decision = self.inputs.decisions.latest("reject_rupture", "set_rupture")
+        if decision is None:
+            return self.imaged
+        event = self.inputs.event
+        imaged = self.imaged or Part(Result(event, WAITING), "none", {"event": identity_of(event)})
+        result = replace(imaged.value, rupture=decided_rupture(decision, event), track=())
+        return Part(result, _rupture_identity(result), {**imaged.made_from, "decision": decision.id})
 
     def with_part(self, name: str, part: Part[Any] | None) -> "State":
         others = {key: each for key, each in self.parts.items() if key != name}
@@ -52,8 +94,11 @@ class State:
 
     def with_rupture(self, result: Result, records: Part[Sequence[Record]] | None) -> "State":
         made_from = {"event": identity_of(result.event), "records": records.identity if records else "none"}
-        identity = identity_of((result.has_data, result.rupture, result.track))
-        return replace(self, rupture=Part(result, identity, made_from), records=records)
+        return replace(self, imaged=Part(result, _rupture_identity(result), made_from), records=records)
+
+
+def _rupture_identity(result: Result) -> str:
+    return identity_of((result.has_data, result.rupture, result.track))
 
 
 def records_part(records: Sequence[Record]) -> Part[Sequence[Record]]:

@@ -17,7 +17,7 @@ from scmodule.model.wording import headline
 from scmodule.pipeline.chain import Chain
 from scmodule.pipeline.state import Inputs
 from scmodule.service.cluster import Cluster
-from scmodule.service.one_event import write_folder
+from scmodule.service.one_event import only_revision, write_folder
 
 _PATIENCE_S = 600.0
 _QUANTITIES = ("start_s", "duration_s", "length_km", "azimuth_deg", "speed_km_s", "area_km2")
@@ -47,7 +47,8 @@ def analyse_folders(folders: Sequence[Path], settings: Settings) -> list[Outcome
             event, records = read_event_folder(folder)
             inputs = Inputs(event)
             [result] = cluster.map(partial(chain.rupture, inputs), [records], _PATIENCE_S)
-            written = write_folder(output / name, chain, chain.complete(inputs, result, records))
+            state = chain.complete(inputs, result, records)
+            written = write_folder(output / name, only_revision(chain, state), chain, state)
         except Exception as error:
             logger.error("%s: %s", folder, error, exc_info=not isinstance(error, InputError | OSError))
             return Outcome(name, None, 2 if isinstance(error, InputError) else 1, str(error))

@@ -44,7 +44,7 @@ def write_figures(
         from scmodule.plots.summary import draw_summary
 
         steps["summary.png"] = partial(draw_summary, result, folder / "summary.png")
-        if drawn is None or state.rupture is not drawn.rupture:
+        if drawn is None or state.imaged is not drawn.imaged:
             steps |= _method_figures(folder, result)
     for stage in chain.stages:
         part, old = stage.part(state), stage.part(drawn) if drawn else None

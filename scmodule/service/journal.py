@@ -24,6 +24,7 @@ CREATE TABLE events (
     result BLOB);
 CREATE INDEX events_due ON events (due_epoch_s);
 CREATE TABLE evidence (event_id TEXT, kind TEXT, body BLOB NOT NULL, PRIMARY KEY (event_id, kind));
+CREATE TABLE parts (event_id TEXT, name TEXT, body BLOB NOT NULL, PRIMARY KEY (event_id, name));
 """
 _TABLES = f"""
 BEGIN;
@@ -112,6 +113,18 @@ class Journal:
     def evidence(self, event_id: str) -> dict[str, bytes]:
         return dict(self._read("SELECT kind, body FROM evidence WHERE event_id = ?", event_id))
 
+    def save_part(self, event_id: str, name: str, body: bytes) -> None:
+        self._write(
+            ("INSERT OR REPLACE INTO parts VALUES (?, ?, ?)", (event_id, name, zlib.compress(body, 1)))
+        )
+
+    def drop_parts(self, event_id: str) -> None:
+        self._write(("DELETE FROM parts WHERE event_id = ?", (event_id,)))
+
+    def parts(self, event_id: str) -> dict[str, bytes]:
+        rows = self._read("SELECT name, body FROM parts WHERE event_id = ?", event_id)
+        return {name: zlib.decompress(body) for name, body in rows}
+
     def event(self, event_id: str) -> EventRow | None:
         return next(iter(self._events("WHERE id = ?", event_id)), None)
 
@@ -170,6 +183,7 @@ class Journal:
         self._write(
             ("UPDATE events SET result = NULL WHERE id = ?", (event_id,)),
             ("DELETE FROM evidence WHERE event_id = ?", (event_id,)),
+            ("DELETE FROM parts WHERE event_id = ?", (event_id,)),
             (
                 "DELETE FROM revisions WHERE event_id = ? AND number < ?",
                 (event_id, self.last_revision(event_id)),
@@ -251,7 +265,7 @@ def _merge(memory: sqlite3.Connection, disk: sqlite3.Connection) -> None:
     """Lay the memory's rows over the disk's, which may hold events that could not be read at the time."""
     with disk:
         disk.execute("DELETE FROM outbox")
-        for table in ("events", "evidence", "revisions", "outbox"):
+        for table in ("events", "evidence", "parts", "revisions", "outbox"):
             for row in memory.execute(f"SELECT * FROM {table}"):
                 disk.execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 

@@ -71,7 +71,7 @@ class Module:
             self._chain, self._journal, self._outbox, self._passes, self._files, priority
         )
         self._listener = Listener(
-            settings.inputs,
+            settings,
             self._journal,
             self._scheduler,
             self._outbox,

@@ -1,6 +1,7 @@
 """One event from files, with no bus: what `--ep` and `scrupture batch` do."""
 
 import logging
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,10 @@ from scmodule.formats.events.reading import one_event, parse_events, typed_event
 from scmodule.formats.results.folder import write_result
 from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
 from scmodule.formats.xml import Element, looks_like_xml, parse_xml
-from scmodule.model import Event, InputError
+from scmodule.model import Event, InputError, Result
 from scmodule.model.wording import event_title
 from scmodule.pipeline.chain import Chain
+from scmodule.pipeline.issuing import issued
 from scmodule.pipeline.state import Inputs, State
 from scmodule.service.figures import write_figures
 from scmodule.service.stations import Stations
@@ -63,8 +65,11 @@ def analyse_inputs(chain: Chain, event: Event | None, **hooks: Any) -> State:
     return chain.complete(inputs, rupture, records)
 
 
-def write_folder(folder: Path, chain: Chain, state: State) -> bool:
+def only_revision(chain: Chain, state: State) -> Result:
+    return issued(chain.message(state), 1, None, chain.settings, datetime.now(UTC))
+
+
+def write_folder(folder: Path, result: Result, chain: Chain, state: State) -> bool:
     """Write the result with all its files, and say whether every one could be written."""
-    result = chain.message(state)
     write_result(folder, result)
     return write_figures(folder, result, chain, state)

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from datetime import UTC, datetime
 
 from scmodule.config.settings import Settings
 from scmodule.formats.results import result_json
@@ -12,6 +12,7 @@ from scmodule.messaging import scml
 from scmodule.messaging.message import RUPTURE, Link
 from scmodule.model import InputError, Result
 from scmodule.model.wording import headline
+from scmodule.pipeline.issuing import issued
 from scmodule.service.journal import EventRow, Journal, Outgoing
 
 EMBEDDED, SCMASTER = "embedded", "scmaster"
@@ -46,7 +47,8 @@ class Outbox:
 
     def publish(self, draft: Result, previous: Result | None, row: EventRow) -> Result:
         """Returns the result with its revision number. The event's `row` is saved in the same transaction."""
-        result = replace(draft, revision=self._journal.last_revision(draft.event.id) + 1)
+        revision = self._journal.last_revision(draft.event.id) + 1
+        result = issued(draft, revision, previous, self._settings, datetime.now(UTC))
         messages = list(self._messages(result, previous))
         self._journal.add_revision(
             row, result.revision, headline(result), result_json.dumps(result), messages

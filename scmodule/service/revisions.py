@@ -4,9 +4,9 @@ import logging
 from dataclasses import replace
 
 from scmodule.config.service import TriggerSettings
-from scmodule.formats.results.result_json import to_dict
 from scmodule.model import Result, Rupture
 from scmodule.pipeline.chain import Chain
+from scmodule.pipeline.issuing import says_the_same
 from scmodule.service.intake.notice import has_changed, has_moved, separation_km
 from scmodule.service.scheduling.job import Job
 from scmodule.service.scheduling.passes import Imaged
@@ -25,24 +25,24 @@ def next_revision(job: Job, chain: Chain) -> Result | None:
     draft = chain.message(job.state)
     analysed = job.rupture is not None and not job.awaits_records
     draft = replace(draft, final=analysed and (_was_final(job, trigger) or chain.has_caught_up(job.state)))
-    if previous and to_dict(replace(draft, revision=previous.revision)) == to_dict(previous):
+    if previous and says_the_same(draft, previous):
         return None
     return draft
 
 
 def retraction(job: Job, reason: str) -> Result:
-    return Result(job.notice.event, Rupture("unresolved", reason=reason), retracted=True)
+    return Result(job.event, Rupture("unresolved", reason=reason), retracted=True)
 
 
 def awaits_relocated_rupture(job: Job, trigger: TriggerSettings) -> bool:
     """A track must not be published, or shape a source, beside a hypocentre that it was not imaged from."""
     imaged = job.rupture
-    return imaged is not None and imaged.has_data and has_moved(imaged.event, job.notice.event, trigger)
+    return imaged is not None and imaged.has_data and has_moved(imaged.event, job.event, trigger)
 
 
 def with_rupture(job: Job, imaged: Imaged, trigger: TriggerSettings, *, late: bool) -> Job:
     """The job with a newly imaged rupture, unless that is outdated or has lost its records."""
-    new, old, event = imaged.result, job.rupture, job.notice.event
+    new, old, event = imaged.result, job.rupture, job.event
     if job.notice.withdrawn or has_moved(new.event, event, trigger):
         return job
     if old and old.has_data and not new.has_data:
@@ -60,7 +60,7 @@ def _was_final(job: Job, trigger: TriggerSettings) -> bool:
     previous = job.published
     if previous is None or previous.retracted or not previous.final:
         return False
-    return not has_changed(previous.event, job.notice.event, trigger)
+    return not has_changed(previous.event, job.event, trigger)
 
 
 def _marked_as_kept(result: Result) -> Result:

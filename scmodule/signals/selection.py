@@ -69,6 +69,8 @@ def channel_objection(channel: Channel, distance_deg: float, settings: StationSe
     near_deg, far_deg = settings.min_distance_deg, settings.max_distance_deg
     if not channel.enabled:
         return Reason(LeftOut.DISABLED)
+    if any(map(channel.matches, settings.exclude)):
+        return Reason(LeftOut.EXCLUDED)
     if not vertical:
         return Reason(LeftOut.NOT_VERTICAL)
     if len(code) == 3 and code[1] not in "HLX":

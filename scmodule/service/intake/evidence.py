@@ -4,9 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeVar
 
+from scmodule.config.settings import Settings
 from scmodule.formats.gnss.message import decode_offsets, encode_offsets
-from scmodule.messaging.message import GNSS
-from scmodule.model import Event
+from scmodule.formats.review.message import check_signatures, decode_decisions, encode_decisions
+from scmodule.formats.review.operators import read_operators
+from scmodule.messaging.message import GNSS, REVIEW
+from scmodule.model import Event, InputError
+from scmodule.model.review import Decisions
 from scmodule.pipeline.state import Inputs
 from scmodule.source.gnss.offsets import Offsets
 
@@ -27,7 +31,7 @@ class EvidenceMessage(Protocol):
 class Kind(Generic[Value]):
     """`field` is that of `Inputs`, and `group` that of the bus. The journal keeps what `encode` gives.
 
-    `merged` takes the value so far and a newer one.
+    `merged` takes the value so far and a newer one. `check` refuses a bus message with an `InputError`.
     """
 
     field: str
@@ -36,10 +40,27 @@ class Kind(Generic[Value]):
     decode: Callable[[bytes], EvidenceMessage]
     encode: Callable[[str, Value], bytes]
     merged: Callable[[Value, Value], Value]
+    check: Callable[[bytes, Settings], None] | None = None
+
+
+def _check_operator(body: bytes, settings: Settings) -> None:
+    """The file is read each time, so that a withdrawn token stops working at once."""
+    if not settings.operators:
+        raise InputError("nobody may review, as review.operators is not set")
+    check_signatures(body, read_operators(settings.operators))
 
 
 KINDS: tuple[Kind[Any], ...] = (
     Kind("offsets", "GNSS offsets", GNSS, decode_offsets, encode_offsets, Offsets.updated),
+    Kind(
+        "decisions",
+        "decision",
+        REVIEW,
+        decode_decisions,
+        encode_decisions,
+        Decisions.updated,
+        _check_operator,
+    ),
 )
 KIND_OF_GROUP = {kind.group: kind for kind in KINDS}
 
@@ -69,10 +90,11 @@ class Evidence:
 
 
 def encoded_evidence(inputs: Inputs) -> dict[str, bytes]:
+    blank = Inputs(inputs.told)
     return {
         kind.field: kind.encode(inputs.event.id, value)
         for kind in KINDS
-        if (value := getattr(inputs, kind.field)) is not None
+        if (value := getattr(inputs, kind.field)) != getattr(blank, kind.field)
     }
 
 

@@ -11,7 +11,7 @@ from functools import partial
 
 from lxml import etree
 
-from scmodule.config.service import InputSettings
+from scmodule.config.settings import Settings
 from scmodule.formats.events.xml import events_in, withdrawn_ids
 from scmodule.formats.results.result_xml import NAMESPACE
 from scmodule.formats.xml import local_name, parse_xml, text_at
@@ -42,7 +42,7 @@ logger = logging.getLogger(__name__)
 class Listener:
     def __init__(
         self,
-        settings: InputSettings,
+        settings: Settings,
         journal: Journal,
         scheduler: Scheduler,
         outbox: Outbox,
@@ -51,7 +51,8 @@ class Listener:
         playback: bool,
     ) -> None:
         self.problem: str | None = None
-        self._settings = settings
+        self._settings = settings.inputs
+        self._all_settings = settings
         self._journal = journal
         self._scheduler = scheduler
         self._outbox = outbox
@@ -75,6 +76,8 @@ class Listener:
                 with _dropping(f"a message to {message.group!r:.40}"):
                     if kind := KIND_OF_GROUP.get(message.group):
                         parse_message(message)  # for its limits
+                        if kind.check:
+                            kind.check(message.body, self._all_settings)
                         evidence.append(Evidence.decoded(kind, message.body))
                     else:
                         told |= self._take(message)

@@ -22,7 +22,7 @@ def is_admitted(
     if lies_ahead:
         logger.warning("%s: refused, as its time lies in the future", event.id)
         return False
-    whole_magnitude = math.floor(rank_of(notice))
+    whole_magnitude = math.floor(rank_of(event))
     if not followed and sum(job.rank >= whole_magnitude for job in in_work) >= trigger.max_events:
         logger.error("%s: refused, as trigger.maxEvents (%d) are in work", event.id, trigger.max_events)
         return False

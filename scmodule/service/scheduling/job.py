@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, replace
 
 from scmodule.formats.results import result_json
-from scmodule.model import Result
+from scmodule.model import Event, Result
 from scmodule.pipeline.chain import Chain
 from scmodule.pipeline.state import State
 from scmodule.service.intake.evidence import decoded_inputs, encoded_evidence
@@ -16,10 +16,10 @@ _DRILL_HANDICAP = 20.0
 _LATE_HANDICAP = 100.0
 
 
-def rank_of(notice: Notice, *, late: bool = False) -> float:
+def rank_of(event: Event, *, late: bool = False) -> float:
     """The largest event goes first. Drills come after real events, and runs for late data come last."""
-    rank = notice.event.magnitude or 0.0
-    if notice.event.exercise:
+    rank = event.magnitude or 0.0
+    if event.exercise:
         rank -= _DRILL_HANDICAP
     return rank - _LATE_HANDICAP if late else rank
 
@@ -47,11 +47,17 @@ class Job:
 
     @property
     def rank(self) -> float:
-        return rank_of(self.notice, late=self.run is not None and self.run.late)
+        return rank_of(self.event, late=self.run is not None and self.run.late)
+
+    @property
+    def event(self) -> Event:
+        """With the operator's corrections."""
+        return self.state.inputs.event
 
     @property
     def rupture(self) -> Result | None:
-        return self.state.rupture.value if self.state.rupture else None
+        """As imaged."""
+        return self.state.imaged.value if self.state.imaged else None
 
     @property
     def is_answered(self) -> bool:
@@ -63,7 +69,7 @@ class Job:
         return self.run is not None and not self.run.late
 
     def with_notice(self, notice: Notice) -> "Job":
-        inputs = replace(self.state.inputs, event=notice.event)
+        inputs = replace(self.state.inputs, told=notice.event)
         return replace(self, notice=notice, state=replace(self.state, inputs=inputs))
 
     def row(self, *, in_work: bool = True) -> EventRow:
@@ -88,7 +94,7 @@ class Job:
         inputs = decoded_inputs(notice.event, journal.evidence(row.id))
         return cls(
             notice,
-            chain.restored(inputs, published),
+            chain.restored(inputs, published, journal.parts(row.id)),
             published,
             samples=row.samples,
             longest=bool(row.longest),

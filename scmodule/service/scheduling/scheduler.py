@@ -16,6 +16,7 @@ from scmodule.model.wording import event_title, exercise_label, headline
 from scmodule.pipeline.chain import Chain
 from scmodule.pipeline.stage import Task
 from scmodule.pipeline.state import Inputs, Part, State
+from scmodule.pipeline.stored import IMAGED, stored_imaged, stored_part
 from scmodule.service import revisions
 from scmodule.service.intake.assembly import Recent
 from scmodule.service.intake.evidence import KINDS, Evidence
@@ -81,18 +82,23 @@ class Scheduler:
         known = self._notice(event_id)
         if known and not known.withdrawn and (job := self._open(event_id)):
             logger.info("%s: %s", event_id, reason)
+            self._journal.drop_parts(event_id)
             notice, state = replace(known, withdrawn=reason), State(job.state.inputs)
             self._set_going(replace(job, notice=notice, state=state, run=None, late_epochs_s=()))
 
     def add_evidence(self, batch: Sequence[Evidence]) -> None:
         """That for an event which is not in work yet is kept for it."""
+        before: dict[str, Inputs] = {}
         for evidence in batch:
             early = self._early[evidence.kind.field]
             early[evidence.event_id] = evidence.after(early.get(evidence.event_id))
             if job := self._open(evidence.event_id):
+                before.setdefault(job.id, job.state.inputs)
                 self._jobs[job.id] = self._with_early_evidence(job)
-        for event_id in {evidence.event_id for evidence in batch} & self._jobs.keys():
-            self._set_going(self._jobs[event_id])
+        for event_id, old in before.items():
+            job = self._jobs[event_id]
+            imaged_alike = (old.event, old.excluded) == (job.event, job.state.inputs.excluded)
+            self._set_going(job if imaged_alike or job.notice.withdrawn else self._with_new_run(job))
 
     def start_passes(self) -> None:
         for job in sorted(self._jobs.values(), key=lambda job: -job.rank):
@@ -150,11 +156,14 @@ class Scheduler:
         job = self._open(event.id) or Job(notice, State(Inputs(event)))
         if from_nothing or job.notice.event.exercise != event.exercise:
             job = replace(job, state=State(Inputs(event)))
+            self._journal.drop_parts(job.id)
         job = self._with_early_evidence(job.with_notice(notice))
-        run = self._passes.new_run(job)
-        self._set_going(replace(job, run=run, next_pass_epoch_s=0.0, late_epochs_s=()))
+        self._set_going(self._with_new_run(job))
         self.start_passes()
         return True
+
+    def _with_new_run(self, job: Job) -> Job:
+        return replace(job, run=self._passes.new_run(job), next_pass_epoch_s=0.0, late_epochs_s=())
 
     def _notice(self, event_id: str) -> Notice | None:
         if job := self._jobs.get(event_id):
@@ -187,9 +196,9 @@ class Scheduler:
                 self._publish(job, revisions.retraction(job, reason))
             return
         self._start_stages(job)
-        # A stage that is due brings the news with it. A rupture that is moments away does so too.
+        # A source that is due brings the news with it. A rupture that is moments away does so too.
         rupture_is_near = job.rupture is None and self._passes.records_ready(job.notice.event)
-        if not (self._chain.due(job.state) or rupture_is_near):
+        if self._chain.has_caught_up(job.state) and not rupture_is_near:
             self._advance(job)
 
     def _advance(self, job: Job) -> None:
@@ -203,6 +212,8 @@ class Scheduler:
             self._start_stages(self._jobs[job.id])
 
     def _publish(self, job: Job, draft: Result) -> None:
+        if imaged := stored_imaged(job.state):
+            self._journal.save_part(job.id, IMAGED, imaged)
         result = self._outbox.publish(draft, job.published, job.row())
         self._jobs[job.id] = job = replace(job, published=result)
         words = " ".join(filter(None, [exercise_label(result.event), headline(result)]))
@@ -236,6 +247,9 @@ class Scheduler:
         same_kind = job.notice.event.exercise == basis.notice.event.exercise
         if part and same_kind and not job.notice.withdrawn:
             job = replace(job, state=job.state.with_part(name, part))
+            stage = next(each for each in self._chain.stages if each.name == name)
+            if body := stored_part(stage, part):
+                self._journal.save_part(job.id, name, body)
         self._advance(job)
 
     def _run_pass(self, event_id: str) -> None:
