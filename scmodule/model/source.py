@@ -57,7 +57,8 @@ class SourceSummary(Published):
     """The preferred slip model in a few numbers, and the ensemble's members, the preferred one first.
 
     `outline` is a closed ring of longitudes and latitudes. `assumed` names the values that no datum gave.
-    `trench_weight` is the weight of the members that slip at the trench.
+    `trench_weight` is the weight of the members that slip at the trench. `slow_rupture` says that the P
+    waves are those of a slow, tsunami earthquake; the members then slip in soft rock near the trench.
     """
 
     method: str
@@ -84,3 +85,4 @@ class SourceSummary(Published):
     ensemble: tuple[MemberSummary, ...] = ()
     status: Literal["ok"] = "ok"
     made_from: MadeFrom | None = None
+    slow_rupture: bool = False

@@ -1,7 +1,8 @@
 """Slip models, and the weighted ensembles of them that make a tsunami source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,15 +16,34 @@ from scmodule.source.gnss.report import GnssReport
 
 RIGIDITY_PA = 35e9
 MAX_SLIP_M = 150.0  # over twice the largest known
+TIMING = ("rupture_time_s", "rise_time_s")
 
 
 @dataclass(frozen=True, eq=False)
 class SlipModel(Patches):
-    """Uniform slip on each of a list of patches. Rake follows Aki and Richards (2002): 90 is a thrust."""
+    """Uniform slip on each of a list of patches. Rake follows Aki and Richards (2002): 90 is a thrust.
+
+    A patch starts to slip `rupture_time_s` after the origin, and takes `rise_time_s` to finish. Either is
+    None where it is not known.
+    """
 
     rake_deg: np.ndarray
     slip_m: np.ndarray
     rigidity_pa: np.ndarray
+    rupture_time_s: np.ndarray | None = None
+    rise_time_s: np.ndarray | None = None
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The static columns, which every model has, in the order of the fields."""
+        return {name: values for name, values in super().arrays().items() if name not in TIMING}
+
+    def timing(self) -> dict[str, np.ndarray]:
+        """Those of the two times that are known."""
+        return {name: values for name in TIMING if (values := getattr(self, name)) is not None}
+
+    def __getitem__(self, index: Any) -> Self:
+        columns: dict[str, Any] = self.arrays() | self.timing()
+        return replace(self, **{name: np.asarray(values[index]) for name, values in columns.items()})
 
     @classmethod
     def of(cls, rigidity_pa: ArrayLike = RIGIDITY_PA, **columns: ArrayLike) -> "SlipModel":
@@ -87,7 +107,10 @@ def rake_vector(rake_deg: ArrayLike) -> np.ndarray:
 
 
 def joined(models: Sequence[SlipModel]) -> SlipModel:
-    return SlipModel(*(np.concatenate([getattr(m, f.name) for m in models]) for f in fields(SlipModel)))
+    """All their patches, with the times that every one of them has."""
+    columns = [model.arrays() | model.timing() for model in models]
+    shared = set(columns[0]).intersection(*columns)
+    return SlipModel(**{name: np.concatenate([each[name] for each in columns]) for name in shared})
 
 
 @dataclass(frozen=True)
@@ -126,8 +149,8 @@ class ScenarioMatch(Published):
 class Source:
     """An ensemble whose weights sum to 1, with the preferred model first.
 
-    `method` says what it was made from. The fields from `setting` to `exercise` are those of
-    `SourceSummary`. The last three are stored in source.json only.
+    `method` says what it was made from. `earth_model`, `matches` and `best_pair` are stored in source.json
+    only. The other fields are those of `SourceSummary`.
     """
 
     members: tuple[Member, ...]
@@ -144,6 +167,7 @@ class Source:
     earth_model: str | None = None
     matches: tuple[ScenarioMatch, ...] = ()
     best_pair: tuple[ScenarioMatch, ...] | None = None
+    slow_rupture: bool = False
 
     @classmethod
     def single(cls, model: SlipModel) -> "Source":

@@ -67,6 +67,7 @@ def summarise(source: Source, greens: Greens = HALF_SPACE) -> SourceSummary:
         variance_reduction=source.gnss.variance_reduction if source.gnss else None,
         epicentre=source.epicentre,
         exercise=source.exercise,
+        slow_rupture=source.slow_rupture,
         ensemble=tuple(
             MemberSummary(member.label, round(member.weight, 4), round(member.model.magnitude, 2))
             for member in source.members

@@ -19,7 +19,7 @@ from scmodule.model import InputError
 from scmodule.model.published import decoded
 from scmodule.model.source import SourceSummary
 from scmodule.source.displacement import HALF_SPACE, Greens, displacement_grid
-from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source, normalised
+from scmodule.source.slip import RIGIDITY_PA, TIMING, Member, SlipModel, Source, normalised
 from scmodule.source.summary import summarise
 
 FORMAT = 1
@@ -71,7 +71,7 @@ def write_source(
 
 
 def _patch_list(model: SlipModel) -> list[dict[str, float]]:
-    columns = model.arrays()
+    columns = model.arrays() | model.timing()
     return [dict(zip(columns, row, strict=True)) for row in np.round(list(columns.values()), 6).T.tolist()]
 
 
@@ -143,4 +143,12 @@ def _optional_fields(content: Mapping[str, Any]) -> dict[str, Any]:
 
 def _model(patches: list[dict[str, float]]) -> SlipModel:
     rows = [[*(patch[name] for name in _FIELDS), patch.get("rigidity_pa", RIGIDITY_PA)] for patch in patches]
-    return checked_model(SlipModel(*np.array(rows, dtype=float).reshape(-1, len(_FIELDS) + 1).T))
+    timing = {
+        name: np.array([patch[name] for patch in patches], dtype=float)
+        for name in TIMING
+        if any(name in patch for patch in patches)
+    }
+    for name, times_s in timing.items():
+        if not np.all((times_s >= 0) & np.isfinite(times_s)):
+            raise InputError(f"every {name} must be 0 or more")
+    return checked_model(SlipModel(*np.array(rows, dtype=float).reshape(-1, len(_FIELDS) + 1).T, **timing))

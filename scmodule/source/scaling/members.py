@@ -1,13 +1,14 @@
 """A weighted ensemble of sources from the magnitude, placed and stretched along the imaged rupture if any."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.model.source import Assumption
 from scmodule.source.faults.extent import SHORTEST_SHARE, Bound, Extent, imaged_extent
 from scmodule.source.faults.setting import INTERFACE, Fault
 from scmodule.source.options import SourceOptions
+from scmodule.source.scaling.front import with_front
 from scmodule.source.scaling.generator import Footprint, realise
 from scmodule.source.scaling.laws import dimensions_km, magnitude_of_length
 from scmodule.source.slip import MAX_SLIP_M, Member, SlipModel, Source, normalised
@@ -93,6 +94,8 @@ def seismic_source(
         Member(other.label, other.weight, _model(other, variants[0], magnitude, its, longest_km, options))
         for other, its in zip(faults[1:], extents[1:], strict=True)
     ]
+    hypocentre = event.latitude, event.longitude, fault.place.depth_km
+    members = [replace(member, model=with_front(member.model, *hypocentre)) for member in members]
     if (slip_m := members[0].model.slip_m.max()) > MAX_SLIP_M:
         raise InputError(f"{fault.label} is too small for magnitude {magnitude:.1f}: {slip_m:.0f} m of slip")
     if fault.mesh.along_edges_km[-1] < SHORTEST_SHARE * dimensions_km(magnitude, fault.law)[0]:
