@@ -16,6 +16,7 @@ from scmodule.pipeline.stage import Stage, restored_part
 from scmodule.pipeline.state import Part, State
 from scmodule.source.estimate import Estimate
 from scmodule.tsunami.forecast import Forecast, forecast
+from scmodule.tsunami.heights import EnsembleHeights
 
 _FOLDER = "tsunami"
 
@@ -27,10 +28,19 @@ class ForecastArguments:
 
 @dataclass(frozen=True)
 class Prediction:
-    """A forecast with its summary, or no forecast and a summary that says why."""
+    """A forecast with its summary, or no forecast and a summary that says why.
+
+    `summary` has every point, and `heights` follows their order. After a restart `waves` is None.
+    """
 
     waves: Forecast | None
     summary: ForecastSummary | Refusal
+    heights: EnsembleHeights | None = None
+
+
+def latest_prediction(state: State) -> Part[Prediction] | None:
+    """The forecast that later stages use."""
+    return ForecastStage.part(state)
 
 
 class ForecastStage(Stage[ForecastArguments, Prediction]):
@@ -54,7 +64,7 @@ class ForecastStage(Stage[ForecastArguments, Prediction]):
         assert source is not None
         sea = read_sea(tsunami.bathymetry or "", source, tsunami.minutes, tsunami.spacing_arcmin)
         waves = forecast(source, sea, self._gauges, tsunami.minutes, threads=threads)
-        return Prediction(waves, waves.summary)
+        return Prediction(waves, waves.summary, waves.heights)
 
     def refused(self, refusal: Refusal) -> Prediction:
         return Prediction(None, refusal)

@@ -13,8 +13,9 @@ from scmodule.model import InputError
 from scmodule.model.forecast import ForecastSummary
 from scmodule.source.slip import Source
 from scmodule.tsunami.gauges import Gauge, Site, place_gauges
+from scmodule.tsunami.heights import COASTAL_LOG_ERROR, EnsembleHeights
 from scmodule.tsunami.initial import initial_level_m
-from scmodule.tsunami.points import point_summary
+from scmodule.tsunami.points import greens_law_factor, point_summary
 from scmodule.tsunami.sea import Sea, wave_reach
 
 SAMPLE_INTERVAL_S = 10.0
@@ -53,6 +54,14 @@ class Forecast:
     def misses_every_gauge(self) -> bool:
         """All gauges lie off the grid, although the wave may reach them in the time."""
         return not any(self.sites) and bool(np.isnan(self.levels_m[0]).all())
+
+    @cached_property
+    def heights(self) -> EnsembleHeights:
+        points = self.summary.points
+        factors = [greens_law_factor(p.depth_m or 0) if p.coastal_height_m else np.nan for p in points]
+        weights = np.array([member.weight for member in self.source.members])
+        coastal_m = np.maximum(self.levels_m.max(axis=1), 0.0) * factors
+        return EnsembleHeights(weights, coastal_m, np.full(len(points), COASTAL_LOG_ERROR))
 
     @cached_property
     def summary(self) -> ForecastSummary:

@@ -15,9 +15,13 @@ OPEN_OCEAN_M, OPEN_OCEAN_KM = 1000.0, 100.0
 
 @dataclass(frozen=True)
 class Gauge:
+    """`factor` is the coastal over the offshore height, in place of Green's law."""
+
     name: str
     latitude: float
     longitude: float
+    zone: str | None = None
+    factor: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

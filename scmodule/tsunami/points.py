@@ -77,4 +77,6 @@ def point_summary(
         offshore_height_m=spread(height_m, weights, 3),
         coastal_height_m=spread(height_m * to_coast, weights, 3),
         note="; ".join(notes) or None,
+        zone=gauge.zone,
+        status="outside" if site is None else "arrived" if np.isfinite(height_m[0]) else "not_yet_arrived",
     )
