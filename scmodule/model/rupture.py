@@ -25,13 +25,45 @@ class Branch:
 
 
 @dataclass(frozen=True)
+class CharacterProbabilities:
+    """They add up to 1. `stationary` takes in every rupture too short for these stations to see it move."""
+
+    stationary: float
+    unilateral: float
+    bilateral: float
+
+
+@dataclass(frozen=True)
+class OtherEarthquake:
+    """Radiation in the records that is not this rupture's, and is left out of it.
+
+    Its P comes `after_s` behind this earthquake's. With an `event_id` it is an origin that the module knows.
+    Without one it is a possible second earthquake, placed from the epicentre if the stations can place it.
+    """
+
+    after_s: float
+    event_id: str | None = None
+    distance_km: float | None = None
+    azimuth_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class DecidingPart:
+    """A station (NET.STA.LOC.CHA) or an array without which the character or the direction is another."""
+
+    kind: Literal["station", "array"]
+    name: str
+
+
+@dataclass(frozen=True)
 class Rupture:
     """The rupture's kinematics.
 
     `length_km` runs from end to end; azimuth and speed are those of the longer branch, which comes first
     in `branches`. An azimuth's value lies in [0, 360) and low <= value <= high, so its bounds may leave
     that range. A stationary rupture's length is an upper bound. While `may_be_running`, length and
-    duration are lower bounds. `methods_used` names the methods behind the module's one answer.
+    duration are lower bounds. `methods_used` names the methods behind the module's one answer. Only that
+    answer has `probabilities`, `other_earthquakes` and `decided_by`.
     """
 
     character: Character
@@ -46,6 +78,9 @@ class Rupture:
     may_be_running: bool = False
     deep: bool = False
     methods_used: tuple[str, ...] = ()
+    probabilities: CharacterProbabilities | None = None
+    other_earthquakes: tuple[OtherEarthquake, ...] = ()
+    decided_by: tuple[DecidingPart, ...] = ()
 
 
 @dataclass(frozen=True)

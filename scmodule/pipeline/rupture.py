@@ -67,6 +67,7 @@ def analyse(
     settings: AnalysisSettings,
     *,
     calibration: Calibration | None = None,
+    other_events: Sequence[Event] = (),
     on_first: Callable[[Result], None] | None = None,
     memory: Memory | None = None,
     map_arrays: Callable[..., Iterable[Any]] = map,
@@ -75,7 +76,8 @@ def analyse(
 
     `on_first` gets the multi-array answer before the slower methods run. `memory`, kept between the
     revisions of one event, spares the stacks that new records leave unchanged. `map_arrays` stands in for
-    `map` over the arrays' stacks. An impossible hypocentre is an `InputError`.
+    `map` over the arrays' stacks. `other_events` are further known origins, whose P may fall into the
+    records. An impossible hypocentre is an `InputError`.
     """
     settings = replace(settings, threads=settings.threads or _cores())
     workers = Workers(settings.threads, map_arrays, memory)
