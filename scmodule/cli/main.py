@@ -11,6 +11,7 @@ SUBCOMMANDS = {
     "check": "test an installation before the earthquake",
     "bus": "run the embedded message broker",
     "console": "serve the operator's console",
+    "review": "confirm, correct or overrule a result",
     "fetch": "download an event, its stations and records",
     "batch": "analyse many event folders",
     "playback": "replay an event folder as if it were live",

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from scmodule.config.analysis import (
     AnalysisSettings,
@@ -13,7 +14,7 @@ from scmodule.config.analysis import (
     StationSettings,
 )
 from scmodule.config.cfg import Configuration
-from scmodule.config.description import parameters
+from scmodule.config.description import STRUCT_NAME, parameters
 from scmodule.config.locations import shipped
 from scmodule.config.placeholders import MODULE_NAME, local_folder, seiscomp_root
 from scmodule.config.service import (
@@ -42,6 +43,8 @@ class Settings:
     operators: str | None
     scheduler: str | None
     log_level: int | None
+    # Every parameter by its key, for the record.
+    parameters: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
 
 def load_settings(values: Mapping[str, str] | None = None) -> Settings:
@@ -90,7 +93,16 @@ def settings_from(configuration: Configuration) -> Settings:
         operators=values["review.operators"],
         scheduler=values["scheduler"],
         log_level=values["logging.level"],
+        parameters=_by_key(configuration, values),
     )
+
+
+def _by_key(configuration: Configuration, values: Values) -> dict[str, Any]:
+    declared = [key for key in parameters() if f".{STRUCT_NAME}." not in key]
+    of_arrays = [
+        key for key in configuration.entries if re.sub(r"\.[^.]+\.", f".{STRUCT_NAME}.", key) in parameters()
+    ]
+    return {key: values[key] for key in (*declared, *of_arrays)}
 
 
 def _analysis(values: Values) -> AnalysisSettings:

@@ -26,6 +26,8 @@ class Stage(ABC, Generic[Arguments, Value]):
     """
 
     name: ClassVar[str]
+    # The files and folders that `write` makes in a result folder.
+    files: ClassVar[tuple[str, ...]] = ()
     # How many events may be in this stage at once.
     workers: ClassVar[int] = 1
     # No message is marked final until this stage has caught up with the rupture.

@@ -2,11 +2,19 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Set
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from scmodule.formats.results.provenance import (
+    FILES,
+    SETTINGS,
+    read_file_revisions,
+    write_file_revisions,
+    write_settings,
+)
 from scmodule.model import Result
 from scmodule.model.methods import MAPPING_METHOD
 from scmodule.pipeline.chain import Chain
@@ -25,6 +33,14 @@ def load_drawing_libraries() -> None:
     import scmodule.plots.summary  # noqa: F401
 
 
+@dataclass(frozen=True)
+class _Step:
+    """`write` is None where the `files` on disk are right already."""
+
+    files: tuple[str, ...]
+    write: Callable[[], object] | None
+
+
 def write_figures(
     folder: Path,
     result: Result,
@@ -32,57 +48,82 @@ def write_figures(
     state: State,
     drawn: State | None = None,
     pause: Callable[[], None] = lambda: None,
-) -> bool:
-    """Write what differs from the state already `drawn`, and say whether all went well.
+) -> list[str]:
+    """Write what differs from the state already `drawn`, and return a sentence for each failure.
 
     One file that fails does not cost the others. Without `output.figures`, only the stages' data are
     written. `pause` is called between files.
     """
-    figures = chain.settings.output.figures
-    steps: dict[str, Callable[[], object]] = {}
-    if figures:
-        from scmodule.plots.summary import draw_summary
+    revisions, failures = read_file_revisions(folder), []
+    steps = list(_steps(folder, result, chain, state, drawn, written=revisions.keys()))
+    revisions = {name: number for name, number in revisions.items() if (folder / name).exists()}
+    revisions |= {name: result.revision for step in steps if not step.write for name in step.files}
+    try:
+        for step in steps:
+            if step.write:
+                pause()
+                revisions = {name: number for name, number in revisions.items() if name not in step.files}
+                write_file_revisions(folder, revisions)
+                if failure := _failure_of(step.write, folder.joinpath(*step.files[:1])):
+                    failures.append(failure)
+                else:
+                    revisions |= dict.fromkeys(step.files, result.revision)
+        write_file_revisions(folder, revisions)
+    except OSError as error:
+        failures.append(f"cannot write {folder / FILES}: {error}")
+        logger.error("%s", failures[-1])
+    return failures
 
-        steps["summary.png"] = partial(draw_summary, result, folder / "summary.png")
-        if drawn is None or state.imaged is not drawn.imaged:
-            steps |= _method_figures(folder, result)
+
+def _steps(
+    folder: Path, result: Result, chain: Chain, state: State, drawn: State | None, written: Set[str]
+) -> Iterator[_Step]:
+    """The report comes last, as it takes in the pictures."""
+    figures = chain.settings.output.figures
+
+    def step(files: tuple[str, ...], changed: bool, write: Callable[[], object]) -> _Step:
+        return _Step(files, write if changed or not written >= set(files) else None)
+
+    yield step((SETTINGS,), drawn is None, partial(write_settings, folder, chain.settings.parameters))
     for stage in chain.stages:
-        part, old = stage.part(state), stage.part(drawn) if drawn else None
-        if part and (old is None or old.partial or old.identity != part.identity):
-            steps[stage.name] = partial(stage.write, folder, part.value, figures=figures)
+        if (part := stage.part(state)) and not part.partial:
+            old = stage.part(drawn) if drawn else None
+            changed = old is None or old.partial or old.identity != part.identity
+            yield step(stage.files, changed, partial(stage.write, folder, part.value, figures=figures))
     if figures:
         from scmodule.formats.results.report import write_report
+        from scmodule.plots.methods import draw_method
+        from scmodule.plots.summary import draw_summary
 
-        steps["report.html"] = partial(write_report, result, folder)
-    written = True
-    for name, step in steps.items():
-        pause()
-        try:
-            with _DRAWING:
-                step()
-        except Exception as error:
-            logger.error("cannot write %s: %s", folder / name, error, exc_info=not isinstance(error, OSError))
-            written = False
-    return written
+        yield _Step(("summary.png",), partial(draw_summary, result, folder / "summary.png"))
+        imaged_again = drawn is None or state.imaged is not drawn.imaged
+        for name, method in result.methods.items():
+            if method.figure_data:
+                yield step(
+                    (f"{name}.png",), imaged_again, partial(draw_method, name, result, folder / f"{name}.png")
+                )
+        yield _Step(("report.html",), partial(write_report, result, folder))
+
+
+def _failure_of(write: Callable[[], object], path: Path) -> str | None:
+    try:
+        with _DRAWING:
+            write()
+    except Exception as error:
+        logger.error("cannot write %s: %s", path, error, exc_info=not isinstance(error, OSError))
+        return f"cannot write {path}: {error}"
+    return None
 
 
 def remove_stale_figures(folder: Path, result: Result, chain: Chain) -> None:
     """A source or figure of an earlier revision must not pass for one of this."""
     for stage in chain.stages:
         stage.remove_stale(folder, result)
+    of_stages = {name for stage in chain.stages for name in stage.files}
     with suppress(OSError):
         for figure in folder.glob("[a-z]*.png"):
-            if figure.stem != "summary" and not (result.has_data and figure.stem in result.methods):
+            of_method = result.has_data and figure.stem in result.methods
+            if not (of_method or figure.stem == "summary" or figure.name in of_stages):
                 figure.unlink()
         if not (result.has_data and MAPPING_METHOD in result.methods):
             (folder / "images.npz").unlink(missing_ok=True)
-
-
-def _method_figures(folder: Path, result: Result) -> dict[str, Callable[[], object]]:
-    from scmodule.plots.methods import draw_method
-
-    return {
-        f"{name}.png": partial(draw_method, name, result, folder / f"{name}.png")
-        for name, method in result.methods.items()
-        if method.figure_data
-    }

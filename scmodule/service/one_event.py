@@ -72,4 +72,4 @@ def only_revision(chain: Chain, state: State) -> Result:
 def write_folder(folder: Path, result: Result, chain: Chain, state: State) -> bool:
     """Write the result with all its files, and say whether every one could be written."""
     write_result(folder, result)
-    return write_figures(folder, result, chain, state)
+    return not write_figures(folder, result, chain, state)

@@ -1,13 +1,17 @@
 """The file of operators: on each line a name, then a token. A line that starts with # is a comment."""
 
 import hmac
+import os
+import secrets
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
 
 LEAST_TOKEN_CHARACTERS = 16
+_SEPARATORS = ",;:="
 
 
 def read_operators(path: str | Path) -> dict[str, str]:
@@ -17,7 +21,7 @@ def read_operators(path: str | Path) -> dict[str, str]:
         words = line.split()
         if not words or words[0].startswith("#"):
             continue
-        name, token = " ".join(words[:-1]).rstrip(",;:="), words[-1]
+        name, token = " ".join(words[:-1]).rstrip(_SEPARATORS), words[-1]
         if not name or len(token) < LEAST_TOKEN_CHARACTERS:
             raise InputError(
                 f"{path}, line {number}: a name and a token of at least {LEAST_TOKEN_CHARACTERS} "
@@ -34,3 +38,17 @@ def operator_with(token: str, operators: Mapping[str, str]) -> str | None:
     return next(
         (name for name, own in operators.items() if hmac.compare_digest(own.encode(), token.encode())), None
     )
+
+
+def add_operator(path: Path, name: str) -> str:
+    """Append a line with a new token, and return that. A new file can be read by its owner only."""
+    name = " ".join(name.split())
+    if not name or not name.isprintable() or name.startswith("#") or name != name.rstrip(_SEPARATORS):
+        raise InputError(f"{name!r:.40} cannot be an operator's name")
+    if path.exists() and name in read_operators(path):
+        raise InputError(f"{path}: {name} is an operator already; remove that line for a new token")
+    token = secrets.token_urlsafe(24)
+    ends_a_line = not path.exists() or read_text(path)[-1:] in ("", "\n")
+    with open(path, "a", encoding="utf-8", opener=partial(os.open, mode=0o600)) as file:
+        file.write(f"{name} {token}\n" if ends_a_line else f"\n{name} {token}\n")
+    return token

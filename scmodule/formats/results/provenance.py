@@ -1,0 +1,49 @@
+"""files.json and settings.json: which revision each slow file of a result folder shows, and what made it."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from scmodule import __version__
+from scmodule.config.atomic import write_atomically
+from scmodule.formats.text import without_password
+
+FORMAT = 1
+FILES, SETTINGS = "files.json", "settings.json"
+
+
+def write_file_revisions(folder: Path, revisions: Mapping[str, int]) -> None:
+    write_atomically(folder / FILES, json.dumps({"format": FORMAT, "files": revisions}, indent=1) + "\n")
+
+
+def read_file_revisions(folder: Path) -> dict[str, int]:
+    """By file or folder name, the latest revision for which it is right. One being rewritten is absent."""
+    return {
+        name: number for name, number in _read(folder / FILES, "files").items() if isinstance(number, int)
+    }
+
+
+def write_settings(folder: Path, parameters: Mapping[str, Any]) -> None:
+    public = {key: _public(value) for key, value in parameters.items()}
+    document = {"format": FORMAT, "version": __version__, "parameters": public}
+    write_atomically(folder / SETTINGS, json.dumps(document, indent=1) + "\n")
+
+
+def read_settings(folder: Path) -> dict[str, Any]:
+    """Every parameter's value by its key. Empty if the folder does not record them."""
+    return _read(folder / SETTINGS, "parameters")
+
+
+def _public(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_public(each) for each in value]
+    return without_password(value) if isinstance(value, str) else value
+
+
+def _read(path: Path, key: str) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_bytes())
+        return dict(document[key]) if document["format"] == FORMAT else {}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
