@@ -219,10 +219,10 @@
       </group>
       <group name="tsunami">
         <parameter name="bathymetry" type="file" options="read">
-          <description>Bathymetry grid. With tsunami.gauges it turns the forecast on.</description>
+          <description>Bathymetry grid. It turns the forecast on.</description>
         </parameter>
         <parameter name="gauges" type="file" options="read">
-          <description>Table of forecast points: name, lon, lat.</description>
+          <description>Table of forecast points: name, lon, lat, and optionally zone and factor. Unset, points are made along the coast.</description>
         </parameter>
         <parameter name="minutes" type="double" default="120" unit="min" range="1:2880">
           <description>How long the waves are followed.</description>

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from scmodule.model.event import Event
-from scmodule.model.forecast import ForecastSummary
+from scmodule.model.forecast import ForecastProgress, ForecastSummary
 from scmodule.model.images import Images
 from scmodule.model.methods import MethodResult, StationUse
 from scmodule.model.published import MadeFrom, Published, Refusal, decoded
@@ -47,6 +47,7 @@ class Result:
     made_from: MadeFrom | None = None
     kept: bool = False
     review: Review | None = None
+    forecast: ForecastProgress | None = None
     creation_info: CreationInfo | None = None
 
     def __post_init__(self) -> None:

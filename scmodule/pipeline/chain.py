@@ -96,6 +96,8 @@ class Chain:
             if (part := stage.part(state)) and (task := Task.of(stage, state)):
                 current = part.made_from == task.made_from
                 result = stage.added_to(result, part, MadeFrom(part.identity, part.made_from, current))
+        for stage in self.stages:
+            result = stage.annotated(result, state)
         return replace(result, review=review_of(state, result))
 
     def restored(self, inputs: Inputs, published: Result | None, stored: Mapping[str, bytes]) -> State:

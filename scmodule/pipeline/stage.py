@@ -60,6 +60,10 @@ class Stage(ABC, Generic[Arguments, Value]):
     def restored(self, result: Result) -> Part[Value] | None:
         """As much of the part as a published message holds."""
 
+    def annotated(self, result: Result, state: State) -> Result:
+        """The message with what the stage has to say even when it has no part, such as why not."""
+        return result
+
     def stored(self, value: Value) -> bytes | None:
         """For the journal, if the value could not be made again after a restart, as when it needs records."""
         return None
