@@ -1,0 +1,1 @@
+"""Threat schemes, zones, CAP alerts and bulletins."""

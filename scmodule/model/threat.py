@@ -1,0 +1,88 @@
+"""What a result says of the threat to each coastal zone. Times count from the origin time."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from scmodule.model.forecast import Spread
+from scmodule.model.published import MadeFrom, Published
+
+Severity = Literal["Minor", "Moderate", "Severe", "Extreme"]
+Response = Literal["Monitor", "Prepare", "Avoid", "Evacuate"]
+# "off" means that no forecast is configured.
+ForecastState = Literal["ok", "computing", "failed", "off"]
+ZoneState = Literal["complete", "computing", "not_yet_arrived", "not_covered", "failed"]
+Hold = Literal["rupture_running", "forecast_incomplete", "near_threshold"]
+Ring = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Level(Published):
+    """One level of a scheme, from a coastal height of `from_m` up. Severity and response are CAP's words."""
+
+    name: str
+    from_m: float
+    colour: str
+    severity: Severity
+    response: Response
+    advice: str
+
+
+@dataclass(frozen=True, eq=False)
+class Caution(Published):
+    """A danger that the levels do not cover. `text` is for readers alone."""
+
+    code: Literal["local_waves"]
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Area(Published):
+    """A circle around a zone's points, and the centre's own polygons as rings of longitude and latitude."""
+
+    latitude: float
+    longitude: float
+    radius_km: float
+    outlines: tuple[Ring, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneThreat(Published):
+    """`level` and `rank` are None while the threat is not known, which is never an all-clear.
+
+    `probabilities` has one entry for each rank. Unless `state` is "complete", they, the height and the level
+    are lower bounds. `held` says why the level is above what the latest forecast alone would give.
+    `model_level` and `model_rank` are the module's own; they differ only where `decided_by` an operator.
+    `highest_point` names the forecast point with the greatest height.
+    """
+
+    name: str
+    level: str | None = None
+    rank: int | None = None
+    height_m: Spread | None = None
+    earliest_arrival_s: float | None = None
+    probabilities: tuple[float, ...] | None = None
+    state: ZoneState = "complete"
+    held: Hold | None = None
+    model_level: str | None = None
+    model_rank: int | None = None
+    decided_by: str | None = None
+    highest_point: str | None = None
+    area: Area | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Threat(Published):
+    """Zones stand in order of urgency, and `levels` in order of rank.
+
+    A level is declared where it or a higher one has at least `probability`. `note` is for readers alone:
+    it says why a forecast is missing, or what else the operator must know.
+    """
+
+    scheme: str
+    zones: tuple[ZoneThreat, ...] = ()
+    levels: tuple[Level, ...] = ()
+    probability: float | None = None
+    forecast: ForecastState = "ok"
+    cautions: tuple[Caution, ...] = ()
+    note: str | None = None
+    made_from: MadeFrom | None = None
