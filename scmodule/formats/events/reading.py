@@ -10,7 +10,7 @@ from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
 from scmodule.formats.xml import looks_like_xml, parse_xml
 from scmodule.model import Event, InputError
 
-__all__ = ["one_event", "parse_events", "read_event", "typed_event"]
+__all__ = ["chosen_event", "one_event", "parse_events", "read_event", "typed_event"]
 
 
 def parse_events(content: bytes, name: str = "the message") -> list[Event]:
@@ -32,7 +32,12 @@ def parse_events(content: bytes, name: str = "the message") -> list[Event]:
 
 
 def read_event(path: str | Path, event_id: str | None = None) -> Event:
-    return one_event(parse_events(read_bytes(path, MAX_TEXT_BYTES), str(path)), str(path), event_id)
+    return chosen_event(read_bytes(path, MAX_TEXT_BYTES), str(path), event_id)
+
+
+def chosen_event(content: bytes, name: str, event_id: str | None = None) -> Event:
+    """The one event that a user means by a file."""
+    return one_event(parse_events(content, name), name, event_id)
 
 
 def one_event(events: list[Event], name: str, event_id: str | None = None) -> Event:

@@ -10,12 +10,15 @@ from scmodule.config.decoding import decode_text
 from scmodule.formats.bundles import File, files_at
 from scmodule.formats.records import mseed
 from scmodule.formats.records.sac import looks_like_sac, parse_sac
-from scmodule.formats.records.segments import joined
+from scmodule.formats.records.segments import joined, within
 from scmodule.formats.stations.inventory import channel_for, channels_at, listed_channels, located
 from scmodule.formats.stations.pole_zeros import looks_like_pole_zeros
 from scmodule.model import Channel, Event, InputError, Record, Segment
 
 logger = logging.getLogger(__name__)
+
+# About the origin time: the noise before P at the nearest station, to the longest window at the farthest.
+KEPT_SPAN_S = (-1800.0, 3600.0)
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,15 @@ class Holdings:
         ]
 
 
-def read_files(paths: Iterable[str | Path], inventories: bool = True) -> Holdings:
+def read_files(
+    paths: Iterable[str | Path], inventories: bool = True, origin_epoch_s: float | None = None
+) -> Holdings:
     """Read miniSEED and SAC from files, folders, archives and wildcards; stray files are passed over.
 
-    With `inventories` false, StationXML among them is left unread.
+    With `inventories` false, StationXML among them is left unread. With `origin_epoch_s`, only the
+    samples within `KEPT_SPAN_S` of it are kept.
     """
-    found, barren = _Found(inventories), []
+    found, barren = _Found(inventories, origin_epoch_s), []
     for path in paths:
         before = found.recordings
         for file in files_at(path):
@@ -61,7 +67,8 @@ def read_files(paths: Iterable[str | Path], inventories: bool = True) -> Holding
 
 
 class _Found:
-    def __init__(self, inventories: bool) -> None:
+    def __init__(self, inventories: bool, origin_epoch_s: float | None) -> None:
+        self.origin_epoch_s = origin_epoch_s
         self.inventories = inventories
         self.recordings = 0
         self.pieces: dict[str, list[Segment]] = defaultdict(list)
@@ -89,6 +96,11 @@ class _Found:
     def _add_segments(self, segments: Mapping[str, tuple[Segment, ...]]) -> None:
         self.recordings += len(segments)
         for identifier, pieces in segments.items():
+            if self.origin_epoch_s is not None:
+                kept = (
+                    within(pieces, *(self.origin_epoch_s + seconds for seconds in KEPT_SPAN_S)) or pieces[:1]
+                )
+                pieces = tuple(replace(piece, samples=piece.samples.copy()) for piece in kept)
             self.pieces[identifier] += pieces
 
     def holdings(self) -> Holdings:

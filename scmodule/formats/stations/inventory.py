@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
+from typing import Any
 
 from scmodule.config.decoding import decode_text
 from scmodule.formats.bundles import files_at
 from scmodule.formats.records.mseed import ANY_CHANNEL
+from scmodule.formats.stations.obspy_inventory import as_stationxml
 from scmodule.formats.stations.pole_zeros import looks_like_pole_zeros, pole_zero_channels
 from scmodule.formats.stations.scml import scml_channels
 from scmodule.formats.stations.stationxml import stationxml_channels
@@ -52,6 +54,11 @@ def parse_inventory(content: bytes, name: str = "the inventory") -> list[Channel
     if lost := [channel.id for channel in listed if not located(channel)]:
         logger.warning("%s: no valid coordinates for %s", name, ", ".join(lost[:10]))
     return channels
+
+
+def inventory_channels(inventory: Any) -> list[Channel]:
+    """The channels of an `obspy.Inventory`; at least one."""
+    return parse_inventory(as_stationxml(inventory))
 
 
 def listed_channels(content: bytes, name: str) -> Iterator[Channel]:
