@@ -231,6 +231,31 @@
           <description>Cell size of the forecast. Unset leaves it to the grid and the region.</description>
         </parameter>
       </group>
+      <group name="threat">
+        <parameter name="scheme" type="string" default="ptwc">
+          <description>Threat levels: ptwc, inatews, neamtws, or the path of a centre's own scheme.</description>
+        </parameter>
+        <parameter name="zones" type="file" options="read">
+          <description>GeoJSON polygons of the coastal zones, for the forecast points that name no zone.</description>
+        </parameter>
+        <parameter name="probability" type="double" default="0.2" range="0.01:0.99">
+          <description>A level is declared when it or a higher one has this probability. Lower is more cautious.</description>
+        </parameter>
+      </group>
+      <group name="alerts">
+        <parameter name="release" type="string" default="operator" values="operator,automatic">
+          <description>Who makes an alert Actual. With operator it is a Draft until approved. A drill's is always an Exercise.</description>
+        </parameter>
+        <parameter name="sender" type="string" default="scrupture">
+          <description>The centre's name in CAP alerts, such as its domain. No spaces or commas.</description>
+        </parameter>
+        <parameter name="template" type="file" options="read">
+          <description>Jinja template of the bulletin, in place of the English one.</description>
+        </parameter>
+        <parameter name="language" type="string" default="en">
+          <description>Language tag of the template and of the scheme's advice.</description>
+        </parameter>
+      </group>
       <group name="review">
         <parameter name="operators" type="file" options="read">
           <description>File of those who may confirm, correct and overrule results: a name and a token on each line. Unset, nobody may.</description>

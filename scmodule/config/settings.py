@@ -28,6 +28,7 @@ from scmodule.config.service import (
 from scmodule.config.source import SourceSettings, source_settings
 from scmodule.config.tsunami import TsunamiSettings, tsunami_settings
 from scmodule.config.values import Values
+from scmodule.config.warning import WarningSettings, warning_settings
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Settings:
     output: OutputSettings
     source: SourceSettings
     tsunami: TsunamiSettings
+    warning: WarningSettings
     operators: str | None
     scheduler: str | None
     log_level: int | None
@@ -90,6 +92,7 @@ def settings_from(configuration: Configuration) -> Settings:
         output=_output(values),
         source=source_settings(values),
         tsunami=tsunami_settings(values),
+        warning=warning_settings(values),
         operators=values["review.operators"],
         scheduler=values["scheduler"],
         log_level=values["logging.level"],

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from scmodule.model.alert import Alert
 from scmodule.model.event import Event
 from scmodule.model.forecast import ForecastProgress, ForecastSummary
 from scmodule.model.images import Images
@@ -11,6 +12,7 @@ from scmodule.model.published import MadeFrom, Published, Refusal, decoded
 from scmodule.model.review import Review
 from scmodule.model.rupture import Rupture, TrackPoint
 from scmodule.model.source import SourceSummary
+from scmodule.model.threat import Threat
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Result:
     `data_until_s` is the time of the latest sample used. `track` covers the rupture's duration only.
     `source` and `tsunami` summarise the tsunami source and the forecast, and may be given as JSON values.
     `made_from` is that of the rupture. A `kept` rupture is an earlier revision's, whose records are gone.
+    `input_notes` say what the readers of files assumed, chose or left out.
     """
 
     event: Event
@@ -48,6 +51,9 @@ class Result:
     kept: bool = False
     review: Review | None = None
     forecast: ForecastProgress | None = None
+    threat: Threat | None = None
+    alert: Alert | None = None
+    input_notes: tuple[str, ...] = ()
     creation_info: CreationInfo | None = None
 
     def __post_init__(self) -> None:

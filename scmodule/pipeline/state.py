@@ -24,6 +24,8 @@ class Inputs:
     told: Event
     offsets: Offsets | None = None
     decisions: Decisions = field(default_factory=Decisions)
+    # Origins of other earthquakes whose P waves may fall into this one's records.
+    other_events: tuple[Event, ...] = ()
 
     @property
     def event(self) -> Event:
