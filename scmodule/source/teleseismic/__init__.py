@@ -1,0 +1,1 @@
+"""Size, mechanism and slip from the long-period waves between P and S."""
