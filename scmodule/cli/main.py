@@ -1,6 +1,7 @@
 """The `scrupture` command: picks a subcommand, loads only that, and turns failures into exit statuses."""
 
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -36,12 +37,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input or configuration, 1 anything else."""
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = arguments.pop(0) if arguments and arguments[0] in SUBCOMMANDS else "module"
+    for stream in (sys.stdout, sys.stderr):
+        # A place name must not end the command in an ASCII locale.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     # Our matrices are small: spinning BLAS and OpenMP threads would only take cores from the kernels.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     try:
         return int(importlib.import_module(f"scmodule.cli.{name.replace('-', '_')}").run(arguments))
     except KeyboardInterrupt:
+        return 1
+    except MemoryError:
+        print("scrupture: out of memory", file=sys.stderr)
         return 1
     except (ValueError, OSError) as error:
         from scmodule.formats.text import without_password

@@ -87,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
+    from scmodule.formats.notes import collected_notes
     from scmodule.formats.results.result_xml import result_xml
     from scmodule.messaging.scml import with_result
     from scmodule.model.wording import headline
@@ -95,11 +96,12 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     from scmodule.service.journal import JOURNAL_FILE
     from scmodule.service.one_event import analyse_inputs, named_event, only_revision, write_folder
 
-    event, document = named_event(options.ep, options.event, options.event_id)
-    chain = Chain(settings)
-    with Cluster(settings.scheduler) as cluster:
-        state = analyse_inputs(chain, event, map_arrays=cluster.map)
-    result = only_revision(chain, state)
+    with collected_notes() as notes:
+        event, document = named_event(options.ep, options.event, options.event_id)
+        chain = Chain(settings)
+        with Cluster(settings.scheduler) as cluster:
+            state = analyse_inputs(chain, event, map_arrays=cluster.map)
+    result = only_revision(chain, state, notes)
     scml = None if document is None else with_result(document, result, settings.output)
     try:
         sys.stdout.buffer.write(scml or result_xml(result))

@@ -58,6 +58,7 @@ class Chain:
             records,
             inputs.analysis(self.settings.analysis),
             calibration=self._calibration,
+            other_events=inputs.other_events,
             **hooks,
         )
 

@@ -1,11 +1,13 @@
 """One event from files, with no bus: what `--ep` and `scrupture batch` do."""
 
 import logging
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from scmodule.formats.events.reading import one_event, parse_events, typed_event
+from scmodule.formats.events.reading import chosen_event, typed_event
 from scmodule.formats.results.folder import write_result
 from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
 from scmodule.formats.xml import Element, looks_like_xml, parse_xml
@@ -33,16 +35,18 @@ def named_event(
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder: give --ep {Path(path, 'event.xml')} -I {path}")
     name, content = "standard input" if path == "-" else path, read_bytes(path, MAX_TEXT_BYTES)
-    if not (events := parse_events(content, name)):
-        raise InputError(f"{name}: holds no origin")
-    return one_event(events, name, event_id), parse_xml(content, name) if looks_like_xml(content) else None
+    return chosen_event(content, name, event_id), parse_xml(content, name) if looks_like_xml(
+        content
+    ) else None
 
 
 def analyse_inputs(chain: Chain, event: Event | None, **hooks: Any) -> State:
     """Run the chain on the settings' records. SAC headers stand in for a missing event or inventory."""
     given = chain.settings.inputs
     stations, source = Stations(given), open_source(given.record_urls, given.record_timeout_s)
-    holdings = read_files(source.files) if source.files else None
+    holdings = (
+        read_files(source.files, origin_epoch_s=event.epoch_s if event else None) if source.files else None
+    )
     if not (event := event or (holdings.event if holdings else None)):
         raise InputError("the records do not say which event they show: give --ep FILE or --event")
     if given.inventory or not (holdings and holdings.channels):
@@ -65,8 +69,15 @@ def analyse_inputs(chain: Chain, event: Event | None, **hooks: Any) -> State:
     return chain.complete(inputs, rupture, records)
 
 
-def only_revision(chain: Chain, state: State) -> Result:
-    return issued(chain.message(state), 1, None, chain.settings, datetime.now(UTC))
+def only_revision(chain: Chain, state: State, notes: Sequence[str] = (), revision: int = 1) -> Result:
+    """`notes` are the readers'."""
+    return issued(
+        replace(chain.message(state), input_notes=tuple(notes)),
+        revision,
+        None,
+        chain.settings,
+        datetime.now(UTC),
+    )
 
 
 def write_folder(folder: Path, result: Result, chain: Chain, state: State) -> bool:

@@ -30,7 +30,9 @@ def test_decisions_hold_across_a_restart_and_can_be_undone(small, centre, start,
     def decide(action, **values):
         made = decision(action, **values)
         centre.send(encode_decisions(small.event.id, Decisions((made,)), token), "REVIEW")
-        result = centre.wait_for(module, lambda r: r.final and r.review and made in r.review.decided.history)
+        result = centre.wait_for(
+            module, lambda r: r.final and r.review and r.review.decided.history[-1].id == made.id
+        )
         return made, result
 
     forged = Decisions((decision("set_magnitude", magnitude=5),))
