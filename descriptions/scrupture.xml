@@ -200,6 +200,14 @@
           <description>Time between heartbeats.</description>
         </parameter>
       </group>
+      <group name="longPeriod">
+        <parameter name="enable" type="boolean" default="true">
+          <description>Measure moment magnitude, moment tensor and slip from the long-period waves between P and S.</description>
+        </parameter>
+        <parameter name="sendToScmaster" type="boolean" default="false">
+          <description>Also send our Magnitude and FocalMechanism to scmaster as ordinary objects. scevent may then prefer them, according to its own rules.</description>
+        </parameter>
+      </group>
       <group name="source">
         <parameter name="enable" type="boolean" default="true">
           <description>Derive a tsunami source with every revision.</description>

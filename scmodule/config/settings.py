@@ -16,6 +16,7 @@ from scmodule.config.analysis import (
 from scmodule.config.cfg import Configuration
 from scmodule.config.description import STRUCT_NAME, parameters
 from scmodule.config.locations import shipped
+from scmodule.config.long_period import LongPeriodSettings, long_period_settings
 from scmodule.config.placeholders import MODULE_NAME, local_folder, seiscomp_root
 from scmodule.config.service import (
     EMBEDDED_BUS_PORT,
@@ -39,6 +40,7 @@ class Settings:
     trigger: TriggerSettings
     revisions: RevisionSettings
     output: OutputSettings
+    long_period: LongPeriodSettings
     source: SourceSettings
     tsunami: TsunamiSettings
     warning: WarningSettings
@@ -90,6 +92,7 @@ def settings_from(configuration: Configuration) -> Settings:
             late_data_s=tuple(sorted(values["revisions.lateData"])),
         ),
         output=_output(values),
+        long_period=long_period_settings(values),
         source=source_settings(values),
         tsunami=tsunami_settings(values),
         warning=warning_settings(values),

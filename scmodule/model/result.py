@@ -7,6 +7,7 @@ from scmodule.model.alert import Alert
 from scmodule.model.event import Event
 from scmodule.model.forecast import ForecastProgress, ForecastSummary
 from scmodule.model.images import Images
+from scmodule.model.long_period import LongPeriodSummary
 from scmodule.model.methods import MethodResult, StationUse
 from scmodule.model.published import MadeFrom, Published, Refusal, decoded
 from scmodule.model.review import Review
@@ -51,13 +52,15 @@ class Result:
     kept: bool = False
     review: Review | None = None
     forecast: ForecastProgress | None = None
+    long_period: LongPeriodSummary | Refusal | None = None
     threat: Threat | None = None
     alert: Alert | None = None
     input_notes: tuple[str, ...] = ()
     creation_info: CreationInfo | None = None
 
     def __post_init__(self) -> None:
-        for name, summary in (("source", SourceSummary), ("tsunami", ForecastSummary)):
+        summaries = {"source": SourceSummary, "tsunami": ForecastSummary, "long_period": LongPeriodSummary}
+        for name, summary in summaries.items():
             if not isinstance(given := getattr(self, name), Published):
                 object.__setattr__(self, name, decoded(summary | Refusal, given))
 
