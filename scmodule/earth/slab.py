@@ -4,10 +4,12 @@ Each column is a strip of rectangles that follows one straight profile from the 
 (Babeyko et al. 2010, section 3).
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from scmodule.earth.geodesy import KM_PER_DEG, destination, distance_azimuth, to_local_km, wrap_deg
-from scmodule.earth.patches import Mesh
+from scmodule.earth.patches import Mesh, Patches
 from scmodule.earth.raster import Raster
 from scmodule.model import InputError
 
@@ -21,6 +23,10 @@ _DEEPEST_TRENCH_KM = 25.0
 _TRENCH_SMOOTHING_KM = 25.0
 _AZIMUTH_SMOOTHING_KM = 100.0
 _LONGEST_GAP_KM = 150.0
+_LEAST_COLUMNS = 3
+# Two meshes describe the same stretch of a slab if their patches lie this close, and strike alike.
+_SAME_SLAB_KM = 40.0
+_SAME_STRIKE_DEG = 45.0
 
 
 def mesh_from_profiles(
@@ -83,6 +89,31 @@ def meshes_from_grid(name: str, grid: Raster) -> list[Mesh]:
     return sorted(meshes, key=len, reverse=True)
 
 
+def uncovered(meshes: Sequence[Mesh], others: Sequence[Mesh]) -> list[Mesh]:
+    """The stretches of `meshes` that none of the `others` describes."""
+    from scipy.spatial import KDTree
+
+    flats = [other.flat() for other in others]
+    tree = KDTree(np.vstack([_position_km(flat) for flat in flats]))
+    strike_deg = np.concatenate([flat.strike_deg for flat in flats])
+    stretches = []
+    for mesh in meshes:
+        seismogenic = mesh[:, ROWS // 4]
+        distance_km, nearest = tree.query(_position_km(seismogenic))
+        turn_deg = np.abs(wrap_deg(strike_deg[nearest] - seismogenic.strike_deg))
+        free = np.flatnonzero((distance_km > _SAME_SLAB_KM) | (turn_deg > _SAME_STRIKE_DEG))
+        runs = np.split(free, np.flatnonzero(np.diff(free) > 1) + 1)
+        stretches += [mesh[run] for run in runs if len(run) >= _LEAST_COLUMNS]
+    return stretches
+
+
+def _position_km(patches: Patches) -> np.ndarray:
+    """Of the points above the centres (patches, 3), from the Earth's centre."""
+    latitude, longitude = np.radians(patches.latitude), np.radians(patches.longitude)
+    unit = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
+    return np.degrees(KM_PER_DEG) * np.stack(unit, axis=-1)
+
+
 def _smoothed(values: np.ndarray, sigma: float) -> np.ndarray:
     """Gaussian mean along a line, mirrored about its end points so that they and a trend stay."""
     half = int(3 * sigma) + 1
@@ -125,7 +156,7 @@ def _trenches(depth: Raster) -> list[tuple[np.ndarray, np.ndarray]]:
         latitude, longitude = np.roll(latitude, -seam), np.roll(longitude, -seam)
         found = np.sort((found - seam) % len(latitude))
         for run in np.split(found, np.flatnonzero(np.diff(found) * _STEP_KM > _LONGEST_GAP_KM) + 1):
-            if len(run) * _STEP_KM >= 3 * PATCH_LENGTH_KM:
+            if len(run) * _STEP_KM >= _LEAST_COLUMNS * PATCH_LENGTH_KM:
                 lines.append((latitude[run[0] : run[-1] + 1], longitude[run[0] : run[-1] + 1]))
     return lines
 
@@ -151,7 +182,7 @@ def _mesh_behind(name: str, depth: Raster, latitude: np.ndarray, longitude: np.n
     )
     profiles = [_profile(distance_km, depth_km) for depth_km in depths_km]
     usable = [column for column, profile in enumerate(profiles) if profile is not None]
-    if len(usable) < 3:
+    if len(usable) < _LEAST_COLUMNS:
         return None
     kept = slice(usable[0], usable[-1] + 1)
     nearest = (min(usable, key=lambda other: abs(other - n)) for n in range(len(profiles))[kept])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from scmodule.earth.patches import Mesh
-from scmodule.earth.slab_sunda import sunda
+from scmodule.earth.slab_fits import built_in_interfaces
 from scmodule.model import InputError
 from scmodule.source.displacement import HALF_SPACE, Greens
 from scmodule.source.scaling.generator import SHAPES
@@ -19,7 +19,7 @@ class SourceOptions:
     rigidity grows with depth, so that magnitudes compare with seismic ones.
     """
 
-    interfaces: tuple[Mesh, ...] = field(default_factory=lambda: (sunda(),))
+    interfaces: tuple[Mesh, ...] = field(default_factory=built_in_interfaces)
     law: str = "strasser"
     shape: str = "gaussian"
     rigidity_pa: float = RIGIDITY_PA

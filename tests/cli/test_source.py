@@ -137,7 +137,6 @@ def test_real_1_hz_records_settle_near_the_published_offsets(run, shared_data):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("source --latitude 38 --longitude 142 --magnitude 9", "km from the nearest known slab"),
         (f"source {EPICENTRE}", "no magnitude"),
         ("source --magnitude 8", "epicentre is needed"),
         (f"source {EPICENTRE} --magnitude 8 --law mine", "unknown scaling law"),

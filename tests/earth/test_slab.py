@@ -1,9 +1,13 @@
+import json
+
 import numpy as np
 import pytest
 
+from scmodule.config.locations import shipped
 from scmodule.earth.geodesy import KM_PER_DEG
 from scmodule.earth.raster import Raster
-from scmodule.earth.slab import meshes_from_grid
+from scmodule.earth.slab import meshes_from_grid, uncovered
+from scmodule.earth.slab_fits import FITS, built_in_interfaces
 from scmodule.earth.slab_sunda import sunda
 from scmodule.formats.grids.grid import read_grid
 from scmodule.model import InputError
@@ -79,3 +83,21 @@ def test_great_thrusts_of_the_catalogue_lie_on_a_mesh(shared_data):
         )
         assert place.outside_km < 15, region
         assert 5 < place.depth_km < 55, region
+
+
+def test_the_built_in_fits_follow_slab2_as_their_file_says(shared_data):
+    fits = json.loads(shipped(FITS).read_text())["interfaces"]
+    assert shipped(FITS).stat().st_size < 2e6
+    for fit, mesh in zip(fits, built_in_interfaces()[1:], strict=True):
+        grid = read_grid(shared_data / "geo/slab2" / fit["grid"])
+        misfit_km = (mesh.depth_km + grid.at(mesh.latitude, mesh.longitude))[mesh.depth_km <= 60]
+        assert np.sqrt(np.nanmean(misfit_km**2)) == pytest.approx(fit["rms_misfit_km"], abs=0.01)
+        assert fit["rms_misfit_km"] < 0.6
+        assert mesh.top_km.min() > 0
+
+
+def test_a_given_mesh_replaces_the_built_in_one_only_where_it_lies():
+    built_in = built_in_interfaces()
+    left = uncovered(built_in, [sunda()[60:80]])
+    assert [len(mesh) for mesh in left[:2]] == pytest.approx([60, 70], abs=1)
+    assert [len(mesh) for mesh in left[2:]] == [len(mesh) for mesh in built_in[1:]]

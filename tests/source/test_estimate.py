@@ -133,7 +133,6 @@ def test_only_a_rupture_near_the_trench_may_reach_it(quake, options, mesh):
         ({**PADANG, "depth_km": 10}, "off the interface"),
         ({"latitude": -2.3, "longitude": 101.8}, "too deep to slip"),
         ({"latitude": 2.3, "longitude": 93.06}, "seaward of the trench"),
-        ({"latitude": -31.6, "longitude": -71.7}, "give the Slab2 depth grid"),
         ({"magnitude": None}, "no magnitude"),
         ({"magnitude": float("nan")}, "lies outside"),
     ],

@@ -10,8 +10,8 @@ import numpy as np
 
 from scmodule.config.locations import cache_folder
 from scmodule.earth.patches import Mesh
-from scmodule.earth.slab import meshes_from_grid
-from scmodule.earth.slab_sunda import sunda
+from scmodule.earth.slab import meshes_from_grid, uncovered
+from scmodule.earth.slab_fits import built_in_interfaces
 from scmodule.formats.databank.store import Arrays, banked
 from scmodule.formats.grids.grid import read_grid
 from scmodule.model import InputError
@@ -29,7 +29,7 @@ def slab_folder() -> Path:
 
 
 def load_interfaces(paths: Sequence[Path | str] = ()) -> tuple[Mesh, ...]:
-    """The meshes of grids or folders of grids (by default those fetched), and Sunda unless they cover it."""
+    """The meshes of grids or folders of grids (by default those fetched); elsewhere, the built-in ones."""
     meshes: list[Mesh] = []
     fetched = [slab_folder()] if slab_folder().is_dir() else []
     for path in map(Path, paths or fetched):
@@ -44,11 +44,9 @@ def load_interfaces(paths: Sequence[Path | str] = ()) -> tuple[Mesh, ...]:
                 meshes += read_interface(grid)
             except InputError as error:  # Slab2 has slabs with no trench
                 logger.info("%s", error)
-    middle = sunda()[len(sunda()) // 2, 10]
-    covered = any(
-        mesh.locate(float(middle.latitude), float(middle.longitude)).outside_km < 1 for mesh in meshes
-    )
-    return tuple(meshes) if covered else (*meshes, sunda())
+    if not meshes:
+        return built_in_interfaces()
+    return *meshes, *uncovered(built_in_interfaces(), meshes)
 
 
 def read_interface(path: Path) -> list[Mesh]:
