@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from scmodule.model.forecast import Caution
 from scmodule.model.published import Published
-from scmodule.model.threat import Caution, ForecastState, Level, ZoneThreat
+from scmodule.model.threat import ForecastState, Level, ZoneThreat
 
 Status = Literal["Actual", "Exercise", "Draft"]
 MessageType = Literal["Alert", "Update", "Cancel"]
@@ -21,7 +22,10 @@ class AlertReference(Published):
 
 @dataclass(frozen=True, eq=False)
 class AlertContent(Published):
-    """The earthquake and the threat as they stood in `revision`, when something that matters last changed."""
+    """The earthquake and the threat as they stood in `revision`, when something that matters last changed.
+
+    It is `preliminary` while the rupture may be running or the forecast is being computed.
+    """
 
     revision: int
     origin_time: str
@@ -31,6 +35,7 @@ class AlertContent(Published):
     depth_km: float | None = None
     magnitude: float | None = None
     forecast: ForecastState = "ok"
+    preliminary: bool = False
     levels: tuple[Level, ...] = ()
     zones: tuple[ZoneThreat, ...] = ()
     cautions: tuple[Caution, ...] = ()
@@ -43,6 +48,7 @@ class Alert(Published):
     `references` are the messages that it replaces. `released` are the Actual ones that stand after it,
     whatever its own status. `decision` is the `id` of the approval or cancellation by `operator` behind it.
     `note` tells the operator what is left to do. It is no part of the CAP message, and may change.
+    `template_fault` says why the bulletin is the English one, and not the centre's own.
     """
 
     identifier: str
@@ -61,6 +67,7 @@ class Alert(Published):
     decision: str | None = None
     operator: str | None = None
     note: str | None = None
+    template_fault: str | None = None
 
     @property
     def reference(self) -> AlertReference:

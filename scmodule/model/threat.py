@@ -8,9 +8,8 @@ from scmodule.model.published import MadeFrom, Published
 
 Severity = Literal["Minor", "Moderate", "Severe", "Extreme"]
 Response = Literal["Monitor", "Prepare", "Avoid", "Evacuate"]
-# "off" means that no forecast is configured.
-ForecastState = Literal["ok", "computing", "failed", "off"]
-ZoneState = Literal["complete", "computing", "not_yet_arrived", "not_covered", "failed"]
+ForecastState = Literal["ok", "computing", "failed"]
+ZoneState = Literal["complete", "computing", "not_yet_arrived", "not_covered", "failed", "open_ocean"]
 Hold = Literal["rupture_running", "forecast_incomplete", "near_threshold"]
 Ring = tuple[tuple[float, float], ...]
 
@@ -27,12 +26,18 @@ class Level(Published):
     advice: str
 
 
-@dataclass(frozen=True, eq=False)
-class Caution(Published):
-    """A danger that the levels do not cover. `text` is for readers alone."""
+@dataclass(frozen=True)
+class Scheme:
+    """Levels in order of rank. The first begins at 0 m."""
 
-    code: Literal["local_waves"]
-    text: str
+    name: str
+    levels: tuple[Level, ...]
+
+    def rank_of(self, word: str | None) -> int | None:
+        return next((rank for rank, level in enumerate(self.levels) if level.name == word), None)
+
+    def word(self, rank: int | None) -> str | None:
+        return None if rank is None else self.levels[rank].name
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +57,7 @@ class ZoneThreat(Published):
     `probabilities` has one entry for each rank. Unless `state` is "complete", they, the height and the level
     are lower bounds. `held` says why the level is above what the latest forecast alone would give.
     `model_level` and `model_rank` are the module's own; they differ only where `decided_by` an operator.
-    `highest_point` names the forecast point with the greatest height.
+    `highest_point` names the point with the greatest height, and `magnitude` is of the source behind it.
     """
 
     name: str
@@ -67,6 +72,7 @@ class ZoneThreat(Published):
     model_rank: int | None = None
     decided_by: str | None = None
     highest_point: str | None = None
+    magnitude: float | None = None
     area: Area | None = None
 
 
@@ -83,6 +89,6 @@ class Threat(Published):
     levels: tuple[Level, ...] = ()
     probability: float | None = None
     forecast: ForecastState = "ok"
-    cautions: tuple[Caution, ...] = ()
+    rupture_may_be_running: bool = False
     note: str | None = None
     made_from: MadeFrom | None = None

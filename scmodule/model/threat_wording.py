@@ -1,0 +1,47 @@
+"""Threat levels in words, for tables, bulletins and the console."""
+
+import math
+
+from scmodule.model.forecast import whole_minutes
+from scmodule.model.threat import Hold, ZoneState, ZoneThreat
+
+_STATES: dict[ZoneState, str | None] = {
+    "complete": None,
+    "computing": "the forecast is being computed",
+    "not_yet_arrived": "the wave has not yet arrived when the forecast ends",
+    "not_covered": "the forecast does not cover all of it",
+    "failed": "the forecast failed",
+    "open_ocean": "open ocean, which has no level",
+}
+_HOLDS: dict[Hold, str] = {
+    "rupture_running": "held while the rupture may be running",
+    "forecast_incomplete": "held from an earlier forecast",
+    "near_threshold": "held, as the probability has not clearly fallen",
+}
+
+
+def level_in_words(zone: ZoneThreat) -> str:
+    return zone.level or ("-" if zone.state == "open_ocean" else "not known")
+
+
+def remark(zone: ZoneThreat) -> str:
+    """What a reader must know beside the level. Empty if there is nothing."""
+    overruled = zone.decided_by and f"set by {zone.decided_by} (model: {zone.model_level or 'not known'})"
+    return "; ".join(filter(None, [overruled, zone.held and _HOLDS[zone.held], _STATES[zone.state]]))
+
+
+def metres(height_m: float) -> str:
+    """Rounded up to a decimetre, so that no wave reads as none."""
+    return f"{math.ceil(round(10 * height_m, 6)) / 10:.1f}"
+
+
+def zone_table(zones: tuple[ZoneThreat, ...]) -> list[str]:
+    """Lines of aligned columns, with a heading."""
+    rows = [["zone", "level", "height (m)", "earliest (min)", ""]]
+    for zone in zones:
+        height, arrival_s = zone.height_m, zone.earliest_arrival_s
+        heights = f"{metres(height.value)} ({metres(height.low)} to {metres(height.high)})" if height else "-"
+        arrival = "-" if arrival_s is None else str(whole_minutes(arrival_s))
+        rows.append([zone.name, level_in_words(zone), heights, arrival, remark(zone)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
