@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 from scmodule.config.settings import Settings
-from scmodule.config.warning import WarningSettings
 from scmodule.formats.warning.scheme import read_scheme
 from scmodule.formats.warning.zones import read_zones
 from scmodule.model import Result
@@ -40,7 +39,7 @@ class ThreatStage(Stage[ThreatArguments, Threat]):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        warning: WarningSettings = settings.warning
+        warning = settings.warning
         self._policy = policy = read_policy(
             warning.scheme, warning.zones, warning.probability, automatic_points=not settings.tsunami.gauges
         )
@@ -67,7 +66,9 @@ class ThreatStage(Stage[ThreatArguments, Threat]):
         prediction, latest = arguments.forecast.value if arguments.forecast else None, None
         if prediction and isinstance(prediction.summary, ForecastSummary):
             latest = threat_of(prediction.summary, prediction.heights, self._policy)
-        return next_threat(latest, arguments.previous, arguments.situation, arguments.overrulings, self._policy)
+        return next_threat(
+            latest, arguments.previous, arguments.situation, arguments.overrulings, self._policy
+        )
 
     def refused(self, refusal: Refusal) -> Threat:
         return replace(self._policy.threat(()), forecast="failed", note=refusal.reason)

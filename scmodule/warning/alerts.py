@@ -26,7 +26,9 @@ class _Step:
     note: str | None = None
 
 
-def next_alert(result: Result, previous: Result | None, settings: WarningSettings, now: datetime) -> Alert | None:
+def next_alert(
+    result: Result, previous: Result | None, settings: WarningSettings, now: datetime
+) -> Alert | None:
     """The alert of a numbered revision: that of the `previous` one, or a new one that has no words yet."""
     last = previous.alert if previous else None
     content = _content(result, last)
@@ -93,8 +95,8 @@ def _in_force(
     notes = []
     if approval and not settings.automatic_release:
         notes.append(
-            f"{approval.operator}'s approval of revision {approval.revision} does not hold: "
-            f"the alert changed in revision {content.revision}, and needs a new one"
+            f"{approval.operator} approved the alert of revision {approval.revision}; "
+            "this is another one, and needs its own approval"
         )
     if status == "Draft" and previous and previous.alert and previous.alert.released:
         standing = previous.alert.released[-1]
@@ -106,6 +108,8 @@ def _approves(approval: Decision, content: AlertContent, previous: Result | None
     """Whether the operator saw this very content. One that failed when it came never holds later."""
     if previous is None or previous.alert is None or previous.retracted:
         return False
+    if previous.alert.message_type == "Cancel" and approval.revision >= previous.alert.revision:
+        return False  # they saw the cancellation, which must not release what it withdrew
     is_new = approval != _decision(previous)
     saw_it = content.revision <= approval.revision <= previous.revision
     return saw_it and (is_new or previous.alert.decision == approval.id)
@@ -141,7 +145,9 @@ def _repeats(step: _Step, last: Alert) -> bool:
     return step.status != "Exercise" or last.decision == (step.decision.id if step.decision else None)
 
 
-def _issued(step: _Step, result: Result, last: Alert | None, settings: WarningSettings, now: datetime) -> Alert:
+def _issued(
+    step: _Step, result: Result, last: Alert | None, settings: WarningSettings, now: datetime
+) -> Alert:
     released = last.released if last else ()
     references = released if step.status == "Actual" else _standing(last)
     message_type: MessageType = "Cancel" if step.cancels else "Update" if references else "Alert"
@@ -150,7 +156,9 @@ def _issued(step: _Step, result: Result, last: Alert | None, settings: WarningSe
     sent = max(sent, last.sent) if last else sent  # a clock that was set back must not reorder the chain
     # The time keeps identifiers apart when a drill is played again, or a journal was lost.
     digest = hashlib.sha256(result.event.id.encode(errors="replace")).hexdigest()[:10]
-    own = AlertReference(settings.sender, f"scrupture-{digest}-{now.astimezone(UTC):%Y%m%dT%H%M%S}-{number}", sent)
+    own = AlertReference(
+        settings.sender, f"scrupture-{digest}-{now.astimezone(UTC):%Y%m%dT%H%M%S}-{number}", sent
+    )
     if step.status == "Actual":
         released = () if step.cancels else (*released, own)
     return Alert(

@@ -44,7 +44,9 @@ def _is_another_earthquake(old: AlertContent, new: AlertContent) -> bool:
 def _is_worse_within_levels(old: AlertContent, new: AlertContent) -> bool:
     """An earlier wave, or a higher one in the highest level, which has no upper end."""
     before = {zone.name: zone for zone in old.zones}
-    shift_s = (datetime.fromisoformat(new.origin_time) - datetime.fromisoformat(old.origin_time)).total_seconds()
+    shift_s = (
+        datetime.fromisoformat(new.origin_time) - datetime.fromisoformat(old.origin_time)
+    ).total_seconds()
     return any(
         _is_earlier(before[zone.name], zone, shift_s)
         or (zone.rank == len(new.levels) - 1 and _is_higher(before[zone.name], zone))

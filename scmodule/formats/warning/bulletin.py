@@ -27,7 +27,9 @@ _MOST_CHARACTERS = 200_000
 class BulletinTemplate:
     def __init__(self, path: str | Path | None = None) -> None:
         self._path = path or shipped("share/bulletins/en.txt")
-        sandbox = ImmutableSandboxedEnvironment(undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        sandbox = ImmutableSandboxedEnvironment(
+            undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        )
         try:
             self._template = sandbox.from_string(read_text(self._path))
         except TemplateSyntaxError as error:

@@ -19,7 +19,7 @@ _LIKELY = 0.5  # CAP's own bound between Possible and Likely
 
 
 def write_alert(folder: Path, result: Result) -> None:
-    """The latest alert and its bulletin. Files that already hold them stay untouched, for programs that watch."""
+    """The latest alert and its bulletin. Unchanged files stay untouched, for programs that watch them."""
     contents = (cap_xml(result), result.alert.bulletin.encode()) if result.alert else (None, None)
     for name, content in zip(FILES, contents, strict=True):
         path = folder / name
@@ -58,7 +58,9 @@ def _groups(alert: Alert) -> list[tuple[int | None, list[ZoneThreat]]]:
     return list(groups.items()) or [(None, [])]
 
 
-def _add_info(root: Element, alert: Alert, rank: int | None, zones: Sequence[ZoneThreat], *, first: bool) -> None:
+def _add_info(
+    root: Element, alert: Alert, rank: int | None, zones: Sequence[ZoneThreat], *, first: bool
+) -> None:
     content = alert.content
     level = None if rank is None else content.levels[rank]
     arrivals = [time for zone in zones if (time := arrival_time(alert, zone))]

@@ -24,7 +24,9 @@ def read_scheme(name_or_path: str) -> Scheme:
     known = {path.stem: path for path in shipped("share/schemes").glob("*.toml")}
     path = known.get(name_or_path.lower(), Path(name_or_path).expanduser())
     if not path.is_file():
-        raise InputError(f"the threat scheme {name_or_path!r} is no file, and none of {', '.join(sorted(known))}")
+        raise InputError(
+            f"the threat scheme {name_or_path!r} is no file, and none of {', '.join(sorted(known))}"
+        )
     try:
         return _scheme(tomllib.loads(read_text(path)), path.stem)
     except tomllib.TOMLDecodeError as error:

@@ -55,7 +55,7 @@ def _polygons(geometry: Any) -> list[shapely.Geometry]:
     polygons = []
     for rings in parts:
         shell, *holes = map(_ring, rings)
-        holes = [hole + [360 * round((shell[0, 0] - hole[0, 0]) / 360), 0] for hole in holes]
+        holes = [np.add(hole, (360 * round((shell[0, 0] - hole[0, 0]) / 360), 0)) for hole in holes]
         # Hand-drawn rings often cross themselves. Mending may leave lines, which the buffer drops.
         polygons.append(shapely.make_valid(shapely.Polygon(shell, holes)).buffer(0))
     if all(polygon.is_empty for polygon in polygons):
