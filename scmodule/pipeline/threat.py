@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 from scmodule.config.settings import Settings
-from scmodule.formats.warning.scheme import read_scheme
-from scmodule.formats.warning.zones import read_zones
 from scmodule.model import Result
 from scmodule.model.forecast import ForecastSummary
 from scmodule.model.published import MadeFrom, Refusal
@@ -13,11 +11,12 @@ from scmodule.model.threat import Threat
 from scmodule.pipeline.alerts import check_template
 from scmodule.pipeline.forecast import Prediction, latest_prediction
 from scmodule.pipeline.identity import identity_of
+from scmodule.pipeline.policy import policy_of
 from scmodule.pipeline.source import SourceStage
 from scmodule.pipeline.stage import Stage, restored_part
 from scmodule.pipeline.state import Part, State
 from scmodule.warning.holding import Situation, next_threat
-from scmodule.warning.levels import Policy, threat_of
+from scmodule.warning.levels import threat_of
 
 
 @dataclass(frozen=True)
@@ -29,24 +28,17 @@ class ThreatArguments:
     previous: Threat | None = field(compare=False)
 
 
-def read_policy(scheme: str, zones: str | None, probability: float, *, automatic_points: bool) -> Policy:
-    return Policy(read_scheme(scheme), probability, read_zones(zones) if zones else (), automatic_points)
-
-
 class ThreatStage(Stage[ThreatArguments, Threat]):
     name = "threat"
     immediate = True
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        warning = settings.warning
-        self._policy = policy = read_policy(
-            warning.scheme, warning.zones, warning.probability, automatic_points=not settings.tsunami.gauges
-        )
+        self._policy = policy = policy_of(settings)
         # After a restart with other settings, the levels are made again.
         outlines = [(polygon.name, polygon.outlines) for polygon in policy.polygons]
         self._policy_identity = identity_of((policy.scheme, policy.probability, outlines))
-        check_template(warning, policy.scheme)
+        check_template(settings.warning, policy.scheme)
 
     def arguments(self, state: State) -> ThreatArguments | None:
         if not (self.settings.tsunami.bathymetry and self.settings.source.enabled):
