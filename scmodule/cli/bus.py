@@ -6,6 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.config.service import EMBEDDED_BUS_PORT
 
 
@@ -19,7 +20,9 @@ def run(arguments: list[str]) -> int:
     parser.add_argument(
         "--make-key", metavar="NAME", help="write a client's keys to the --keys folder and exit"
     )
+    add_logging_options(parser)
     options = parser.parse_args(arguments)
+    start_logging(options)
     if not 0 <= options.port < 65535:
         parser.error("--port must lie between 0 and 65534")
     if options.make_key and not (options.keys and re.fullmatch(r"[\w-]+", options.make_key)):

@@ -3,6 +3,7 @@
 import argparse
 from datetime import UTC, datetime
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.cli.options import add_configuration_options, add_input_options, parse_with_settings
 
 
@@ -18,7 +19,9 @@ def run(arguments: list[str]) -> int:
     parser.add_argument("--longitude", type=float, metavar="DEG")
     parser.add_argument("--depth", type=float, metavar="KM")
     parser.add_argument("--time", metavar="TIME", help="for the stations open then; default now")
+    add_logging_options(parser)
     options, settings = parse_with_settings(parser, arguments)
+    start_logging(options, settings.log_level)
     if (options.latitude is None) != (options.longitude is None):
         parser.error("an epicentre needs both --latitude and --longitude")
 

@@ -1,11 +1,11 @@
 """`scrupture fetch`: download an earthquake into a folder that is ready for `--ep`."""
 
 import argparse
-import logging
 import shlex
 import sys
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.cli.options import add_configuration_options, parse_with_settings
 
 _EVENT_SERVICE = "https://earthquake.usgs.gov"
@@ -38,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--stations", type=int, default=600, metavar="N", help="at most so many, evenly spread (default 600)")
     add("--timeout", type=float, default=900.0, metavar="S", help="deadline of each step (default 900)")
     add_configuration_options(parser)
+    add_logging_options(parser)
     return parser
 
 
@@ -53,7 +54,7 @@ def run(arguments: list[str]) -> int:
     from scmodule.model.wording import event_title
     from scmodule.waveforms.server import ServiceError
 
-    logging.basicConfig(format="%(message)s")
+    start_logging(given, settings.log_level)
     event = find_event(
         given.event_service or (given.service or [_EVENT_SERVICE])[0], given.event, given.timeout
     )

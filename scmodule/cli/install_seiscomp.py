@@ -5,6 +5,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.config.atomic import write_atomically
 from scmodule.config.locations import shipped
 from scmodule.config.placeholders import seiscomp_root
@@ -22,7 +23,10 @@ def run(arguments: list[str]) -> int:
         description="Install the description, defaults, init script and launcher, but no cfg of yours.",
     )
     parser.add_argument("--root", type=Path, default=seiscomp_root(), help="default: $SEISCOMP_ROOT")
-    root = parser.parse_args(arguments).root
+    add_logging_options(parser)
+    options = parser.parse_args(arguments)
+    start_logging(options)
+    root = options.root
     if root is None:
         parser.error("SEISCOMP_ROOT is not set: give --root")
     if not (root / "etc").is_dir():

@@ -1,9 +1,11 @@
-"""SeisComP's logging options, and a log that holds no password."""
+"""SeisComP's logging options, and a log that holds no password and no forged line."""
 
 import argparse
 import logging
 import sys
+import textwrap
 from pathlib import Path
+from typing import Any
 
 from scmodule.cli.options import SetParameter
 from scmodule.config.placeholders import MODULE_NAME, local_folder
@@ -19,8 +21,18 @@ class _Formatter(logging.Formatter):
 
         return without_password(super().format(record))
 
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        """One line, whatever an event's name or a server's answer holds."""
+        line = super().formatMessage(record)
+        return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+    def formatException(self, ei: Any) -> str:
+        return textwrap.indent(super().formatException(ei), "    ")
+
 
 def add_logging_options(parser: argparse.ArgumentParser) -> None:
+    """Call `start_logging` with the parsed options."""
+    parser.set_defaults(parameters={})
     add = parser.add_argument_group("logging").add_argument
     add(
         "--verbosity",
@@ -37,11 +49,14 @@ def add_logging_options(parser: argparse.ArgumentParser) -> None:
     add("-s", "--syslog", action="store_true", help="log to syslog")
 
 
-def start_logging(options: argparse.Namespace, level: int | None, *, unattended: bool = False) -> None:
-    """An unattended module logs to SeisComP's log folder, unless the options name another place."""
+def start_logging(options: argparse.Namespace, level: int | None = None, *, unattended: bool = False) -> None:
+    """`level` is the configured one, for a command that has settings.
+
+    An unattended module logs to SeisComP's log folder, unless the options name another place.
+    """
     from logging.handlers import RotatingFileHandler, SysLogHandler
 
-    level = min((_USUAL_LEVEL if level is None else level) + options.v, 4)
+    level = min((_given_level(options) if level is None else level) + options.v, 4)
     handlers: list[logging.Handler] = []
     if options.debug or options.console == "1":
         handlers.append(logging.StreamHandler(sys.stderr))
@@ -56,11 +71,23 @@ def start_logging(options: argparse.Namespace, level: int | None, *, unattended:
         except OSError as error:
             print(f"scrupture: cannot log to {path}: {error.strerror}", file=sys.stderr)
     handlers = handlers or [logging.StreamHandler(sys.stderr)]
+    ours = _LEVELS[4 if options.debug else 0 if options.quiet else level]
     for handler in handlers:
         handler.setFormatter(_Formatter("%(asctime)s %(levelname)s %(message)s"))
-    ours = _LEVELS[4 if options.debug else 0 if options.quiet else level]
+        handler.setLevel(ours)
     # Libraries log whole frames when debugging, and scmaster's greeting holds the database password.
     logging.basicConfig(handlers=handlers, level=max(ours, logging.WARNING), force=True)
-    logging.getLogger("scmodule").setLevel(ours)
+    # Errors reach the heartbeat, however quiet the log is.
+    logging.getLogger("scmodule").setLevel(min(ours, logging.ERROR))
     logging.captureWarnings(True)
     logging.raiseExceptions = False
+
+
+def _given_level(options: argparse.Namespace) -> int:
+    if not (given := options.parameters.get("logging.level")):
+        return _USUAL_LEVEL
+    if (text := given[0][0]) not in ("0", "1", "2", "3", "4"):
+        from scmodule.model import InputError
+
+        raise InputError(f"option --verbosity takes 0 to 4, not {text!r}")
+    return int(text)

@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.config.service import EMBEDDED_BUS_PORT
 
 if TYPE_CHECKING:
@@ -64,11 +65,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar="S",
         help="stop this many real seconds after the end (default: serve until stopped)",
     )
+    add_logging_options(parser)
     return parser
 
 
 def run(arguments: list[str]) -> int:
     given = _parser().parse_args(arguments)
+    start_logging(given)
     from scmodule.scenario.playback.player import Playback
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -21,6 +21,11 @@ _RESOURCE = re.compile(
 )
 
 
+def marks_exercise(comment: str) -> bool:
+    """Only the upper-case word does: "Exercise caution" is something that an operator may write."""
+    return re.match(rf"\s*{EXERCISE}\b", comment) is not None
+
+
 def resource_id(identifier: str) -> str:
     """The ID itself if QuakeML allows it, else a wrapping that `plain_id` takes off again."""
     if _RESOURCE.fullmatch(identifier) and not identifier.startswith(_WRAPPED):
