@@ -23,18 +23,21 @@ _collections: ContextVar[tuple[_Collection, ...]] = ContextVar("collections", de
 
 def note(text: str) -> None:
     """Tell the user. Within `collected_notes`, the same words are told once."""
-    collections = _collections.get()
-    is_new = not any(text in each.notes for each in collections)
-    if is_new and all(each.logs for each in collections):
+    is_new = True
+    for each in reversed(_collections.get()):
+        if text in each.notes:
+            is_new = False
+        elif len(each.notes) <= MAX_NOTES:
+            each.notes.append(text if len(each.notes) < MAX_NOTES else "Further notes are left out.")
+        if not each.logs:
+            return
+    if is_new:
         logger.warning("%s", text)
-    for each in collections:
-        if text not in each.notes and len(each.notes) <= MAX_NOTES:
-            each.notes.append(text if len(each.notes) < MAX_NOTES else "The log has further notes.")
 
 
 @contextmanager
 def collected_notes(log: bool = True) -> Iterator[list[str]]:
-    """A list that fills with the notes of this thread's readers. Without `log`, the caller tells them."""
+    """A list that fills with the notes of this thread's readers. Without `log`, they go nowhere else."""
     collection = _Collection(log)
     token = _collections.set((*_collections.get(), collection))
     try:

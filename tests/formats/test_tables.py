@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scmodule.formats.tables.cells import is_placeholder
 from scmodule.formats.tables.table import (
     LATITUDE,
     LENGTH_M,
@@ -95,7 +96,10 @@ def test_every_form_gives_the_clean_values(tmp_path, caplog, form):
             SEMICOLONS.replace("0,125", "1.125"),
             "t.csv, line 3: east_m in '1.125' the '.' may group thousands",
         ),
-        (CLEAN.replace("east_m", "east_m\nx,deg,deg,mm"), "t.csv, line 2: longitude 'deg' is not a number"),
+        (
+            CLEAN.replace("east_m", "east_m\nx,deg,deg,mm"),
+            "t.csv, line 2: the unit 'mm' contradicts 'east_m'",
+        ),
         ("lon,lat,e,id\n1,2,3,A\n#DIV/0!,2,3,B", "t.csv, line 3: longitude '#DIV/0!' is not a number"),
         ("PK\x03\x04 a workbook", "t.csv: is a workbook or other binary file; save the table as CSV"),
     ],
@@ -127,7 +131,12 @@ def test_a_written_formula_is_defused_and_read_back():
 
 
 names = st.text('abé ,;"|1', max_size=8).map(lambda text: f"S{text}x")
-rows = st.tuples(names, st.floats(-180, 180), st.floats(-90, 90), st.floats(-1e6, 1e6))
+rows = st.tuples(
+    names,
+    st.floats(-180, 180),
+    st.floats(-90, 90),
+    st.floats(-1e6, 1e6).filter(lambda x: not is_placeholder(round(x, 5))),
+)
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)
