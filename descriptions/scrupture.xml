@@ -264,6 +264,30 @@
           <description>Language tag of the template and of the scheme's advice.</description>
         </parameter>
       </group>
+      <parameter name="regions" type="list:string">
+        <description>Source regions that must be ready to be imaged at all times: your own, each defined under region.NAME, or presets such as sumatra, java, japan or chile. Empty watches every preset that the inventory can image.</description>
+      </parameter>
+      <group name="region">
+        <struct type="Region" link="regions">
+          <parameter name="latitude" type="double" range="-90:90">
+            <description>A typical epicentre of the region.</description>
+          </parameter>
+          <parameter name="longitude" type="double" range="-180:360">
+            <description>A typical epicentre of the region.</description>
+          </parameter>
+        </struct>
+      </group>
+      <group name="readiness">
+        <parameter name="interval" type="double" default="15" unit="s" range="0:3600">
+          <description>Time between probes of each waveform server. 0 never probes.</description>
+        </parameter>
+        <parameter name="maxLatency" type="double" default="120" unit="s" range="1:86400">
+          <description>A channel is live while its newest sample is no older than this, plus the length of one record.</description>
+        </parameter>
+        <parameter name="metrics" type="string">
+          <description>PORT or HOST:PORT at which the heartbeat's figures are served to Prometheus. The host is 127.0.0.1 unless given. Unset, they are only in metrics.prom.</description>
+        </parameter>
+      </group>
       <group name="review">
         <parameter name="operators" type="file" options="read">
           <description>File of those who may confirm, correct and overrule results: a name and a token on each line. Unset, nobody may.</description>

@@ -15,6 +15,7 @@ SUBCOMMANDS = {
     "review": "confirm, correct or overrule a result",
     "fetch": "download an event, its stations and records",
     "batch": "analyse many event folders",
+    "plot": "draw a stored result for a paper, animate it, export its radiators",
     "playback": "replay an event folder as if it were live",
     "scenario": "build a synthetic drill from a scenario file",
     "trial": "score the analysis on random synthetic ruptures",

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scmodule import __version__
+from scmodule.cli.corrections import add_corrections, corrections_of
 from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.cli.main import subcommand_help
 from scmodule.cli.options import (
@@ -39,6 +40,8 @@ def run(arguments: list[str]) -> int:
     if options.ep is not None or options.event:
         start_logging(options, settings.log_level)
         return _one_event(options, settings)
+    if corrections_of(options):
+        parser.error("a hypocentre, magnitude or mechanism can be corrected only with --ep or --event")
     return _serve(options, settings)
 
 
@@ -63,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--event", metavar="TEXT", help='the event as "TIME LATITUDE LONGITUDE DEPTH_KM MAGNITUDE"')
     add("-E", "--event-id", metavar="ID", help="which event, if the file has several")
+    add_corrections(parser)
     add = parser.add_argument_group("the running module").add_argument
     add("-u", "--user", dest="connection.username", action=SetParameter, metavar="NAME", help="client name")
     add("-t", "--timeout", dest="connection.timeout", action=SetParameter, metavar="S", help="for connecting")
@@ -94,14 +98,26 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     from scmodule.pipeline.chain import Chain
     from scmodule.service.cluster import Cluster
     from scmodule.service.journal import JOURNAL_FILE
-    from scmodule.service.one_event import analyse_inputs, named_event, only_revision, write_folder
+    from scmodule.service.one_event import (
+        analyse_inputs,
+        named_event,
+        next_in_folder,
+        only_revision,
+        write_folder,
+    )
+    from scmodule.workbench.parameters import OF_CHAIN, without_effect
 
+    for key in without_effect(options.given_keys, (*OF_CHAIN, "output", "logging", "longPeriod")):
+        logger.warning("%s has no effect on one event from files", key)
     with collected_notes() as notes:
         event, document = named_event(options.ep, options.event, options.event_id)
         chain = Chain(settings)
         with Cluster(settings.scheduler) as cluster:
-            state = analyse_inputs(chain, event, map_arrays=cluster.map)
-    result = only_revision(chain, state, notes)
+            state = analyse_inputs(chain, event, corrections=corrections_of(options), map_arrays=cluster.map)
+    result, folder = only_revision(chain, state, notes), Path(settings.output.directory)
+    is_the_modules = "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists()
+    if not is_the_modules:
+        result = next_in_folder(folder, result, settings)
     scml = None if document is None else with_result(document, result, settings.output)
     try:
         sys.stdout.buffer.write(scml or result_xml(result))
@@ -110,8 +126,7 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
         pass
     _close_standard_output()
     logger.info("%s", headline(result))
-    folder = Path(settings.output.directory)
-    if "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists():
+    if is_the_modules:
         logger.info("%s belongs to the running module; give --output DIR for files and figures", folder)
         return 0
     written = write_folder(folder, result, chain, state)

@@ -61,6 +61,7 @@ def parse_with_settings(
         key, _, text = word.removeprefix("--").partition("=")
         configuration.assign(key, text, "command line")
     configuration.entries |= {key: Entry(*given) for key, given in options.parameters.items()}
+    options.given_keys = [word.removeprefix("--").partition("=")[0] for word in overrides]
     return options, settings_from(configuration)
 
 

@@ -23,8 +23,10 @@ from scmodule.config.service import (
     ConnectionSettings,
     InputSettings,
     OutputSettings,
+    ReadinessSettings,
     RevisionSettings,
     TriggerSettings,
+    readiness_settings,
 )
 from scmodule.config.source import SourceSettings, source_settings
 from scmodule.config.tsunami import TsunamiSettings, tsunami_settings
@@ -43,6 +45,7 @@ class Settings:
     long_period: LongPeriodSettings
     source: SourceSettings
     tsunami: TsunamiSettings
+    readiness: ReadinessSettings
     warning: WarningSettings
     operators: str | None
     scheduler: str | None
@@ -70,6 +73,9 @@ def read_configuration(config_file: Path | None = None) -> Configuration:
         for name in ("global", MODULE_NAME):
             if (path := folder / f"{name}.cfg").is_file():
                 configuration.read(path, shared=name == "global")
+            if root and path == root / "etc" / "defaults" / "global.cfg":
+                # The stock level would hide our progress lines. One that the operator sets still holds.
+                configuration.entries.pop("logging.level", None)
     return configuration
 
 
@@ -95,6 +101,7 @@ def settings_from(configuration: Configuration) -> Settings:
         long_period=long_period_settings(values),
         source=source_settings(values),
         tsunami=tsunami_settings(values),
+        readiness=readiness_settings(values),
         warning=warning_settings(values),
         operators=values["review.operators"],
         scheduler=values["scheduler"],

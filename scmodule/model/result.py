@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from scmodule.model.alert import Alert
 from scmodule.model.event import Event
@@ -63,6 +64,15 @@ class Result:
         for name, summary in summaries.items():
             if not isinstance(given := getattr(self, name), Published):
                 object.__setattr__(self, name, decoded(summary | Refusal, given))
+
+    def __str__(self) -> str:
+        from scmodule.model.readable import result_in_words
+
+        return result_in_words(self)
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        """For IPython and notebooks."""
+        printer.text(str(self))
 
     @property
     def of_rupture(self) -> "Result":

@@ -19,11 +19,12 @@ from scmodule.pipeline.source import SourceStage
 from scmodule.pipeline.stage import Stage, Task
 from scmodule.pipeline.state import Inputs, Part, State, records_part
 from scmodule.pipeline.stored import loaded_imaged, loaded_part
+from scmodule.pipeline.threat import ThreatStage
 from scmodule.rupture.given import WAITING
 from scmodule.waveforms.feed import Wanted
 
 # Each may use the parts of those before it.
-STAGES: tuple[type[Stage[Any, Any]], ...] = (SourceStage, ForecastStage)
+STAGES: tuple[type[Stage[Any, Any]], ...] = (SourceStage, ForecastStage, ThreatStage)
 
 
 class Chain:
@@ -72,17 +73,20 @@ class Chain:
 
     def due(self, state: State) -> list[Task]:
         """The stages whose arguments have changed since they last ran, and which can run now."""
-        return [task for task in self._outdated(state) if task.can_run]
+        return [task for task in self._outdated(state) if task.can_run and not task.stage.immediate]
 
     def has_caught_up(self, state: State) -> bool:
         """Whether the parts that a final message must hold are those of the present inputs."""
         return not any(task.stage.before_final for task in self.due(state))
 
     def pruned(self, state: State) -> State:
-        """Without the parts whose stage has nothing left to make them from."""
+        """Without the parts that have lost their arguments, and with the immediate ones made."""
         for stage in self.stages:
             if stage.part(state) and stage.arguments(state) is None:
                 state = state.with_part(stage.name, None)
+        for task in self._outdated(state):
+            if task.stage.immediate and task.can_run:
+                state = state.with_part(task.stage.name, task.run(threads=1, revision=1))
         return state
 
     def message(self, state: State) -> Result:

@@ -9,9 +9,10 @@ from scmodule.formats.results.result_json import to_dict
 from scmodule.formats.text import iso_time
 from scmodule.model import Result
 from scmodule.model.result import CreationInfo
+from scmodule.pipeline.alerts import alert_for
 
 # The keys that `issued` sets.
-_OF_ISSUE = ("revision", "creation_info")
+_OF_ISSUE = ("revision", "creation_info", "alert")
 
 
 def issued(
@@ -19,7 +20,8 @@ def issued(
 ) -> Result:
     """`previous` is the event's latest revision, also across a restart."""
     creation = CreationInfo(settings.output.agency, settings.output.author, iso_time(now), __version__)
-    return replace(draft, revision=revision, creation_info=creation)
+    result = replace(draft, revision=revision, creation_info=creation)
+    return replace(result, alert=alert_for(result, previous, settings, now))
 
 
 def says_the_same(draft: Result, previous: Result) -> bool:

@@ -32,6 +32,8 @@ class Stage(ABC, Generic[Arguments, Value]):
     workers: ClassVar[int] = 1
     # No message is marked final until this stage has caught up with the rupture.
     before_final: ClassVar[bool] = False
+    # So quick that it runs before each message, which then never holds it out of date.
+    immediate: ClassVar[bool] = False
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

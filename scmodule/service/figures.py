@@ -48,14 +48,16 @@ def write_figures(
     state: State,
     drawn: State | None = None,
     pause: Callable[[], None] = lambda: None,
+    figures: bool | None = None,
 ) -> list[str]:
     """Write what differs from the state already `drawn`, and return a sentence for each failure.
 
-    One file that fails does not cost the others. Without `output.figures`, only the stages' data are
-    written. `pause` is called between files.
+    One file that fails does not cost the others. Without `figures`, by default the setting, only the
+    stages' data are written. `pause` is called between files.
     """
     revisions, failures = read_file_revisions(folder), []
-    steps = list(_steps(folder, result, chain, state, drawn, written=revisions.keys()))
+    figures = chain.settings.output.figures if figures is None else figures
+    steps = list(_steps(folder, result, chain, state, drawn, revisions.keys(), figures))
     revisions = {name: number for name, number in revisions.items() if (folder / name).exists()}
     revisions |= {name: result.revision for step in steps if not step.write for name in step.files}
     try:
@@ -76,15 +78,24 @@ def write_figures(
 
 
 def _steps(
-    folder: Path, result: Result, chain: Chain, state: State, drawn: State | None, written: Set[str]
+    folder: Path,
+    result: Result,
+    chain: Chain,
+    state: State,
+    drawn: State | None,
+    written: Set[str],
+    figures: bool,
 ) -> Iterator[_Step]:
     """The report comes last, as it takes in the pictures."""
-    figures = chain.settings.output.figures
 
     def step(files: tuple[str, ...], changed: bool, write: Callable[[], object]) -> _Step:
         return _Step(files, write if changed or not written >= set(files) else None)
 
-    yield step((SETTINGS,), drawn is None, partial(write_settings, folder, chain.settings.parameters))
+    yield step(
+        (SETTINGS,),
+        drawn is None,
+        partial(write_settings, folder, chain.settings.parameters, result.revision),
+    )
     for stage in chain.stages:
         if (part := stage.part(state)) and not part.partial:
             old = stage.part(drawn) if drawn else None

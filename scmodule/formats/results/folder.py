@@ -13,6 +13,7 @@ from scmodule.formats.results import result_json
 from scmodule.formats.results.images import read_images, write_images
 from scmodule.formats.results.result_xml import result_xml
 from scmodule.formats.text import iso_time, parse_time, read_text
+from scmodule.formats.warning.cap import write_alert
 from scmodule.model import Result
 
 logger = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ def write_result(folder: str | Path, result: Result) -> None:
     )
     if result.images is not None:
         write_images(folder / "images.npz", result.images)
+    write_alert(folder, result)
     write_atomically(folder / "result.xml", result_xml(result))
     write_atomically(folder / "result.json", result_json.dumps(result))
 

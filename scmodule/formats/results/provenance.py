@@ -24,15 +24,26 @@ def read_file_revisions(folder: Path) -> dict[str, int]:
     }
 
 
-def write_settings(folder: Path, parameters: Mapping[str, Any]) -> None:
+def write_settings(folder: Path, parameters: Mapping[str, Any], revision: int) -> None:
+    """They hold from this revision on. Those of earlier revisions are kept beside these."""
+    known = read_settings(folder, revision)
     public = {key: _public(value) for key, value in parameters.items()}
     document = {"format": FORMAT, "version": __version__, "parameters": public}
-    write_atomically(folder / SETTINGS, json.dumps(document, indent=1) + "\n")
+    text = json.dumps(document, indent=1) + "\n"
+    if known != public:
+        write_atomically(folder / "revisions" / f"settings-{revision}.json", text)
+    write_atomically(folder / SETTINGS, text)
 
 
-def read_settings(folder: Path) -> dict[str, Any]:
+def read_settings(folder: Path, revision: int | None = None) -> dict[str, Any]:
     """Every parameter's value by its key. Empty if the folder does not record them."""
-    return _read(folder / SETTINGS, "parameters")
+    if revision is None:
+        return _read(folder / SETTINGS, "parameters")
+    numbers = (path.stem.removeprefix("settings-") for path in (folder / "revisions").glob("settings-*.json"))
+    since = max(
+        (int(number) for number in numbers if number.isdecimal() and int(number) <= revision), default=0
+    )
+    return _read(folder / "revisions" / f"settings-{since}.json", "parameters")
 
 
 def _public(value: Any) -> Any:

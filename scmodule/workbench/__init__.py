@@ -1,0 +1,1 @@
+"""After the event: the chain from Python, with ObsPy's objects, and comparisons and scores of its results."""
