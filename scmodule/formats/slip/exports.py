@@ -1,4 +1,4 @@
-"""A source in the forms that other programs take: GeoClaw, ShakeMap, GIS, and any list of points."""
+"""A source in the forms that other programs take: GeoClaw, GIS, and any list of points."""
 
 import io
 import re
@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from scmodule.earth.geodesy import wrap_deg
+from scmodule.formats.slip.shakemap import shakemap_rupture  # noqa: F401
 from scmodule.formats.tables.table import LATITUDE, LONGITUDE, name_column, parse_table
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
 from scmodule.source.displacement import DisplacementGrid
 from scmodule.source.slip import SlipModel
-from scmodule.source.summary import significant
 
 _POINT_NAME = name_column("station", required=False)
 
@@ -46,21 +46,6 @@ def _rings(model: SlipModel) -> np.ndarray:
     latitude, longitude, depth_km = model.corners()[:, [0, 1, 2, 3, 0]]
     longitude = model.longitude + wrap_deg(longitude - model.longitude)
     return np.round([longitude, latitude, np.maximum(depth_km, 0)], 5).T
-
-
-def shakemap_rupture(model: SlipModel, reference: str) -> dict[str, Any]:
-    """ShakeMap's rupture.json: the patches that count as ruptured, as flat quadrilaterals."""
-    rings = _rings(significant(model))
-    rings[..., 0] = wrap_deg(rings[..., 0])
-    rings[:, 2:4, 2] = np.maximum(rings[:, 2:4, 2], rings[:, :2, 2] + 0.001)  # a level plane is refused
-    geometry = {"type": "MultiPolygon", "coordinates": [np.round(rings, 5).tolist()]}
-    return {
-        "type": "FeatureCollection",
-        "metadata": {"reference": reference},
-        "features": [
-            {"type": "Feature", "properties": {"rupture type": "rupture extent"}, "geometry": geometry}
-        ],
-    }
 
 
 def geojson(model: SlipModel, properties: Mapping[str, Any]) -> dict[str, Any]:
