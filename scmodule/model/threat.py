@@ -8,7 +8,8 @@ from scmodule.model.published import MadeFrom, Published
 
 Severity = Literal["Minor", "Moderate", "Severe", "Extreme"]
 Response = Literal["Monitor", "Prepare", "Avoid", "Evacuate"]
-ForecastState = Literal["ok", "computing", "failed"]
+# "too_deep": there is no source, and at the earthquake's depth none is needed.
+ForecastState = Literal["ok", "computing", "failed", "too_deep"]
 ZoneState = Literal["complete", "computing", "not_yet_arrived", "not_covered", "failed", "open_ocean"]
 Hold = Literal["rupture_running", "forecast_incomplete", "near_threshold"]
 Ring = tuple[tuple[float, float], ...]

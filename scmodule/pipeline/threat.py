@@ -1,10 +1,13 @@
 """The stage that gives each coastal zone its threat level."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from scmodule.config.settings import Settings
+from scmodule.earth.regions import region_name
+from scmodule.formats.tables.gauges import read_gauges
 from scmodule.model import Result
-from scmodule.model.forecast import ForecastSummary
+from scmodule.model.forecast import ForecastSummary, PointForecast
 from scmodule.model.published import MadeFrom, Refusal
 from scmodule.model.review import Decision
 from scmodule.model.threat import Threat
@@ -16,7 +19,12 @@ from scmodule.pipeline.source import SourceStage
 from scmodule.pipeline.stage import Stage, restored_part
 from scmodule.pipeline.state import Part, State
 from scmodule.warning.holding import Situation, next_threat
-from scmodule.warning.levels import threat_of
+from scmodule.warning.levels import threat_of, threat_without_waves
+
+# Warning centres expect no tsunami from this depth down. No earthquake there has reached this magnitude,
+# so with a greater one it is the depth that is wrong.
+_HARMLESS_DEPTH_KM = 100.0
+_GREATEST_DEEP_MAGNITUDE = 8.4
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,13 @@ class ThreatStage(Stage[ThreatArguments, Threat]):
         outlines = [(polygon.name, polygon.outlines) for polygon in policy.polygons]
         self._policy_identity = identity_of((policy.scheme, policy.probability, outlines))
         check_template(settings.warning, policy.scheme)
+        gauges = read_gauges(Path(settings.tsunami.gauges)) if settings.tsunami.gauges else ()
+        self._points = [
+            PointForecast(each.name, each.latitude, each.longitude, zone=each.zone) for each in gauges
+        ]
+
+    def warm_up(self) -> None:
+        region_name(0.0, 0.0)
 
     def arguments(self, state: State) -> ThreatArguments | None:
         if not (self.settings.tsunami.bathymetry and self.settings.source.enabled):
@@ -56,7 +71,9 @@ class ThreatStage(Stage[ThreatArguments, Threat]):
 
     def run(self, arguments: ThreatArguments, threads: int) -> Threat:
         prediction, latest = arguments.forecast.value if arguments.forecast else None, None
-        if prediction and isinstance(prediction.summary, ForecastSummary):
+        if arguments.situation.forecast == "too_deep":
+            latest = threat_without_waves(self._points, self._policy)
+        elif prediction and isinstance(prediction.summary, ForecastSummary):
             latest = threat_of(prediction.summary, prediction.heights, self._policy)
         return next_threat(
             latest, arguments.previous, arguments.situation, arguments.overrulings, self._policy
@@ -80,9 +97,22 @@ def _situation(state: State, forecast: Part[Prediction] | None) -> Situation:
     if source is None:
         return Situation("computing", None, running)
     if isinstance(summary := source.value.summary, Refusal):
+        if _is_too_deep(state):
+            note = f"no tsunami is expected from a depth of {state.inputs.event.depth_km:.0f} km"
+            return Situation("too_deep", None, running, note)
         return Situation("failed", None, running, f"there is no source: {summary.reason}")
     if forecast is None or forecast.made_from.get("source") != source.identity:
         return Situation("computing", summary.magnitude, running)
     if isinstance(refusal := forecast.value.summary, Refusal):
         return Situation("failed", summary.magnitude, running, f"the forecast failed: {refusal.reason}")
     return Situation("ok", summary.magnitude, running)
+
+
+def _is_too_deep(state: State) -> bool:
+    """By the hypocentre, unless the records have found it shallow."""
+    event, imaged = state.inputs.event, state.imaged
+    if imaged and imaged.value.has_data and not imaged.value.rupture.deep:
+        return False
+    return (event.depth_km or 0.0) >= _HARMLESS_DEPTH_KM and (
+        event.magnitude or 0.0
+    ) < _GREATEST_DEEP_MAGNITUDE

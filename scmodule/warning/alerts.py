@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from scmodule.config.warning import WarningSettings
+from scmodule.earth.regions import region_name
 from scmodule.model import Result
 from scmodule.model.alert import Alert, AlertContent, AlertReference, MessageType, Status
 from scmodule.model.review import Decision
-from scmodule.model.wording import event_place
 from scmodule.warning.changes import has_risen, matters
 
 
@@ -57,7 +57,7 @@ def _content(result: Result, last: Alert | None) -> AlertContent | None:
         origin_time=event.time.astimezone(UTC).isoformat(timespec="seconds"),
         latitude=event.latitude,
         longitude=event.longitude,
-        place=event_place(event),
+        place=event.region or region_name(event.latitude, event.longitude),
         depth_km=event.depth_km,
         magnitude=_magnitude(result),
         forecast=threat.forecast,

@@ -20,7 +20,7 @@ def matters(old: AlertContent, new: AlertContent) -> bool:
         or old.levels != new.levels
         or set(old.cautions) != set(new.cautions)
         or (old.forecast == "failed") != (new.forecast == "failed")
-        or (old.preliminary and not new.preliminary and new.forecast == "ok")
+        or (old.preliminary and not new.preliminary and new.forecast != "failed")
         or _is_another_earthquake(old, new)
         or _is_worse_within_levels(old, new)
     )

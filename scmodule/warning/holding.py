@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from scmodule.model.review import Decision
-from scmodule.model.threat import ForecastState, Hold, Threat, ZoneThreat
+from scmodule.model.threat import ForecastState, Hold, Threat, ZoneState, ZoneThreat
 from scmodule.warning.levels import Policy, declared_rank
 
 # A declared level stays until its probability is below this share of the one that declares it.
 _STAYING_SHARE = 0.5
 # The lowest level outlives its forecast only if the source has grown by no more: 0.1 is 40% in moment.
 _SAME_MAGNITUDE = 0.1
+_OUTDATED: dict[ForecastState, ZoneState] = {"computing": "computing", "failed": "failed"}
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Situation:
     forecast: ForecastState = "ok"
     magnitude: float | None = None
     rupture_may_be_running: bool = False
-    failure: str | None = None
+    note: str | None = None
 
 
 def next_threat(
@@ -36,15 +37,11 @@ def next_threat(
     decided = {decision.zone: decision for decision in overrulings}
     # A zone that a newer forecast lacks, as when its grid has moved, must not take its level with it.
     lost = [name for name, zone in before.items() if name not in found and (not latest or zone.rank)]
-    for name in lost:
-        old = before[name]
-        found[name] = ZoneThreat(
-            name, earliest_arrival_s=old.earliest_arrival_s, state="not_covered", area=old.area
-        )
+    found |= {name: _without_forecast(before[name], situation) for name in lost}
     zones = []
     for name, zone in found.items():
-        if situation.forecast != "ok" and zone.state != "open_ocean":
-            zone = replace(zone, state=situation.forecast)
+        if zone.state != "open_ocean":
+            zone = replace(zone, state=_OUTDATED.get(situation.forecast, zone.state))
         zone = _held(zone, before.get(name), situation, policy)
         zones.append(_published(zone, decided.get(name), policy))
     threat = policy.threat(zones)
@@ -59,13 +56,19 @@ def next_threat(
         threat,
         forecast=threat.forecast if situation.forecast == "ok" else situation.forecast,
         rupture_may_be_running=situation.rupture_may_be_running,
-        note="; ".join(filter(None, [situation.failure, *notes])) or None,
+        note="; ".join(filter(None, [situation.note, *notes])) or None,
     )
 
 
 def _in_scheme(zone: ZoneThreat, policy: Policy) -> ZoneThreat:
     """After a restart with another scheme, the old one's levels mean nothing."""
     return replace(zone, model_rank=policy.scheme.rank_of(zone.model_level))
+
+
+def _without_forecast(old: ZoneThreat, situation: Situation) -> ZoneThreat:
+    if situation.forecast == "too_deep":
+        return ZoneThreat(old.name, model_rank=0, area=old.area)
+    return ZoneThreat(old.name, earliest_arrival_s=old.earliest_arrival_s, state="not_covered", area=old.area)
 
 
 def _held(zone: ZoneThreat, old: ZoneThreat | None, situation: Situation, policy: Policy) -> ZoneThreat:

@@ -41,6 +41,15 @@ def threat_of(summary: ForecastSummary, heights: EnsembleHeights | None, policy:
     return policy.threat(_zone_threat(zone, summary, heights, policy) for zone in zones)
 
 
+def threat_without_waves(points: Sequence[PointForecast], policy: Policy) -> Threat:
+    """The lowest level everywhere. It rests on no ensemble, so it has no heights and no probabilities."""
+    zones = zones_of(points, policy.polygons, polygons_first=policy.polygons_first)
+    word = policy.scheme.word(0)
+    return policy.threat(
+        ZoneThreat(zone.name, word, 0, model_level=word, model_rank=0, area=zone.area) for zone in zones
+    )
+
+
 def level_probabilities(heights: EnsembleHeights, points: Sequence[int], scheme: Scheme) -> np.ndarray:
     """The probability (ranks,) that the highest wave among these points falls within each level.
 
