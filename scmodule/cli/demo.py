@@ -53,14 +53,18 @@ def run(arguments: list[str]) -> int:
         drill = running.enter_context(demo_drill.running_drill(folder, speed))
         print(
             f"Playing at {speed:g} times real time, so a second of computing counts as {speed:g} s.\n"
-            "Revisions from the bus, with the time after the origin:",
+            "The revisions that changed something, with the time after the origin:",
             flush=True,
         )
+        shown = None
         for elapsed_s, result in drill.revisions():
-            print(demo_report.revision_line(elapsed_s, result), flush=True)
+            if (gist := demo_report.gist(result)) != shown:
+                print(demo_report.revision_line(elapsed_s, result), flush=True)
+                shown = gist
         print(
             demo_report.comparison(result, truth),
             demo_report.whereabouts(result, results),
+            demo_report.zone_levels(result),
             sep="\n\n",
             flush=True,
         )

@@ -3,6 +3,7 @@
 import shlex
 import shutil
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from scmodule.formats.results.folder import folder_name
 from scmodule.model import Result, wording
 from scmodule.model.forecast import ForecastSummary
 from scmodule.model.source import SourceSummary
+from scmodule.model.threat_wording import zone_table
 
 _TRUE_VALUES = {
     "Length": ("length_km", "{:.0f} km"),
@@ -21,13 +23,33 @@ _TRUE_VALUES = {
 _MOST_POINTS = 3
 
 
+def gist(result: Result) -> tuple[object, ...]:
+    """A revision is printed when this has changed."""
+    rupture, source = result.rupture, result.source
+    magnitude = round(source.magnitude, 1) if isinstance(source, SourceSummary) else None
+    running = rupture.may_be_running and rupture.character != "unresolved"
+    return rupture.character, running, result.final, magnitude, _raised_zones(result)
+
+
 def revision_line(elapsed_s: float, result: Result) -> str:
     parts = [wording.headline(result)]
     if isinstance(result.source, SourceSummary):
         parts.append(f"source Mw {result.source.magnitude:.1f}")
-    for point in points_by_height(result)[:1]:
-        parts.append(f"{point.name} {height_cell(point.coastal_height_m).text}")
+    if raised := _raised_zones(result):
+        parts.append("zones " + ", ".join(f"{level}: {count}" for level, count in raised.items()))
     return f"{result.revision:4} {elapsed_s // 60:3.0f}:{elapsed_s % 60 // 1:02.0f}  {'; '.join(parts)}"
+
+
+def _raised_zones(result: Result) -> Counter[str | None]:
+    return Counter(zone.level for zone in (result.threat.zones if result.threat else ()) if zone.rank)
+
+
+def zone_levels(result: Result) -> str:
+    if (threat := result.threat) is None:
+        return f"No threat levels after revision {result.revision}: the scenario has no forecast points."
+    coasts = tuple(zone for zone in threat.zones if zone.state != "open_ocean")
+    heading = f"Threat by zone after revision {result.revision} (EXERCISE, scheme {threat.scheme})"
+    return "\n".join(filter(None, [heading, threat.note, *zone_table(coasts)]))
 
 
 def comparison(result: Result, truth: dict[str, Any]) -> str:
@@ -62,7 +84,8 @@ def whereabouts(result: Result, results: Path) -> str:
     return (
         f"Figure:  {folder / 'summary.png'}\n"
         f"Report:  {folder / 'report.html'}\n"
-        f"To open the event in the console:  {shlex.join([*_command(), 'console', str(results)])}"
+        + (f"Alert:   {folder / 'alert.xml'} and bulletin.txt\n" if result.alert else "")
+        + f"To open the event in the console:  {shlex.join([*_command(), 'console', str(results)])}"
     )
 
 

@@ -1,7 +1,5 @@
 """Threat levels in words, for tables, bulletins and the console."""
 
-import math
-
 from scmodule.model.forecast import whole_minutes
 from scmodule.model.threat import Hold, ZoneState, ZoneThreat
 
@@ -31,8 +29,8 @@ def remark(zone: ZoneThreat) -> str:
 
 
 def metres(height_m: float) -> str:
-    """Rounded up to a decimetre, so that no wave reads as none."""
-    return f"{math.ceil(round(10 * height_m, 6)) / 10:.1f}"
+    """To two digits at most."""
+    return f"{height_m:.{0 if height_m >= 10 else 1 if height_m >= 0.3 else 2}f}"
 
 
 def zone_table(zones: tuple[ZoneThreat, ...]) -> list[str]:

@@ -21,7 +21,7 @@ from scmodule.model.threat_wording import metres
 
 FORMAT = 1
 
-_MOST_CHARACTERS = 200_000
+_MOST_CHARACTERS = 5_000_000  # ends a loop that runs away
 
 
 class BulletinTemplate:
