@@ -1,8 +1,11 @@
 """Threat levels in words, for tables, bulletins and the console."""
 
+import re
+
 from scmodule.model.forecast import whole_minutes
 from scmodule.model.threat import Hold, ZoneState, ZoneThreat
 
+_NO_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _STATES: dict[ZoneState, str | None] = {
     "complete": None,
     "computing": "the forecast is being computed",
@@ -43,3 +46,8 @@ def zone_table(zones: tuple[ZoneThreat, ...]) -> list[str]:
         rows.append([zone.name, level_in_words(zone), heights, arrival, remark(zone)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def one_line(text: str) -> str:
+    """A name from a file or the bus, which must not pass for a line of a bulletin."""
+    return " ".join(_NO_TEXT.sub(" ", text).split())

@@ -17,7 +17,7 @@ from scmodule.model import InputError
 from scmodule.model.alert import Alert
 from scmodule.model.forecast import CAUTION_TEXTS, whole_minutes
 from scmodule.model.threat import ZoneThreat
-from scmodule.model.threat_wording import metres
+from scmodule.model.threat_wording import metres, one_line
 
 FORMAT = 1
 
@@ -31,7 +31,9 @@ class BulletinTemplate:
             undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
         )
         try:
-            self._template = sandbox.from_string(read_text(self._path))
+            self._template = sandbox.from_string(
+                "\n".join(map(str.rstrip, read_text(self._path).splitlines()))
+            )
         except TemplateSyntaxError as error:
             raise InputError(f"{self._path}: line {error.lineno}: {error.message}") from None
 
@@ -56,11 +58,6 @@ def arrival_time(alert: Alert, zone: ZoneThreat) -> datetime | None:
         return None
     origin = datetime.fromisoformat(alert.content.origin_time).replace(second=0)
     return origin + timedelta(minutes=whole_minutes(zone.earliest_arrival_s))
-
-
-def one_line(text: str) -> str:
-    """A name from a file or the bus, which must not pass for a line of the bulletin."""
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
 
 
 def _values(alert: Alert) -> dict[str, Any]:

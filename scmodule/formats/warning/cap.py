@@ -6,11 +6,12 @@ from pathlib import Path
 from lxml import etree
 
 from scmodule.config.atomic import write_atomically
-from scmodule.formats.warning.bulletin import arrival_time, one_line
+from scmodule.formats.warning.bulletin import arrival_time
 from scmodule.formats.xml import Element, add, serialise
 from scmodule.model import Result
 from scmodule.model.alert import Alert
 from scmodule.model.threat import ZoneThreat
+from scmodule.model.threat_wording import one_line
 
 NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
 FILES = ("alert.xml", "bulletin.txt")

@@ -11,6 +11,7 @@ from scmodule.config.locations import shipped
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
 from scmodule.model.threat import Level, Response, Scheme, Severity
+from scmodule.model.threat_wording import one_line
 
 FORMAT = 1
 
@@ -28,7 +29,7 @@ def read_scheme(name_or_path: str) -> Scheme:
             f"the threat scheme {name_or_path!r} is no file, and none of {', '.join(sorted(known))}"
         )
     try:
-        return _scheme(tomllib.loads(read_text(path)), path.stem)
+        return _scheme(tomllib.loads("\n".join(read_text(path).splitlines())), path.stem)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is no TOML: {error}") from None
     except _SchemeError as error:
@@ -42,7 +43,7 @@ class _SchemeError(Exception):
 def _scheme(document: dict[str, Any], default_name: str) -> Scheme:
     if "format" not in document:
         raise _SchemeError(f"a threat scheme begins with 'format = {FORMAT}'")
-    if document["format"] != FORMAT:
+    if str(document["format"]) != str(FORMAT):
         raise _SchemeError(f"has format {document['format']!r}, and this version reads format {FORMAT}")
     _refuse_unknown(document, ("format", "name", "levels"), "the scheme")
     tables = document.get("levels")
@@ -75,7 +76,7 @@ def _level(table: dict[str, Any], rank: int) -> Level:
 def _text(table: dict[str, Any], key: str, default: str, place: str) -> str:
     if not isinstance(value := table.get(key, default), str):
         raise _SchemeError(f"{place}: {key} must be text in quotes")
-    return " ".join(value.split())
+    return one_line(value)
 
 
 def _choice(table: dict[str, Any], key: str, choices: tuple[str, ...], default: str, place: str) -> Any:

@@ -9,6 +9,7 @@ import shapely
 
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
+from scmodule.model.threat_wording import one_line
 from scmodule.warning.zones import ZonePolygon
 
 _NAME_KEYS = ("zone", "name")
@@ -40,8 +41,8 @@ def _name(feature: dict[str, Any]) -> str:
     properties = feature.get("properties")
     named = {key.lower(): value for key, value in properties.items()} if isinstance(properties, dict) else {}
     for value in (*map(named.get, _NAME_KEYS), feature.get("id")):
-        if type(value) in (str, int) and (name := " ".join(str(value).split())):
-            return name.encode(errors="replace").decode()
+        if type(value) in (str, int) and (name := one_line(str(value))):
+            return name
     return ""
 
 
