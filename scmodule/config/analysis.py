@@ -52,3 +52,4 @@ class AnalysisSettings:
     arrays: tuple[ArrayDefinition, ...]
     imaging: ImagingSettings
     methods: MethodSettings
+    bindings: str | None = None  # the folder of key files, for Python callers

@@ -35,16 +35,18 @@ class CharacterProbabilities:
 
 @dataclass(frozen=True)
 class OtherEarthquake:
-    """Radiation in the records that is not this rupture's, and is left out of it.
+    """Radiation in the records that is not this rupture's, and is left out of it if need be.
 
     Its P comes `after_s` behind this earthquake's. With an `event_id` it is an origin that the module knows.
     Without one it is a possible second earthquake, placed from the epicentre if the stations can place it.
+    Unless it is `masked`, it is too small or too early for that, and its waves stay in the records.
     """
 
     after_s: float
     event_id: str | None = None
     distance_km: float | None = None
     azimuth_deg: float | None = None
+    masked: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,15 @@ class Rupture:
 
 @dataclass(frozen=True)
 class TrackPoint:
-    """The strongest radiator of one time window. Beampower is relative to the track's largest."""
+    """The strongest radiator of one time window. Beampower is relative to the track's largest.
+
+    The errors are half-widths of 90% intervals, relative to the epicentre.
+    """
 
     time_s: float
     latitude: float
     longitude: float
     semblance: float
     beampower: float
+    error_east_km: float | None = None
+    error_north_km: float | None = None
