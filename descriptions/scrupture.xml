@@ -213,7 +213,10 @@
           <description>Derive a tsunami source with every revision.</description>
         </parameter>
         <parameter name="slabs" type="list:path">
-          <description>Slab2 depth grids, or folders of them. Empty takes those that scrupture slab fetched. The Sunda arc is built in.</description>
+          <description>Slab2 depth grids, or folders of them, which replace the built-in interfaces where they lie. Empty takes those that scrupture slab fetched.</description>
+        </parameter>
+        <parameter name="keepMagnitude" type="boolean" default="false">
+          <description>Give the source the event's magnitude, whatever our records say. A note still tells when they disagree.</description>
         </parameter>
         <parameter name="scalingLaw" type="string" default="strasser" values="strasser,blaser,wells-coppersmith,okal">
           <description>Law for length and width from the magnitude.</description>

@@ -16,6 +16,8 @@ SUBCOMMANDS = {
     "fetch": "download an event, its stations and records",
     "batch": "analyse many event folders",
     "plot": "draw a stored result for a paper, animate it, export its radiators",
+    "compare": "set results side by side",
+    "score": "set a forecast against recorded sea level",
     "playback": "replay an event folder as if it were live",
     "scenario": "build a synthetic drill from a scenario file",
     "trial": "score the analysis on random synthetic ruptures",

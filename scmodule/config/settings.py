@@ -126,6 +126,7 @@ def _analysis(values: Values) -> AnalysisSettings:
         raise values.error("stations.minDistance", "must be less than stations.maxDistance")
     return AnalysisSettings(
         profile=values["profile"],
+        bindings=values["stations.bindings"],
         threads=values["threads"],
         default_depth_km=values["defaultDepth"],
         stations=StationSettings(

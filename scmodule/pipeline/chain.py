@@ -53,11 +53,11 @@ class Chain:
         return any(new[2] > old[2] + 1 for new, old in zip(longest, wanted, strict=True))
 
     def rupture(self, inputs: Inputs, records: Sequence[Record], **hooks: Any) -> Result:
-        """`hooks` are those of `pipeline.analyse`."""
+        """`hooks` are those of `pipeline.analyse`. The records' channels have their bindings already."""
         return pipeline.analyse(
             inputs.event,
             records,
-            inputs.analysis(self.settings.analysis),
+            replace(inputs.analysis(self.settings.analysis), bindings=None),
             calibration=self._calibration,
             other_events=inputs.other_events,
             **hooks,

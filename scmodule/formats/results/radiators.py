@@ -17,7 +17,7 @@ def write_radiators(path: Path, result: Result) -> None:
     if not result.track:
         raise InputError(f"this result has no radiators: {result.rupture.reason or 'its track is empty'}")
     rows = [
-        {"time": iso_time(result.event.epoch_s + point.time_s), **row}
+        {"time": iso_time(round(result.event.epoch_s + point.time_s, 2)), **_rounded(row)}
         for point, row in zip(result.track, tables_of(result)["radiators"], strict=True)
     ]
     if path.suffix.lower() == ".csv":
@@ -25,6 +25,10 @@ def write_radiators(path: Path, result: Result) -> None:
     else:
         collection = {"type": "FeatureCollection", "features": [_feature(row) for row in rows]}
         write_atomically(path, json.dumps(collection, indent=1, allow_nan=False) + "\n")
+
+
+def _rounded(row: Row) -> Row:
+    return {name: float(f"{value:.7g}") if isinstance(value, float) else value for name, value in row.items()}
 
 
 def _feature(row: Row) -> dict[str, object]:
