@@ -35,7 +35,7 @@ def next_alert(
     if content is None:
         return None
     decision = _decision(result)
-    if last and result.retracted:
+    if last and (result.retracted or (result.event.exercise and last.released)):
         step = _cancellation(result, last, None)
     elif last and decision and decision.action == "cancel_alert":
         step = _under_cancellation(result, previous, last, content, decision)
@@ -128,8 +128,9 @@ def _under_cancellation(
 
 
 def _cancellation(result: Result, last: Alert, decision: Decision | None) -> _Step:
-    """Whatever was released is cancelled as Actual at once: only the centre retracts or cancels."""
-    return _Step(last.content, _status(result, released=bool(last.released)), True, decision)
+    """Whatever was released is cancelled as Actual at once, also if the event proves to be an exercise."""
+    status = "Actual" if last.released else _status(result, released=False)
+    return _Step(last.content, status, cancels=True, decision=decision)
 
 
 def _status(result: Result, *, released: bool) -> Status:
@@ -149,7 +150,7 @@ def _issued(
     step: _Step, result: Result, last: Alert | None, settings: WarningSettings, now: datetime
 ) -> Alert:
     released = last.released if last else ()
-    references = released if step.status == "Actual" else _standing(last)
+    references = released if step.status == "Actual" else _standing(last, step.status)
     message_type: MessageType = "Cancel" if step.cancels else "Update" if references else "Alert"
     number = last.number + 1 if last else 1
     sent = f"{now.astimezone(UTC):%Y-%m-%dT%H:%M:%S}-00:00"
@@ -178,8 +179,8 @@ def _issued(
     )
 
 
-def _standing(last: Alert | None) -> tuple[AlertReference, ...]:
+def _standing(last: Alert | None, status: Status) -> tuple[AlertReference, ...]:
     """Every message since the chain began or was last cancelled, for a reader who missed one."""
-    if last is None or last.message_type == "Cancel":
+    if last is None or last.message_type == "Cancel" or (last.status == "Exercise") != (status == "Exercise"):
         return ()
     return (*last.references, last.reference)

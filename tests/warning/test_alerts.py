@@ -142,6 +142,14 @@ def test_approving_a_cancellation_releases_nothing():
     assert centre.decide("approve_alert") == ("Draft", "Alert", [])
 
 
+def test_a_released_alert_is_cancelled_when_its_event_proves_an_exercise():
+    centre = Centre(release="automatic")
+    centre.forecast(5)
+    centre.event = replace(EVENT, exercise=True)
+    assert centre.forecast(5) == ("Actual", "Cancel", [1])
+    assert centre.forecast(5) == ("Exercise", "Alert", [])
+
+
 STEPS = st.lists(st.sampled_from([0.02, 1.2, 5, "approve_alert", "cancel_alert", "undo", None]), max_size=12)
 
 
