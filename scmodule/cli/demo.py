@@ -7,6 +7,8 @@ import math
 import signal
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
+
 _SPEED, _WATCHED_SPEED = 60.0, 15.0
 
 
@@ -27,7 +29,9 @@ def run(arguments: list[str]) -> int:
     add("--scenario", default="bengkulu", metavar="NAME", help="see `scrupture scenario --list`; or a file")
     add("--console", action="store_true", help="watch in the console, which stays up until Ctrl-C")
     add("--speed", type=float, metavar="N", help=f"default {_SPEED:g}, or {_WATCHED_SPEED:g} with --console")
+    add_logging_options(parser)
     options = parser.parse_args(arguments)
+    start_logging(options)
     if options.speed is not None and not 0 < options.speed < math.inf:
         parser.error("--speed must be above 0")
 

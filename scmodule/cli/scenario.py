@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
+
 
 def run(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
@@ -21,7 +23,9 @@ def run(arguments: list[str]) -> int:
     parser.add_argument(
         "--real", type=Path, metavar="FOLDER", help="real recordings that replace synthetic ones"
     )
+    add_logging_options(parser)
     options = parser.parse_args(arguments)
+    start_logging(options)
     if not options.list and not (options.scenario and options.output):
         parser.error("give a scenario and --output, or --list")
 

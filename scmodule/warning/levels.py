@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from scmodule.model.forecast import ForecastSummary, PointForecast, Spread
-from scmodule.model.threat import Scheme, Threat, ZoneState, ZoneThreat
+from scmodule.model.threat import ForecastState, Scheme, Threat, ZoneState, ZoneThreat
 from scmodule.tsunami.heights import EnsembleHeights
 from scmodule.warning.zones import Zone, ZonePolygon, zones_of
 
@@ -31,7 +31,7 @@ class Policy:
     def threat(self, zones: Iterable[ZoneThreat]) -> Threat:
         ordered = tuple(sorted(zones, key=_urgency))
         computing = any(zone.state == "computing" for zone in ordered)
-        forecast = "computing" if computing else "ok"
+        forecast: ForecastState = "computing" if computing else "ok"
         return Threat(self.scheme.name, ordered, self.scheme.levels, self.probability, forecast)
 
 
