@@ -84,6 +84,7 @@ class Chain:
         for stage in self.stages:
             if stage.part(state) and stage.arguments(state) is None:
                 state = state.with_part(stage.name, None)
+        state = replace(state, outdated=frozenset(task.stage.name for task in self.due(state)))
         for task in self._outdated(state):
             if task.stage.immediate and task.can_run:
                 state = state.with_part(task.stage.name, task.run(threads=1, revision=1))

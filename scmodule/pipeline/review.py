@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.earth.mechanisms import moment_tensor, plane_of
-from scmodule.model import Event, Quantity, Result, Rupture
+from scmodule.model import Event, Mechanism, Quantity, Result, Rupture
+from scmodule.model.long_period import LongPeriodSummary
 from scmodule.model.review import Decision, Review, ReviewedDecision
 from scmodule.model.review_wording import decision_in_words
+from scmodule.model.threat import Threat
 from scmodule.pipeline.state import State
 
 # Differences beyond the usual scatter between agencies.
@@ -38,6 +40,8 @@ def _objections(decision: Decision, state: State, result: Result) -> Iterator[st
         yield from _against_magnitude(told, event, result)
     elif decision.action == "set_mechanism":
         yield from _against_mechanism(told, event, result)
+    elif decision.action == "set_zone_level":
+        yield from _against_level(decision, result.threat)
     elif decision.action in ("reject_rupture", "set_rupture") and state.imaged:
         yield from _against_rupture(decision, state.imaged.value.rupture)
 
@@ -54,13 +58,39 @@ def _against_magnitude(told: Event, event: Event, result: Result) -> Iterator[st
     """A lower one on the bus is what the operator corrected, and so is no news."""
     if told.magnitude is not None and told.magnitude - (event.magnitude or 0.0) > _MAGNITUDE:
         yield f"the bus gives magnitude {told.magnitude:.1f}"
+    if isinstance(found := result.long_period, LongPeriodSummary) and (own := found.magnitude):
+        given = event.magnitude or 0.0
+        if given < own.low or (given > own.high and not found.lower_bound):
+            yield f"our records give Mw {own.value:.1f} ({own.low:.1f} to {own.high:.1f})"
 
 
 def _against_mechanism(told: Event, event: Event, result: Result) -> Iterator[str]:
-    if told.mechanism and event.mechanism:
-        one, other = (moment_tensor(plane_of(each.mechanism)) for each in (told, event) if each.mechanism)
-        if (one * other).sum() < _LEAST_COSINE * (one * one).sum():
-            yield "the bus gives another mechanism"
+    if _differ(told.mechanism, event.mechanism):
+        yield "the bus gives another mechanism"
+    found = result.long_period
+    if (
+        isinstance(found, LongPeriodSummary)
+        and found.tensor.resolved
+        and _differ(found.tensor.planes[0], event.mechanism)
+    ):
+        yield "our records give another mechanism"
+
+
+def _differ(one: Mechanism | None, other: Mechanism | None) -> bool:
+    if one is None or other is None:
+        return False
+    first, second = moment_tensor(plane_of(one)), moment_tensor(plane_of(other))
+    return bool((first * second).sum() < _LEAST_COSINE * (first * first).sum())
+
+
+def _against_level(decision: Decision, threat: Threat | None) -> Iterator[str]:
+    zone = next((each for each in threat.zones if each.name == decision.zone), None) if threat else None
+    if zone is None:
+        yield "the forecast has no such zone, so this has no effect"
+    elif zone.decided_by is None:
+        yield "the scheme has no such level, so this has no effect"
+    elif zone.model_level is not None and zone.model_rank != zone.rank:
+        yield f"the forecast gives {zone.model_level}"
 
 
 def _against_rupture(decision: Decision, imaged: Rupture) -> Iterator[str]:

@@ -78,6 +78,8 @@ class State:
     imaged: Part[Result] | None = None
     records: Part[Sequence[Record]] | None = None
     parts: Mapping[str, Part[Any]] = field(default_factory=dict)
+    # The names of the stages whose part is being made again.
+    outdated: frozenset[str] = frozenset()
 
     @property
     def rupture(self) -> Part[Result] | None:
