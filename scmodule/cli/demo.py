@@ -17,7 +17,9 @@ def run(arguments: list[str]) -> int:
         prog="scrupture demo",
         description="Play a synthetic earthquake to a bus and a module of their own, on loopback, "
         "and compare the answer with the truth.",
+        conflict_handler="resolve",  # here --console is the web console, and no place for the log
     )
+    add_logging_options(parser)
     add = parser.add_argument
     add(
         "--output",
@@ -29,7 +31,6 @@ def run(arguments: list[str]) -> int:
     add("--scenario", default="bengkulu", metavar="NAME", help="see `scrupture scenario --list`; or a file")
     add("--console", action="store_true", help="watch in the console, which stays up until Ctrl-C")
     add("--speed", type=float, metavar="N", help=f"default {_SPEED:g}, or {_WATCHED_SPEED:g} with --console")
-    add_logging_options(parser)
     options = parser.parse_args(arguments)
     start_logging(options)
     if options.speed is not None and not 0 < options.speed < math.inf:

@@ -105,7 +105,8 @@ def _situation(state: State, forecast: Part[Prediction] | None) -> Situation:
         return Situation("computing", summary.magnitude, running)
     if isinstance(refusal := forecast.value.summary, Refusal):
         return Situation("failed", summary.magnitude, running, f"the forecast failed: {refusal.reason}")
-    return Situation("ok", summary.magnitude, running)
+    # No level may fall on a source that is about to be replaced.
+    return Situation("computing" if state.outdated else "ok", summary.magnitude, running)
 
 
 def _is_too_deep(state: State) -> bool:
