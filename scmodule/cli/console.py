@@ -4,8 +4,12 @@ import argparse
 import contextlib
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from scmodule.cli.options import SetParameter, add_configuration_options, parse_with_settings
+
+if TYPE_CHECKING:
+    from scmodule.config.settings import Settings
 
 DEFAULT_PORT = 18200
 _TOKEN = re.compile(r"[A-Za-z0-9._~-]{16,}")
@@ -13,7 +17,7 @@ _TOKEN = re.compile(r"[A-Za-z0-9._~-]{16,}")
 
 def run(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        prog="scrupture console", description="Serve the operator's console and its read-only JSON API."
+        prog="scrupture console", description="Serve the operator's console and its JSON API."
     )
     parser.add_argument("folder", type=Path, nargs="?", help="the results; default: output.directory")
     parser.add_argument(
@@ -30,6 +34,14 @@ def run(arguments: list[str]) -> int:
         "--bind", default="127.0.0.1", metavar="ADDRESS", help="default %(default)s; any other needs a token"
     )
     parser.add_argument("--token-file", type=Path, metavar="FILE", help="admit only those who know its text")
+    parser.add_argument(
+        "-H",
+        "--host",
+        dest="connection.server",
+        action=SetParameter,
+        metavar="URL",
+        help="the bus for operators' decisions; unused without review.operators",
+    )
     add_configuration_options(parser)
     options, settings = parse_with_settings(parser, arguments)
     folder = options.folder or Path(settings.output.directory)
@@ -38,17 +50,31 @@ def run(arguments: list[str]) -> int:
     if not folder.is_dir():
         parser.error(f"{folder} is not a folder: name the module's --output")
 
-    from scmodule.console.server import serve
+    from scmodule.console.access import Access
+    from scmodule.console.server import create_app, serve
 
     def announce(url: str) -> None:
-        print(
-            f"console at {url}{'; log in by adding ?token=TOKEN' if options.token_file else ''}", flush=True
-        )
+        print(f"console at {url}{'; sign in with the token' if options.token_file else ''}", flush=True)
 
     token = _read_token(options.token_file) if options.token_file else None
+    operators = _checked_operators(settings, token) if settings.operators else None
+    app = create_app(folder, Access(token, operators), settings.connection)
     with contextlib.suppress(KeyboardInterrupt):
-        serve(folder, options.bind, options.port, token, announce)
+        serve(app, options.bind, options.port, announce)
     return 0
+
+
+def _checked_operators(settings: "Settings", shared_token: str | None) -> Path:
+    """A fault in them must show now, and not when an operator first tries to act."""
+    from scmodule.formats.review.operators import read_operators
+    from scmodule.model import InputError
+    from scmodule.service.review_client import review_bus
+
+    path = Path(settings.operators or "")
+    if shared_token in read_operators(path).values():
+        raise InputError(f"{path}: an operator's token must be their own, and not that of --token-file")
+    review_bus(settings.connection)
+    return path
 
 
 def _read_token(path: Path) -> str:

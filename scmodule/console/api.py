@@ -1,4 +1,4 @@
-"""The read-only JSON API."""
+"""The routes that read."""
 
 import re
 from dataclasses import asdict, dataclass, fields
@@ -8,13 +8,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
-from scmodule.console import pictures
-from scmodule.console.detail import Detail, list_files, read_detail
-from scmodule.console.event_index import EventIndex, Summary
-from scmodule.console.health import Status, read_status
+from scmodule.console import downloads, pictures, shapes
+from scmodule.console.detail import Detail, read_detail
+from scmodule.console.health import Status
+from scmodule.console.lookup import Folder, RevisionNumber, TheIndex, TheRevision, find_revision
+from scmodule.console.summary import Summary
 from scmodule.earth.coastlines import land_rings_km
-from scmodule.formats.results.folder import read_result
-from scmodule.formats.results.report import file_within, report_html
+from scmodule.formats.results.report import report_html
 from scmodule.formats.tables.table import csv_text
 from scmodule.formats.text import iso_time
 from scmodule.model import Images
@@ -38,27 +38,7 @@ class Land:
     rings: list[list[list[float]]]
 
 
-def _index(request: Request) -> EventIndex:
-    return request.app.state.event_index
-
-
-TheIndex = Annotated[EventIndex, Depends(_index)]
-
-
-def _folder(key: str, index: TheIndex) -> Path:
-    if folder := index.folder(key):
-        return folder
-    raise HTTPException(404, "There is no such event in this folder.")
-
-
-Folder = Annotated[Path, Depends(_folder)]
-
-
-def _images(folder: Folder) -> Images | None:
-    return pictures.images_in(folder) if file_within(folder, "images.npz") else None
-
-
-EventImages = Annotated[Images | None, Depends(_images)]
+EventImages = Annotated[Images | None, Depends(pictures.images_of)]
 
 
 def _answers(media_type: str) -> dict[int | str, dict[str, Any]]:
@@ -75,9 +55,9 @@ def _download(content: bytes | str, name: str, media_type: str = _BYTES) -> Resp
 
 
 @router.get("/status")
-def status(index: TheIndex) -> Status:
+def status(request: Request) -> Status:
     """The module's health. Poll this, and fetch the events again when `version` changes."""
-    return read_status(index.root, index.listing())
+    return request.app.state.health.status()
 
 
 @router.get("/events")
@@ -86,12 +66,21 @@ def events(
     search: str = "",
     limit: Annotated[int, Query(ge=1)] = 100,
     offset: Annotated[int, Query(ge=0)] = 0,
+    key: Annotated[list[str] | None, Query(description="Only the events with these keys.")] = None,
 ) -> Events:
-    """Events, newest first. Every word of `search` must occur in the ID, place, time, state or label."""
-    found = index.listing().summaries
-    for word in search.lower().split():
-        found = [e for e in found if word in f"{e.id} {e.place} {e.time} {e.state} {e.label or ''}".lower()]
+    """Events, newest first.
+
+    Every word of `search` must occur in the ID, folder name, place, time, state, label, level or magnitude,
+    such as M9.1. Case and accents do not count.
+    """
+    found = [summary for summary in index.listing().matching(search) if not key or summary.key in key]
     return Events(len(found), found[offset : offset + limit])
+
+
+@router.get("/ranks")
+def ranks(index: TheIndex) -> dict[str, dict[str, int]]:
+    """Every event's key, with the ranks of its zones that are above the lowest level."""
+    return {entry.summary.key: entry.ranks for entry in index.listing().entries}
 
 
 @router.get("/events.csv", response_class=Response, responses=_answers("text/csv"))
@@ -102,9 +91,9 @@ def events_csv(index: TheIndex) -> Response:
 
 
 @router.get("/events/{key}")
-def event(key: str, folder: Folder) -> Detail:
-    """The latest revision, with its history, worded tables, shapes for a map and the list of its files."""
-    return read_detail(key, folder)
+def event(key: str, folder: Folder, revision: RevisionNumber = None) -> Detail:
+    """One revision, with its history, worded tables, shapes for a map and the list of its files."""
+    return read_detail(key, folder, revision)
 
 
 @router.get("/events/{key}/maps")
@@ -129,24 +118,35 @@ def waveforms(images: EventImages) -> list[pictures.Waveforms]:
 
 
 @router.get("/events/{key}/mareograms")
-def mareograms(folder: Folder) -> pictures.Mareograms:
+def mareograms(revision: TheRevision) -> pictures.Mareograms:
     """Sea level off the twelve forecast points with the highest waves; tsunami/mareograms.csv has all."""
-    path = file_within(folder, "tsunami/mareograms.csv")
-    return pictures.highest_mareograms(path) if path else pictures.Mareograms([], [])
+    return pictures.highest_mareograms(revision)
+
+
+@router.get("/events/{key}/sea")
+def sea(revision: TheRevision) -> shapes.Sea:
+    """Travel-time contours, and the coasts of the zones."""
+    return shapes.sea_of(revision)
 
 
 @router.get("/events/{key}/report.html", response_class=HTMLResponse)
-def report(key: str, folder: Folder) -> Response:
-    """The self-contained report of the latest revision."""
-    return _download(report_html(read_result(folder), folder), f"{key}-report.html", "text/html")
+def report(key: str, revision: TheRevision) -> Response:
+    """The self-contained report."""
+    return _download(report_html(revision.result, revision.folder), f"{key}-report.html", "text/html")
 
 
 @router.get("/events/{key}/files/{path:path}", response_class=Response, responses=_answers(_BYTES))
-def file(key: str, path: str, folder: Folder) -> Response:
-    """One of the event's `files`."""
-    if path not in (listed.path for listed in list_files(folder)):
-        raise HTTPException(404, "This event has no such file.")
-    return _download((folder / path).read_bytes(), f"{key}-{Path(path).name}")
+def file(key: str, path: str, folder: Folder, revision: RevisionNumber = None) -> Response:
+    """One of the event's `files`: that of a `revision`, or 409 if there is none; or else as it is stored."""
+    name = Path(path).name
+    if revision is None and path in downloads.stored_names(folder):
+        return _download((folder / path).read_bytes(), f"{key}-{name}")
+    found = find_revision(folder, revision)
+    if (content := downloads.content_of(found, path)) is not None:
+        return _download(content, f"{key}-r{found.result.revision}-{name}")
+    if path in downloads.stored_names(folder):
+        raise HTTPException(409, f"The folder does not hold {name} for revision {found.result.revision}.")
+    raise HTTPException(404, "This event has no such file.")
 
 
 @router.get("/land")

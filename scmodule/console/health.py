@@ -1,17 +1,18 @@
 """The module's health, judged from the heartbeat that it keeps in status.json."""
 
 import json
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any, Literal
 
-from scmodule.console.event_index import Listing
-from scmodule.formats.results.report import file_within
+from scmodule.console.event_index import EventIndex, Listing
+from scmodule.formats.results.revision_files import file_within
 
 _HEARTBEAT_FORMAT = 1
 _MISSED_BEATS = 3
 _HIGH_LATENCY_S = 60.0
+_CLOCKS_DIFFER_S = 30.0  # between two hosts that share the folder
 
 
 @dataclass(frozen=True)
@@ -23,62 +24,120 @@ class Indicator:
 
 @dataclass(frozen=True)
 class Status:
-    """`version` changes whenever an event does. `alarm` says why no new results can be expected."""
+    """`version` changes whenever an event does. `alarm` says why no new results can be expected.
+
+    `most_urgent` is the key of the event that an unattended screen shows.
+    """
 
     time: datetime
     version: str
     health: list[Indicator]
     alarm: str | None
     heartbeat: dict[str, Any] | None
+    most_urgent: str | None
+    takes_decisions: bool
 
 
-def read_status(root: Path, listing: Listing) -> Status:
-    now = datetime.now(UTC)
-    heartbeat, alarm, indicators = None, None, [Indicator("Module", "unknown", "no heartbeat in this folder")]
-    if path := file_within(root, "status.json"):
+@dataclass(frozen=True)
+class _Verdict:
+    indicators: list[Indicator]
+    alarms: list[str] = field(default_factory=list)
+
+
+class HealthWatch:
+    """A folder may never have had a heartbeat, as that of `--ep`. One that had must keep it."""
+
+    def __init__(self, index: EventIndex, *, takes_decisions: bool = False) -> None:
+        self._index, self._takes_decisions = index, takes_decisions
+        self._had_heartbeat = (index.root / "status.json").exists()
+
+    def status(self) -> Status:
+        now, listing = datetime.now(UTC), self._index.listing()
+        heartbeat, verdict = self._read(now, listing)
+        indicators = list(verdict.indicators)
+        if listing.unreadable:
+            names = ", ".join(sorted(listing.unreadable)[:3])
+            indicators.append(Indicator("Unreadable results", "warning", names))
+        return Status(
+            now,
+            listing.version,
+            indicators,
+            " ".join(verdict.alarms) or None,
+            heartbeat,
+            listing.most_urgent(now.timestamp()),
+            self._takes_decisions,
+        )
+
+    def _read(self, now: datetime, listing: Listing) -> tuple[dict[str, Any] | None, _Verdict]:
+        root = self._index.root
+        try:
+            os.scandir(root).close()
+        except OSError as error:
+            return None, _unknown(f"The results folder {root} cannot be read: {error.strerror}.")
+        if not (path := file_within(root, "status.json")):
+            if self._had_heartbeat:
+                return None, _unknown(f"The heartbeat has vanished from {root}: no new results will come.")
+            return None, _Verdict([Indicator("Module", "unknown", "no heartbeat in this folder")])
+        self._had_heartbeat = True
         try:
             heartbeat = json.loads(path.read_bytes())
-            indicators, alarm = _judge(heartbeat, now)
+            return heartbeat, _judge(heartbeat, now, listing)
         except (OSError, ValueError, KeyError, TypeError) as error:
-            heartbeat, indicators = None, [Indicator("Module", "failed", "unknown")]
-            alarm = f"The heartbeat in status.json cannot be read: {error}."
-    if listing.unreadable:
-        indicators.append(
-            Indicator("Unreadable results", "warning", ", ".join(sorted(listing.unreadable)[:3]))
-        )
-    return Status(now, listing.version, indicators, alarm, heartbeat)
+            return None, _unknown(f"The heartbeat in status.json cannot be read: {error}.")
 
 
-def _judge(beat: dict[str, Any], now: datetime) -> tuple[list[Indicator], str | None]:
+def _unknown(alarm: str) -> _Verdict:
+    return _Verdict([Indicator("Module", "failed", "unknown")], [alarm])
+
+
+def _judge(beat: dict[str, Any], now: datetime, listing: Listing) -> _Verdict:
     if beat["format"] != _HEARTBEAT_FORMAT:
         raise ValueError(f"it has format {beat['format']}, and this console reads {_HEARTBEAT_FORMAT}")
     time = datetime.fromisoformat(beat["time"])
-    age_s = max((now - time).total_seconds(), 0.0)
-    ago = f"{_duration(age_s)} ago"
-    if beat["state"] == "stopped" and beat["playback"]:
-        return [Indicator("Module", "unknown", f"playback ended {ago}")], None
-    if beat["state"] == "stopped" or age_s > _MISSED_BEATS * beat["interval_s"] + 1:
-        state = "stopped" if beat["state"] == "stopped" else "silent"
-        since = f"{time.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
-        indicators = [
-            Indicator("Module", "failed", state),
-            Indicator("Bus", "unknown", "unknown"),
-            Indicator("Heartbeat", "failed", ago),
-        ]
-        return (
-            indicators,
-            f"The module has been {state} since {since}: no new results will come.",
+    age_s = (now - time).total_seconds()
+    if age_s < -_CLOCKS_DIFFER_S:
+        return _unknown(
+            f"The heartbeat is dated {_duration(-age_s)} in the future. A clock is wrong, "
+            "so this page cannot tell whether the module runs."
         )
+    ago, since = f"{_duration(max(age_s, 0))} ago", f"{time.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+    stopped = beat["state"] == "stopped"
+    if not (stopped or age_s > _MISSED_BEATS * beat["interval_s"] + 1):
+        return _running(beat, ago)
+    if stopped and beat["playback"] and not beat["queue"] and all(each.finished for each in listing.entries):
+        return _Verdict([Indicator("Module", "unknown", f"playback ended {ago}")])
+    state = "stopped" if stopped else "silent"
+    indicators = [
+        Indicator("Module", "failed", state),
+        Indicator("Bus", "unknown", "unknown"),
+        Indicator("Heartbeat", "failed", ago),
+    ]
+    return _Verdict(indicators, [f"The module has been {state} since {since}: no new results will come."])
+
+
+def _running(beat: dict[str, Any], ago: str) -> _Verdict:
+    """A released module's heartbeat has no `alarms`, and says nothing of its feeds."""
     state = beat["state"] + (f", {beat['queue']} queued" if beat["queue"] > 1 else "")
+    grave = beat.get("alarms") or []
     indicators = [
         Indicator("Module", "ok", f"{state}, playback" if beat["playback"] else state),
         Indicator("Bus", "ok", "connected") if beat["connected"] else Indicator("Bus", "failed", "lost"),
         Indicator("Heartbeat", "ok", ago),
+        *_channels(beat),
         _latency(beat["data_latency_s"]),
-        *(Indicator("Problem", "warning", problem) for problem in beat["problems"][:3]),
+        *(Indicator("Problem", "warning", problem) for problem in beat["problems"] if problem not in grave),
     ]
-    bus_lost = not beat["connected"] and beat["state"] != "starting"
-    return indicators, "The module has lost the bus: it hears no new origins." if bus_lost else None
+    alarms = [f"{words[:1].upper()}{words[1:].rstrip('.')}." for words in grave]
+    if "alarms" not in beat and not beat["connected"] and beat["state"] != "starting":
+        alarms = ["The module has lost the bus: it hears no new origins."]
+    return _Verdict(indicators, alarms)
+
+
+def _channels(beat: dict[str, Any]) -> list[Indicator]:
+    if (live := beat.get("live_channels")) is None:
+        return []
+    words = f"{live} of {beat['open_channels']} live"
+    return [Indicator("Channels", "ok" if live and beat["ready"] else "warning" if live else "failed", words)]
 
 
 def _latency(latency_s: float | None) -> Indicator:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from scmodule.console.event_index import stamp
-from scmodule.formats.results.folder import read_result
+from scmodule.console.lookup import Revision, TheRevision
+from scmodule.formats.results.images import read_images
+from scmodule.formats.results.revision_files import IMAGES
 from scmodule.formats.text import read_text
-from scmodule.model import ArrayImage, Images, Result
+from scmodule.model import ArrayImage, Images
 
 _MOST_TRACES = 20
 _MOST_GAUGES = 12
@@ -18,10 +19,13 @@ _MOST_GAUGES = 12
 
 @dataclass(frozen=True)
 class Layer:
-    """Semblance maps over time, and the semblance that its byte 255 stands for."""
+    """Semblance maps over time. Byte 255 stands for `largest`; the lists give each map's peak."""
 
     name: str
     largest: float
+    semblance: list[float]
+    east_km: list[float]
+    north_km: list[float]
 
 
 @dataclass(frozen=True)
@@ -61,19 +65,26 @@ class Mareogram:
 
 @dataclass(frozen=True)
 class Mareograms:
+    """`older_revision` is set if they are not yet those of the revision asked for."""
+
     times_s: list[float]
     gauges: list[Mareogram]
+    older_revision: int | None = None
 
 
-def images_in(folder: Path) -> Images | None:
-    """None for a revision that used no station: the file may be left from an earlier hypocentre."""
-    result = _result_with_images(folder, stamp(folder))
-    return result.images if any(station.used for station in result.stations) else None
+def images_of(revision: TheRevision) -> Images | None:
+    """None if they are another revision's, as after a new hypocentre for which no station is used yet."""
+    path = revision.files().path(IMAGES)
+    if not (path and any(station.used for station in revision.result.stations)):
+        return None
+    status = path.stat()
+    images = _images_at(path, status.st_ino, status.st_mtime_ns)
+    return images if revision.files().path(IMAGES) else None
 
 
 @lru_cache(maxsize=2)
-def _result_with_images(folder: Path, version: str | None) -> Result:
-    return read_result(folder, images=True)
+def _images_at(path: Path, *stamp: int) -> Images:
+    return read_images(path)
 
 
 def map_layers(images: Images) -> list[tuple[str, np.ndarray]]:
@@ -87,8 +98,15 @@ def describe_maps(images: Images) -> Maps:
         _rounded(images.times_s),
         _rounded(images.semblance.max(axis=(1, 2))),
         _rounded(images.beampower.max(axis=(1, 2))),
-        [Layer(name, float(maps.max())) for name, maps in map_layers(images)],
+        [_layer(name, maps, images) for name, maps in map_layers(images)],
     )
+
+
+def _layer(name: str, maps: np.ndarray, images: Images) -> Layer:
+    rows, columns = np.unravel_index(maps.reshape(len(maps), -1).argmax(axis=1), maps.shape[1:])
+    peaks = maps.max(axis=(1, 2))
+    places_km = _rounded(images.east_km[columns]), _rounded(images.north_km[rows])
+    return Layer(name, float(peaks.max()), _rounded(peaks), *places_km)
 
 
 def layer_bytes(maps: np.ndarray) -> bytes:
@@ -107,7 +125,10 @@ def array_waveforms(array: ArrayImage) -> Waveforms:
     )
 
 
-def highest_mareograms(path: Path) -> Mareograms:
+def highest_mareograms(revision: Revision) -> Mareograms:
+    path, older = revision.files().dated_path("tsunami/mareograms.csv")
+    if path is None:
+        return Mareograms([], [])
     header, *rows = csv.reader(read_text(path).splitlines())
     times_s, *levels_m = np.array([[float(cell or "nan") for cell in row] for row in rows]).T
     gauges = [
@@ -115,9 +136,8 @@ def highest_mareograms(path: Path) -> Mareograms:
         for name, level_m in zip(header[1:], levels_m, strict=True)
         if np.isfinite(level_m).all()
     ]
-    return Mareograms(
-        _rounded(times_s), sorted(gauges, key=lambda gauge: -max(gauge.heights_m))[:_MOST_GAUGES]
-    )
+    highest = sorted(gauges, key=lambda gauge: -max(gauge.heights_m))[:_MOST_GAUGES]
+    return Mareograms(_rounded(times_s), highest, older)
 
 
 def _peaking_at_one(values: np.ndarray) -> np.ndarray:

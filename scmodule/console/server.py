@@ -12,24 +12,34 @@ from fastapi.staticfiles import StaticFiles
 
 from scmodule import __version__
 from scmodule.config.locations import shipped
-from scmodule.console import access, api
+from scmodule.config.service import ConnectionSettings
+from scmodule.console import api, review
+from scmodule.console.access import Access
 from scmodule.console.event_index import EventIndex
+from scmodule.console.health import HealthWatch
 from scmodule.formats.hosts import is_loopback
 from scmodule.model import InputError
 
 
-def create_app(root: Path, token: str | None = None) -> FastAPI:
+def create_app(
+    root: Path, access: Access | None = None, connection: ConnectionSettings | None = None
+) -> FastAPI:
+    """`connection` names the bus on which operators' decisions go to the module."""
     app = FastAPI(
         title="scrupture console",
-        description="Read-only access to the module's result folder. Times are UTC; what is unknown is null.",
+        description="The module's results, and operators' decisions. Times are UTC; what is unknown is null.",
         version=__version__,
         openapi_url="/api/openapi.json",
         docs_url=None,  # FastAPI's own documentation pages load their scripts from the internet.
         redoc_url=None,
         telemetry={"auto_configure": False},
     )
+    app.state.access = access = access or Access()
+    app.state.connection = connection
     app.state.event_index = EventIndex(root)
+    app.state.health = HealthWatch(app.state.event_index, takes_decisions=bool(access.operators_file))
     app.include_router(api.router)
+    app.include_router(review.router)
     pages = shipped("share/console")
     leaflet = Path(str(distribution("XStatic-Leaflet").locate_file("xstatic/pkg/leaflet/data")))
     app.mount("/static", StaticFiles(directory=pages))
@@ -41,8 +51,8 @@ def create_app(root: Path, token: str | None = None) -> FastAPI:
 
     @app.middleware("http")
     async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-        response = access.intercept(request, token) or await answer(request)
-        response.headers.update(access.HEADERS)
+        response = access.intercept(request) or await answer(request)
+        response.headers.update(access.headers)
         return response
 
     @app.exception_handler(InputError)
@@ -52,16 +62,15 @@ def create_app(root: Path, token: str | None = None) -> FastAPI:
     return app
 
 
-def serve(root: Path, address: str, port: int, token: str | None, on_ready: Callable[[str], None]) -> None:
+def serve(app: FastAPI, address: str, port: int, on_ready: Callable[[str], None]) -> None:
     """Serve until SIGINT or SIGTERM. `on_ready` gets the page's URL; port 0 takes a free one."""
-    if token is None and not is_loopback(address):
+    if app.state.access.token is None and not is_loopback(address):
         raise InputError(f"other hosts can reach {address}, so the console needs --token-file")
-    app = create_app(root, token)
     family, host = (socket.AF_INET6, f"[{address}]") if ":" in address else (socket.AF_INET, address)
     with socket.create_server((address, port), family=family) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app.state.event_index.listing()
-        # No access log: a login's URL holds the token.
+        # No access log: the address of a sign-in may hold the token.
         config = uvicorn.Config(
             app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=2
         )

@@ -1,16 +1,21 @@
 """Made-up results with a known track, for the tests of figures, report and console."""
 
 import json
+import os
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 
 from scmodule.config.atomic import write_atomically
+from scmodule.config.settings import read_configuration, settings_from
 from scmodule.earth.geodesy import destination, from_local_km
 from scmodule.formats.results.folder import write_result
 from scmodule.formats.results.forecast import write_mareograms
+from scmodule.formats.results.provenance import write_file_revisions
 from scmodule.formats.slip.folder import write_source
+from scmodule.formats.warning.scheme import read_scheme
 from scmodule.model import (
     ArrayImage,
     Branch,
@@ -23,6 +28,9 @@ from scmodule.model import (
     StationUse,
     TrackPoint,
 )
+from scmodule.model.forecast import ForecastProgress, ForecastSummary, PointForecast, Spread
+from scmodule.model.threat import Threat, ZoneThreat
+from scmodule.pipeline.alerts import alert_for
 from scmodule.source.gnss.report import GnssReport, StationFit
 from scmodule.source.slip import SlipModel, Source
 from scmodule.source.summary import summarise
@@ -114,7 +122,47 @@ def with_everything(folder, event=EVENT, **changes):
         event, source=summarise(source), tsunami=tsunami, methods={"termination": end}, **changes
     )
     write_result(folder, result)
+    write_file_revisions(folder, dict.fromkeys(("source", "tsunami"), result.revision))
     return result
+
+
+# Name, latitude, longitude, rank, height in m and arrival in s. The first wave comes where it is not highest.
+ZONES = (
+    ("Vanua Levu", -16.8, 179.3, 3, 4.2, 1500.0),
+    ("Taveuni", -16.9, -179.9, 3, 3.3, 1320.0),
+    ("Viti Levu", -18.1, 178.4, 2, 1.6, 2400.0),
+    ("Lau Group", -18.2, -178.8, 2, 1.2, 1800.0),
+    ("Kadavu", -19.05, 178.2, 1, 0.7, 3000.0),
+    ("Futuna", -14.3, -178.1, 1, 0.5, 2700.0),
+    ("Koro", -17.3, 179.4, 1, 0.4, 590.0),
+    ("Tongatapu", -21.1, -175.2, 0, 0.1, 4300.0),
+)
+
+
+def threatening(event=EVENT, zones=ZONES, **changes):
+    """An eastward rupture with a forecast, threat levels and a draft alert. A rank of None is not known."""
+    levels, threats, points = read_scheme("ptwc").levels, [], []
+    for name, latitude, longitude, rank, height_m, arrival_s in zones:
+        known = rank is not None
+        height = Spread(height_m, 0.6 * height_m, 1.5 * height_m) if known else None
+        arrival = Spread(arrival_s + 90, arrival_s, arrival_s + 200)
+        status, state = ("arrived", "complete") if known else ("computing", "computing")
+        odds = tuple(0.7 if each == rank else 0.1 for each in range(4)) if known else None
+        threats.append(
+            ZoneThreat(name, levels[rank].name if known else None, rank, height, arrival_s, odds, state)
+        )
+        points.append(
+            PointForecast(
+                name, latitude, longitude, arrival_s=arrival, coastal_height_m=height, status=status
+            )
+        )
+    tsunami = ForecastSummary("made up", False, 120.0, 2.0, 9, 7.8, "track", 2.0, points=tuple(points))
+    parts = {"tsunami": tsunami, "threat": Threat("ptwc", tuple(threats), levels)}
+    result = eastward(
+        event, **{**parts, "forecast": ForecastProgress("done", cautions=("landslide",)), **changes}
+    )
+    settings = settings_from(read_configuration(Path(os.devnull)))
+    return replace(result, alert=alert_for(result, None, settings, datetime.now(UTC)))
 
 
 def write_heartbeat(root, age_s=0.0, **changes):

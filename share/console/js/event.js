@@ -1,78 +1,72 @@
-// The event page. The sentence and the track come first; maps and waveforms follow when they have loaded.
+// The event page: one revision. The words and the track come first; maps and waveforms follow.
 
 import { eventUrl, getJson } from "./api.js";
-import { badge, byId, fill, html, magnitudeText, utc } from "./dom.js";
-import { RuptureMap } from "./map.js";
+import { countFor } from "./clock.js";
+import { byId, fill } from "./dom.js";
+import { showDownloads, showFits } from "./downloads.js";
+import { EventMap } from "./map.js";
 import { Player } from "./player.js";
 import { plotDistance, plotMareograms, plotPower, plotWaveforms } from "./plots.js";
-import { placeLabel } from "./projection.js";
-import { showDownloads, showTables } from "./tables.js";
+import { showTables } from "./tables.js";
+import { trackOf } from "./track.js";
+import { setTitle, showVerdict } from "./verdict.js";
 
-const LONG_SENTENCE = 80;
 const NO_MAREOGRAMS = { times_s: [], gauges: [] };
-
-function showVerdict({ summary, result, cautions, quantities }) {
-  byId("event").dataset.state = summary.state;
-  byId("exercise").hidden = !summary.label;
-  fill("exercise", summary.label);
-  if (byId("headline").textContent !== summary.headline) fill("headline", summary.headline);
-  byId("headline").classList.toggle("long", summary.headline.length > LONG_SENTENCE);
-  const name = `${magnitudeText(summary.magnitude)} ${summary.place}`;
-  const depth = summary.depth_km === null ? "depth unknown" : `${summary.depth_km.toFixed(0)} km deep`;
-  const used = result.stations.filter((station) => station.used).length;
-  const facts = [
-    utc(summary.time),
-    result.event.region && placeLabel(summary),
-    depth,
-    used && `${used} stations`,
-    `revision ${summary.revision}`,
-  ];
-  fill("origin", badge(summary.state), html("b", {}, name), ` · ${facts.filter(Boolean).join(" · ")}`);
-  fill("cautions", ...cautions.map((words) => html("li", {}, `▲ ${words}`)));
-  const figure = ([label, { text, aside }]) =>
-    html(
-      "div",
-      {},
-      html("dt", {}, label),
-      html("dd", {}, text, html("small", {}, /^-?\d/.test(aside) ? `90%: ${aside}` : aside)),
-    );
-  fill("quantities", ...Object.entries(quantities).map(figure));
-  document.title = `${summary.label ? `${summary.label}: ` : ""}${name} · scrupture`;
-}
+const NO_SEA = { contours: [], coasts: {}, older_revision: null };
 
 export class EventPage {
+  #review;
+  #wanted = null;
   #detail = null;
   #maps = null;
-  #map = new RuptureMap(byId("map"));
+  #imagedRevision = null;
+  #map = new EventMap(byId("map"));
   #request = 0;
-  player = new Player((picture, time) => {
-    this.#map.showMoment(picture, time);
-    plotDistance(this.#detail, time);
-    plotPower(this.#detail, this.#maps, time);
-  });
+  player = new Player((picture, time, layer) => this.#showTrack(picture, time, layer));
 
-  /** Show an event, or bring it up to date. A later call overtakes an earlier one. */
-  async show(key) {
+  constructor(review) {
+    this.#review = review;
+  }
+
+  /** Show a revision, or with null the latest, or bring it up to date. A later call overtakes an earlier one. */
+  async show(key, revision, name) {
+    const wanted = eventUrl(key, "", revision);
+    // What stands on the screen must not pass for what was asked for.
+    if (wanted !== this.#wanted) this.showNothing(`Loading ${name}…`);
+    this.#wanted = wanted;
     const request = ++this.#request;
     const current = () => request === this.#request;
-    const detail = await getJson(eventUrl(key));
+    let detail;
+    try {
+      detail = await getJson(wanted);
+    } catch (error) {
+      if (error.connectionLost) throw error;
+      return current() && this.showNothing(error.message);
+    }
     if (!current() || (detail.version === this.#detail?.version && this.#detail.complete)) return;
+    // Within a revision, only the slow files change.
+    const hasImages = this.#maps && detail.summary.revision === this.#imagedRevision;
     this.#showAtOnce(detail);
     // A damaged file costs only its own part of the page.
     const part = (tail, otherwise) =>
-      getJson(eventUrl(key, tail)).catch((error) =>
+      getJson(eventUrl(key, tail, detail.summary.revision)).catch((error) =>
         error.connectionLost ? Promise.reject(error) : otherwise,
       );
-    const [maps, waveforms, mareograms] = await Promise.all([
-      part("/maps", null),
-      part("/waveforms", []),
-      detail.drawing.forecast_points.length ? part("/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
+    const forecast = detail.drawing.forecast_points.length > 0;
+    const [maps, waveforms, mareograms, sea] = await Promise.all([
+      hasImages || part("/maps", null),
+      hasImages || part("/waveforms", []),
+      forecast ? part("/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
+      forecast ? part("/sea", NO_SEA) : NO_SEA,
       this.#map.drawLand(),
     ]);
     if (!current()) return;
-    this.#maps = maps;
-    this.player.load(key, maps);
-    plotWaveforms(waveforms, detail.drawing.span_s);
+    this.#map.showSea(sea);
+    if (!hasImages) {
+      [this.#maps, this.#imagedRevision] = [maps, detail.summary.revision];
+      this.player.load(detail.summary, maps);
+      plotWaveforms(waveforms, detail.drawing.span_s);
+    }
     plotMareograms(mareograms);
     detail.complete = true;
     byId("event").removeAttribute("aria-busy");
@@ -80,29 +74,43 @@ export class EventPage {
 
   showNothing(reason) {
     this.#request++;
-    this.#detail = null;
+    [this.#detail, this.#wanted, this.#maps] = [null, null, null];
+    this.player.stop();
     [byId("event").hidden, byId("empty").hidden] = [true, false];
     fill("empty", reason);
-    document.title = "scrupture";
+    setTitle("scrupture");
+  }
+
+  /** The tables and the alert, with the buttons of whoever is signed in. */
+  showActions() {
+    if (this.#detail) showTables(this.#detail, this.#review.show(this.#detail));
   }
 
   #showAtOnce(detail) {
-    const another = detail.summary.key !== this.#detail?.summary.key;
+    const another = !this.#detail;
+    const revised = detail.summary.revision !== this.#detail?.summary.revision;
     this.#detail = detail;
     [byId("event").hidden, byId("empty").hidden] = [false, true];
     byId("event").setAttribute("aria-busy", "true");
-    showVerdict(detail);
-    showTables(detail.tables);
+    countFor(detail.summary);
+    this.showActions();
     showDownloads(detail);
+    showFits(detail);
     if (another) {
-      this.#maps = null;
       plotWaveforms([]);
       plotMareograms(NO_MAREOGRAMS);
-      document.querySelector("main").scrollTo(0, 0);
     }
-    plotDistance(detail);
-    plotPower(detail, this.#maps);
-    this.#map.show(detail);
-    if (another) this.player.load(detail.summary.key, null);
+    showVerdict(detail);
+    if (another) document.querySelector("main").scrollTo(0, 0);
+    this.#map.show(detail, another && NO_SEA);
+    if (revised) this.#showTrack(null);
+  }
+
+  /** `layer` 0 is the published track, and any other one array's own. */
+  #showTrack(picture, time, layer = 0) {
+    const track = trackOf(this.#detail, this.#maps, layer);
+    this.#map.showMoment(track, picture, time);
+    plotDistance(this.#detail, track, time);
+    plotPower(this.#detail, this.#maps, layer, time);
   }
 }

@@ -1,33 +1,43 @@
-// The strip at the top: clock, the module's health, and the alarm when either end falls silent.
+// The module's health in the top strip, and the red band when either end is blind or silent.
 
-import { byId, fill, html, utc } from "./dom.js";
+import { byId, html, refill, utc } from "./dom.js";
 
 let lastContact = null;
-let clockOffsetMs = 0;
 
 const item = ({ name, level, text }) => html("li", { class: level }, `${name} `, html("b", {}, text));
 
-function alarm(words) {
-  byId("alarm").hidden = !words;
-  if (byId("alarm").textContent !== (words ?? "")) fill("alarm", words);
+function show(indicators, alarm) {
+  const problems = indicators.filter(({ name }) => name === "Problem");
+  refill("health", ...indicators.filter((each) => !problems.includes(each)).map(item));
+  refill("problems", ...problems.map(({ text }) => html("li", {}, text)));
+  byId("alarm").hidden = !alarm;
+  refill("alarm", alarm);
+  const [level, words] = inBrief(indicators, alarm);
+  byId("show-health").className = level;
+  refill("show-health", words);
 }
 
-export function showHealth({ time, health, alarm: words }) {
+/** All that a phone has room for. */
+function inBrief(indicators, alarm) {
+  const count = indicators.filter(({ level }) => ["warning", "failed"].includes(level)).length;
+  if (alarm) return ["failed", "Alarm"];
+  if (count) return ["warning", count === 1 ? "1 problem" : `${count} problems`];
+  return indicators[0].level === "ok" ? ["ok", "Running"] : ["unknown", "No module"];
+}
+
+export function showHealth({ time, health, alarm }) {
   lastContact = time;
-  clockOffsetMs = Date.parse(time) - Date.now();
   document.body.classList.remove("offline");
-  fill("health", ...health.map(item));
-  alarm(words);
+  show(health, alarm);
 }
 
 export function showLostConnection(error) {
   document.body.classList.add("offline");
-  fill("health", item({ name: "Console server", level: "failed", text: "no connection" }));
-  const cause = error.status === 401 ? "The token is no longer accepted" : "Connection lost";
-  alarm(`${cause}.${lastContact ? ` This page shows the state of ${utc(lastContact)}.` : ""} Trying again…`);
-}
-
-/** The server's time, since the screen's own computer may be wrong. */
-export function startClock() {
-  setInterval(() => fill("clock", utc(Date.now() + clockOffsetMs)), 250);
+  const state = lastContact ? ` This page shows the state of ${utc(lastContact)}.` : "";
+  show(
+    [{ name: "Console server", level: "failed", text: "no connection" }],
+    error.status === 401
+      ? `The token is no longer accepted.${state} Reload the page to sign in.`
+      : `Connection lost.${state} Trying again…`,
+  );
 }

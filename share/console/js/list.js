@@ -1,62 +1,102 @@
-// The list of events, newest first.
+// The list of events, newest first, and its search.
 
-import { getJson } from "./api.js";
-import { badge, byId, fill, html, magnitudeText, utc } from "./dom.js";
+import { getJson, ignoreLostConnection } from "./api.js";
+import { badge, button, byId, eventHash, html, levelChip, magnitudeText, refill, utc } from "./dom.js";
 
 const PAGE = 100;
 
-const eventHash = (key) => `#${encodeURIComponent(key)}`;
-
-function row(event) {
+function row(event, marked) {
   const link = html(
     "a",
-    { href: eventHash(event.key), "data-state": event.state, "data-key": event.key, title: event.headline },
+    { href: eventHash(event.key), "data-state": event.state, "data-key": event.key, title: event.headline, "aria-current": event.key === marked },
     event.label && html("span", { class: "drill" }, event.label),
     html("span", { class: "name" }, html("b", {}, magnitudeText(event.magnitude)), event.place),
     html("span", { class: "when" }, utc(event.time).replace(/:\d\d UTC/, " UTC"), badge(event.state)),
-    html("span", { class: "sentence" }, event.headline),
+    html("span", { class: "sentence" }, event.level && levelChip(event.level, event.colour), event.headline),
   );
   return html("li", {}, link);
 }
 
 export class EventList {
+  #open;
+  #search = byId("search");
   #limit = PAGE;
-  #request = 0;
+  #total = 0;
+  #marked = null;
+  #loading = Promise.resolve();
+  #moves = Promise.resolve();
   events = [];
 
-  /** `onChange` is called when the user asks for other events than those shown. */
-  constructor(onChange) {
-    byId("search").addEventListener("input", onChange);
-    byId("more").addEventListener("click", () => {
-      this.#limit += 5 * PAGE;
-      onChange();
-    });
+  /** `open(key)` shows an event, and marks it here before it returns. */
+  constructor(open) {
+    this.#open = open;
+    this.#search.addEventListener("input", () => this.load().catch(ignoreLostConnection));
+    this.#search.addEventListener("keydown", (press) => this.#pressedInSearch(press));
+    byId("more").addEventListener("click", () => this.#loadMore().catch(ignoreLostConnection));
   }
 
-  async load() {
-    const request = ++this.#request;
-    const query = new URLSearchParams({ limit: this.#limit, search: byId("search").value });
-    const { events, total } = await getJson(`api/events?${query}`);
-    if (request !== this.#request) return;
-    const focused = document.activeElement.dataset.key;
-    this.events = events;
-    fill("list", ...events.map(row));
-    byId("more").hidden = events.length >= total;
-    this.#links()
-      .find((link) => link.dataset.key === focused)
-      ?.focus({ preventScroll: true });
+  load() {
+    const search = this.#search.value;
+    const query = new URLSearchParams({ limit: this.#limit, search });
+    const loading = getJson(`api/events?${query}`).then(
+      (found) => loading === this.#loading && this.#show(found, search.trim()),
+    );
+    return (this.#loading = loading);
   }
 
   mark(key) {
+    this.#marked = key;
     for (const link of this.#links()) link.setAttribute("aria-current", link.dataset.key === key);
   }
 
-  /** Open the event so many rows below the marked one. */
+  /** Open the event so many rows below the marked one. Moves wait their turn, so that none is lost. */
   move(rows) {
-    const links = this.#links();
-    const next = links[links.findIndex((link) => link.getAttribute("aria-current") === "true") + rows];
-    next?.focus();
-    next?.click();
+    this.#moves = this.#moves.then(() => this.#move(rows)).catch(ignoreLostConnection);
+  }
+
+  async #move(rows) {
+    for (let awaited = null; awaited !== this.#loading; ) await (awaited = this.#loading);
+    const from = this.events.findIndex((event) => event.key === this.#marked);
+    const to = from < 0 ? 0 : from + rows;
+    if (to >= this.events.length && to < this.#total) await this.#loadMore();
+    const link = this.#links()[to];
+    if (!link) return;
+    if (!document.activeElement.matches("input")) link.focus({ preventScroll: true });
+    link.scrollIntoView({ block: "nearest" });
+    this.#open(link.dataset.key);
+  }
+
+  #pressedInSearch(press) {
+    const rows = { ArrowDown: 1, ArrowUp: -1, Enter: 0 }[press.key];
+    if (press.isComposing || (rows === undefined && press.key !== "Escape")) return;
+    press.preventDefault();
+    if (rows === undefined) this.#clear();
+    else this.move(rows);
+    if (!rows) this.#search.blur();
+    if (rows === 0) byId("show-list").setAttribute("aria-expanded", false);
+  }
+
+  #clear() {
+    this.#search.value = "";
+    this.load().catch(ignoreLostConnection);
+  }
+
+  #loadMore() {
+    this.#limit += 5 * PAGE;
+    return this.load();
+  }
+
+  #show({ events, total }, search) {
+    const focused = document.activeElement.dataset.key;
+    [this.events, this.#total] = [events, total];
+    refill("list", ...events.map((event) => row(event, this.#marked)));
+    byId("more").hidden = events.length >= total;
+    byId("found").hidden = !search;
+    const words = total ? `Only ${total === 1 ? "1 match" : `${total} matches`}` : "No event matches";
+    refill("found", words, button("Show all", () => this.#clear()));
+    this.#links()
+      .find((link) => link.dataset.key === focused)
+      ?.focus({ preventScroll: true });
   }
 
   #links() {

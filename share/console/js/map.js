@@ -2,15 +2,24 @@
 
 import * as L from "../../leaflet/leaflet-src.esm.js";
 import { getJson, ignoreLostConnection } from "./api.js";
-import { fill, html, remPx } from "./dom.js";
+import { forecastPoints, travelTimes, zoneShapes } from "./coasts.js";
+import { button, fill, html, remPx } from "./dom.js";
 import { graticuleLayers } from "./graticule.js";
-import { overlaysOf } from "./overlays.js";
+import { earthquakeOverlays, trackDots } from "./overlays.js";
 import { placeLabel, projectionAbout } from "./projection.js";
 
 const LAND_RADII_KM = [1000, 2500, 7500, 18000];
-const PANES = ["land", "graticule", "slip", "semblance", "shore"];
+const PANES = ["contours", "land", "graticule", "slip", "semblance", "shore", "zones", "track"];
 const MARGIN_KM = 80;
 const CUT_KM = 0.15;
+
+function around(points) {
+  const [low, high] = [L.latLngBounds(points).getSouthWest(), L.latLngBounds(points).getNorthEast()];
+  const margin = Math.max(MARGIN_KM, 0.08 * Math.max(high.lat - low.lat, high.lng - low.lng));
+  return L.latLngBounds([low.lat - margin, low.lng - margin], [high.lat + margin, high.lng + margin]);
+}
+
+const apart = (a, b) => a.right < b.left || b.right < a.left || a.bottom < b.top || b.bottom < a.top;
 
 function corner(position, node) {
   const control = L.control({ position });
@@ -26,18 +35,25 @@ function withoutCuts(ring, projection) {
   return lines.filter((line) => line.length > 1);
 }
 
-export class RuptureMap {
+export class EventMap {
   #map;
   #land = L.layerGroup();
   #landUrl = null;
   #graticule = L.layerGroup();
-  #switches = L.control.layers({}, {}, { collapsed: false });
-  #overlays = [];
+  #switches = L.control.layers({}, {}, { collapsed: true });
+  #overlays = { sea: [], track: [], earthquake: [] };
   #switchedOff = new Set();
   #semblance = null;
-  #event = null;
+  #semblanceLegend = null;
+  #detail = null;
+  #sea = null;
+  #track = null;
   #projection = null;
-  #home = null;
+  #views = null;
+  #firstView = null;
+  #chosenView = null;
+  #viewButtons = ["Coasts", "Rupture"].map((view) => button(view, () => this.#choose(view)));
+  #thinning = null;
   #movedByUser = false;
 
   constructor(container) {
@@ -53,64 +69,94 @@ export class RuptureMap {
     PANES.forEach((name, index) => (map.createPane(name).style.zIndex = 210 + index));
     map.attributionControl.setPrefix("Leaflet · GSHHG").setPosition("bottomright");
     const position = html("div", { class: "position" });
-    const home = html("a", { href: "#", role: "button", title: "Back to the rupture" }, "⌂");
     const controls = [
       L.control.zoom({ position: "topright" }),
-      corner("topright", html("div", { class: "leaflet-bar" }, home)),
+      corner("topleft", html("div", { class: "views" }, ...this.#viewButtons)),
       corner("bottomright", position),
       L.control.scale({ position: "bottomright", imperial: false, maxWidth: 9 * remPx() }),
     ];
     for (const part of [this.#land, this.#graticule, this.#switches, ...controls]) part.addTo(map);
     for (const type of ["pointerdown", "keydown"])
       container.addEventListener(type, () => (this.#movedByUser = true));
-    home.addEventListener("click", (click) => {
-      click.preventDefault();
-      this.#goHome();
-    });
     map.on("mousemove", ({ latlng }) =>
       position.replaceChildren(placeLabel(this.#projection.toDegrees([latlng.lat, latlng.lng]))),
     );
     map.on("moveend", () => this.#drawGraticule());
+    map.on("zoomend overlayadd", () => this.#thinLabels());
     map.on("moveend", () => this.#movedByUser && this.drawLand().catch(ignoreLostConnection));
     new ResizeObserver(() => this.#resized()).observe(container);
   }
 
-  /** Draw a revision. The view follows it, unless the user has moved the map of this same event. */
-  show(detail) {
-    const sameEvent = detail.summary.id === this.#event?.id;
-    this.#event = detail.summary;
+  /** Draw a revision, with a new `sea` or the one it has. The view follows, unless the user has moved it. */
+  show(detail, sea) {
+    if (detail.summary.key !== this.#detail?.summary.key) [this.#movedByUser, this.#chosenView] = [false, null];
+    this.#detail = detail;
     this.#projection = projectionAbout(detail.summary);
-    for (const { name, layer } of this.#overlays) {
-      if (name) this.#switchedOff[this.#map.hasLayer(layer) ? "delete" : "add"](name);
-      this.#switches.removeLayer(layer);
-      layer.remove();
-    }
-    this.#overlays = overlaysOf(detail, this.#projection.toKm);
-    const bounds = L.latLngBounds(this.#overlays.flatMap((overlay) => overlay.inView ?? []));
-    const margin = (point, sign) => [point.lat + sign * MARGIN_KM, point.lng + sign * MARGIN_KM];
-    this.#home = L.latLngBounds(margin(bounds.getSouthWest(), -1), margin(bounds.getNorthEast(), 1));
-    if (sameEvent && this.#movedByUser) this.#drawGraticule();
+    const { toKm } = this.#projection;
+    const points = forecastPoints(detail.drawing, toKm);
+    const overlays = [...earthquakeOverlays(detail, toKm), points].filter(Boolean);
+    const near = [...overlays.flatMap((overlay) => overlay.inView ?? []), ...detail.result.track.map(toKm)];
+    this.#views = { Rupture: around(near), Coasts: points && around([...near, ...points.coastsInView]) };
+    this.#firstView = points?.threatened ? "Coasts" : "Rupture";
+    if (this.#movedByUser) this.#drawGraticule();
     else this.#goHome();
-    for (const { name, layer } of this.#overlays) {
-      if (name) this.#switches.addOverlay(layer, name);
-      if (!this.#switchedOff.has(name)) layer.addTo(this.#map);
-    }
-    this.#drawLegend();
+    this.#replace("earthquake", overlays);
+    this.showSea(sea || this.#sea);
+  }
+
+  showSea(sea) {
+    const { toKm } = this.#projection;
+    this.#sea = sea;
+    this.#replace("sea", [zoneShapes(this.#detail.drawing, sea, toKm), travelTimes(sea, toKm)]);
   }
 
   /** Show one semblance map `{url, bounds, legend}` and the track up to its time, or with null the whole track. */
-  showMoment(picture, time) {
+  showMoment(track, picture, time) {
     if (picture && this.#semblance)
       this.#semblance.setUrl(picture.url).setBounds(L.latLngBounds(picture.bounds));
-    else if (picture)
+    else if (picture) {
       this.#semblance = L.imageOverlay(picture.url, picture.bounds, { pane: "semblance" }).addTo(this.#map);
-    else {
+      if (!this.#movedByUser && !this.#chosenView) this.#choose("Rupture");
+    } else {
       this.#semblance?.remove();
       this.#semblance = null;
     }
     this.#map.getPane("slip").hidden = Boolean(picture);
-    for (const overlay of this.#overlays) overlay.showUntil?.(picture ? time : Infinity);
-    this.#drawLegend(picture?.legend);
+    if (track !== this.#track) this.#replace("track", [trackDots(track, this.#detail.result.rupture)]);
+    this.#track = track;
+    this.#overlays.track[0]?.showUntil(picture ? time : Infinity);
+    this.#semblanceLegend = picture?.legend;
+    this.#drawLegend();
+  }
+
+  #replace(group, overlays) {
+    for (const { name, layer } of this.#overlays[group]) {
+      if (name) this.#switchedOff[this.#map.hasLayer(layer) ? "delete" : "add"](name);
+      this.#switches.removeLayer(layer);
+      layer.remove();
+    }
+    this.#overlays[group] = overlays.filter(Boolean);
+    for (const { name, layer } of this.#overlays[group]) {
+      if (name) this.#switches.addOverlay(layer, name);
+      if (!this.#switchedOff.has(name)) layer.addTo(this.#map);
+    }
+    this.#drawLegend();
+    this.#thinLabels();
+  }
+
+  /** Of labels that overlap, the first stays: that is the higher wave, or the earlier time. */
+  #thinLabels() {
+    cancelAnimationFrame(this.#thinning);
+    this.#thinning = requestAnimationFrame(() => {
+      const pane = this.#map.getPane("tooltipPane");
+      const labels = [...pane.querySelectorAll(".place:not(.minutes)"), ...pane.querySelectorAll(".minutes")];
+      const kept = [];
+      for (const [label, box] of labels.map((each) => [each, each.getBoundingClientRect()])) {
+        const free = kept.every((other) => apart(box, other));
+        label.style.visibility = free ? "" : "hidden";
+        if (free) kept.push(box);
+      }
+    });
   }
 
   /** Fetch the coasts, as finely as the view allows. */
@@ -121,7 +167,8 @@ export class RuptureMap {
       Math.max(-view.getWest(), view.getEast()),
     );
     const radius = LAND_RADII_KM.find((km) => km > reachKm) ?? LAND_RADII_KM.at(-1);
-    const url = `api/land?latitude=${this.#event.latitude}&longitude=${this.#event.longitude}&radius_km=${radius}`;
+    const { latitude, longitude } = this.#detail.summary;
+    const url = `api/land?latitude=${latitude}&longitude=${longitude}&radius_km=${radius}`;
     if (url === this.#landUrl) return;
     if (url.split("&radius")[0] !== this.#landUrl?.split("&radius")[0]) this.#land.clearLayers();
     this.#landUrl = url;
@@ -148,13 +195,24 @@ export class RuptureMap {
       );
   }
 
+  #choose(view) {
+    this.#chosenView = view;
+    this.#goHome();
+    this.drawLand().catch(ignoreLostConnection);
+  }
+
   #goHome() {
     this.#movedByUser = false;
-    this.#map.invalidateSize().fitBounds(this.#home, { animate: false });
+    const view = this.#views[this.#chosenView] ? this.#chosenView : this.#firstView;
+    for (const each of this.#viewButtons) {
+      each.hidden = !this.#views[each.textContent];
+      each.setAttribute("aria-pressed", each.textContent === view);
+    }
+    this.#map.invalidateSize().fitBounds(this.#views[view], { animate: false });
   }
 
   #resized() {
-    if (!this.#home || !this.#map.getContainer().clientHeight) return;
+    if (!this.#views || !this.#map.getContainer().clientHeight) return;
     if (this.#movedByUser) this.#map.invalidateSize();
     else this.#goHome();
     this.drawLand().catch(ignoreLostConnection);
@@ -166,8 +224,9 @@ export class RuptureMap {
       this.#graticule.addLayer(layer);
   }
 
-  #drawLegend(semblanceLegend) {
-    const shown = this.#overlays.filter((overlay) => !(semblanceLegend && overlay.name === "Slip"));
-    fill("legend", ...shown.map((overlay) => overlay.legend), semblanceLegend);
+  #drawLegend() {
+    const overlays = Object.values(this.#overlays).flat();
+    const shown = overlays.filter((overlay) => !(this.#semblanceLegend && overlay.name === "Slip"));
+    fill("legend", ...shown.map((overlay) => overlay.legend), this.#semblanceLegend);
   }
 }

@@ -1,5 +1,5 @@
-// What a result puts on the map. Each overlay is {layer, legend, name, inView, showUntil}; all but the first
-// are optional. A named one can be switched off; the first view holds every point of `inView`.
+// The earthquake on the map. Each overlay is {layer, legend, name, inView}; all but the first are optional.
+// A named one can be switched off; the view of the rupture holds every point of `inView`.
 
 import * as L from "../../leaflet/leaflet-src.esm.js";
 import { SLIP, TIME, trackClock } from "./colours.js";
@@ -7,14 +7,12 @@ import { html, remPx, svg } from "./dom.js";
 import { offset } from "./projection.js";
 
 const STAR = "M0-1 .24-.33.95-.31.38.12.59.81 0 .4-.59.81-.38.12-.95-.31-.24-.33Z";
-const NEAR_KM = 350;
 const NARROW_KM = 1.5;
-const LABELLED_POINTS = 4;
 
 // Leaflet reads a string as markup, so a tooltip is always given an element.
-const tip = (text) => html("span", {}, text);
+export const tip = (text) => html("span", {}, text);
 
-function symbolLegend(symbol, colour, text) {
+export function symbolLegend(symbol, colour, text) {
   const mark = html("b", {}, symbol);
   mark.style.color = colour;
   return html("span", {}, mark, ` ${text}`);
@@ -46,37 +44,30 @@ function epicentre({ rupture }) {
   };
 }
 
-function trackDots({ track, rupture }, toKm) {
-  if (!track.length) return null;
-  const clock = trackClock(track);
-  // An unresolved result's maxima are no track: draw them faintly.
+/** `showUntil(time)` hides the later dots. An unresolved result's maxima are no track, and so are faint. */
+export function trackDots({ array, points }, rupture) {
+  if (!points.length) return null;
+  const clock = trackClock(points);
   const strength = rupture.character === "unresolved" ? 0.35 : 1;
-  const dots = track.map((point) =>
-    L.circleMarker(toKm(point), {
+  const dots = points.map((point) => {
+    const power = array ? "" : `, power ${point.beampower.toFixed(2)}`;
+    return L.circleMarker(point.km, {
       className: "track-dot",
-      radius: remPx() * Math.sqrt(0.05 + 0.5 * point.beampower),
+      pane: "track",
+      radius: remPx() * Math.sqrt(0.05 + 0.4 * point.size),
       fillColor: clock.css(point.time_s),
       color: "#fff",
       weight: 0.8,
-    }).bindTooltip(
-      tip(
-        `${point.time_s.toFixed(0)} s: semblance ${point.semblance.toFixed(2)}, power ${point.beampower.toFixed(2)}`,
-      ),
-    ),
-  );
+    }).bindTooltip(tip(`${point.time_s.toFixed(0)} s: semblance ${point.semblance.toFixed(2)}${power}`));
+  });
   const showUntil = (time) =>
     dots.forEach((dot, i) => {
-      const opacity = track[i].time_s <= time ? strength : 0;
+      const opacity = points[i].time_s <= time ? strength : 0;
       dot.setStyle({ opacity, fillOpacity: 0.92 * opacity });
     });
-  showUntil(Infinity);
-  const legend = scaleLegend(
-    "Track, sized by power:",
-    TIME,
-    clock.first.toFixed(0),
-    `${clock.last.toFixed(0)} s`,
-  );
-  return { layer: L.layerGroup(dots), legend, showUntil, inView: track.map(toKm) };
+  const title = array ? `Peaks of ${array} alone` : "Track";
+  const legend = scaleLegend(title, TIME, clock.first.toFixed(0), `${clock.last.toFixed(0)} s`);
+  return { layer: L.layerGroup(dots), legend, showUntil };
 }
 
 function arrowLines(from, azimuthDeg, lengthKm, headKm) {
@@ -121,7 +112,7 @@ function extent({ rupture }) {
   return {
     name: "Extent",
     layer: L.layerGroup(parts),
-    legend: symbolLegend("→", "#fff", "Extent, with 90% intervals"),
+    legend: symbolLegend("→", "#fff", "Extent, 90%"),
     inView,
   };
 }
@@ -169,7 +160,7 @@ function slipPatches(patches, toKm) {
   return {
     name: "Slip",
     layer: L.layerGroup(shapes),
-    legend: scaleLegend("Modelled slip", SLIP, "0", `${most.toFixed(1)} m`),
+    legend: scaleLegend("Model slip", SLIP, "0", `${most.toFixed(1)} m`),
     inView,
   };
 }
@@ -209,41 +200,12 @@ function gnssArrows(offsets, toKm) {
   };
 }
 
-/** The points come highest first. */
-function forecastPoints(points, toKm) {
-  if (!points.length) return null;
-  const marks = points.map((point, rank) => {
-    const radius = remPx() * (0.25 + 0.4 * Math.sqrt(point.height_m / (points[0].height_m || 1)));
-    const mark = L.circleMarker(toKm(point), {
-      className: "forecast-point",
-      radius,
-      color: "#f09ad0",
-      weight: 2.5,
-      fillOpacity: 0.2,
-    });
-    const label = { permanent: true, direction: "right", offset: [radius - 2, 0], className: "place" };
-    return mark.bindTooltip(tip(point.words), rank < LABELLED_POINTS ? label : {});
-  });
-  const inView = points
-    .slice(0, 2)
-    .map(toKm)
-    .filter((km) => Math.hypot(...km) < NEAR_KM);
-  return {
-    name: "Forecast",
-    layer: L.layerGroup(marks),
-    legend: symbolLegend("○", "#f09ad0", "Forecast point"),
-    inView,
-  };
-}
-
-export function overlaysOf({ result, drawing }, toKm) {
+export function earthquakeOverlays({ result, drawing }, toKm) {
   return [
     epicentre(result),
-    trackDots(result, toKm),
     extent(result),
     termination(result, toKm),
     slipPatches(drawing.patches, toKm) ?? sourceOutline(result, toKm),
     gnssArrows(drawing.offsets, toKm),
-    forecastPoints(drawing.forecast_points, toKm),
-  ].filter(Boolean);
+  ];
 }

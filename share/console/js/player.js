@@ -1,11 +1,12 @@
 // The time slider, which plays the semblance maps: combined, or of one array.
 
-import { eventUrl, getBytes, ignoreLostConnection } from "./api.js";
+import { eventUrl, getBytes } from "./api.js";
 import { SEMBLANCE } from "./colours.js";
 import { byId, html } from "./dom.js";
 import { scaleLegend } from "./overlays.js";
 
 const FRAME_MS = 220;
+const RETRY_MS = 1000;
 const PICTURE_PIXELS = 500;
 
 /** Colour and opacity of each byte. The colours span one frame; a weak frame is fainter as a whole. */
@@ -38,42 +39,47 @@ function paint(bytes, columns, rows, colours) {
 
 export class Player {
   #onMoment;
-  #key = null;
+  #summary = null;
   #maps = null;
   #frames = new Map();
   #active = false;
   #timer = null;
+  #retry = null;
   #slider = byId("slider");
   #layer = byId("layer");
 
-  /** `onMoment(picture, time)` is called with each map to show, and with null for none. */
+  /** `onMoment(picture, time, layer)` is called with each map to show, and with null for none. */
   constructor(onMoment) {
     this.#onMoment = onMoment;
     this.#slider.addEventListener("input", () => this.step(0));
-    this.#layer.addEventListener("change", () => this.#showFrame());
+    this.#layer.addEventListener("change", () => (this.#active ? this.#showFrame() : this.#rest()));
     byId("play").addEventListener("click", () => this.toggle());
     byId("whole").addEventListener("click", () => this.#rest());
   }
 
-  /** Take a revision's maps, or null. A new revision of the same event keeps time and array. */
-  load(key, maps) {
-    const resume = this.#active && key === this.#key && maps;
-    const [time, layer] = resume ? [this.#time(), this.#layer.selectedOptions[0].text] : [0, null];
-    [this.#key, this.#maps] = [key, maps];
+  /** Take a revision's maps, or null. Until `stop`, a new revision keeps time and array. */
+  load(summary, maps) {
+    const [time, layer] = this.#maps ? [this.#time(), this.#layer.selectedOptions[0].text] : [0, null];
+    [this.#summary, this.#maps] = [summary, maps];
     this.#frames.clear();
     byId("player").hidden = !maps;
+    this.#layer.replaceChildren(
+      ...(maps?.layers ?? []).map(({ name }, index) => new Option(name, index, false, name === layer)),
+    );
     if (maps) {
-      this.#layer.replaceChildren(
-        ...maps.layers.map(({ name }, index) => new Option(name, index, false, name === layer)),
-      );
       this.#slider.max = maps.times_s.length - 1;
       this.#slider.value = Math.max(
         0,
         maps.times_s.findIndex((candidate) => candidate >= time),
       );
     }
-    if (resume) this.#showFrame();
+    if (this.#active && maps) this.#showFrame();
     else this.#rest();
+  }
+
+  stop() {
+    this.#pause();
+    [this.#maps, this.#active, byId("player").hidden] = [null, false, true];
   }
 
   step(frames) {
@@ -109,23 +115,35 @@ export class Player {
   #rest() {
     this.#pause();
     this.#active = false;
-    byId("moment").value = "";
-    this.#onMoment(null);
+    this.#showNoMap("");
+  }
+
+  /** Another array's map must not stay on the screen under this one's name. */
+  #showNoMap(words) {
+    byId("moment").value = words;
+    this.#onMoment(null, undefined, Number(this.#layer.value));
   }
 
   async #showFrame() {
     this.#active = true;
     const [maps, layer] = [this.#maps, this.#layer.value];
-    const url = eventUrl(this.#key, `/maps/${layer}`);
-    if (!this.#frames.has(url)) this.#frames.set(url, getBytes(url).catch(ignoreLostConnection));
-    const bytes = await this.#frames.get(url);
-    if (!bytes) this.#frames.delete(url);
+    const outdated = () => maps !== this.#maps || layer !== this.#layer.value || !this.#active;
     const [columns, rows] = [maps.east_km.length, maps.north_km.length];
-    const outdated =
-      maps !== this.#maps ||
-      layer !== this.#layer.value ||
-      bytes?.length !== maps.times_s.length * rows * columns;
-    if (outdated || !this.#active) return;
+    const url = eventUrl(this.#summary.key, `/maps/${layer}`, this.#summary.revision);
+    if (!this.#frames.has(url)) {
+      this.#frames.set(url, getBytes(url).catch(() => null));
+      this.#showNoMap("loading");
+    }
+    const bytes = await this.#frames.get(url);
+    if (bytes?.length !== maps.times_s.length * rows * columns) {
+      this.#frames.delete(url);
+      if (outdated()) return;
+      this.#showNoMap("no map; retrying");
+      clearTimeout(this.#retry);
+      this.#retry = setTimeout(() => outdated() || this.#showFrame(), RETRY_MS);
+      return;
+    }
+    if (outdated()) return;
     const frame = bytes.subarray(this.#slider.valueAsNumber * rows * columns).subarray(0, rows * columns);
     const peak = frame.reduce((most, byte) => Math.max(most, byte), 1);
     const picture = {
@@ -140,6 +158,6 @@ export class Player {
     };
     byId("moment").value = `${this.#time().toFixed(0)} s`;
     this.#slider.setAttribute("aria-valuetext", byId("moment").value);
-    this.#onMoment(picture, this.#time());
+    this.#onMoment(picture, this.#time(), Number(layer));
   }
 }

@@ -26,10 +26,11 @@ function speedLines(pen, { x, y }, startS, bothWays) {
   });
 }
 
-export function plotDistance(detail, time) {
-  const { track, rupture } = detail.result;
+export function plotDistance(detail, { array, points: track }, time) {
+  const { rupture } = detail.result;
   if (!track.length) return clearChart(byId("distance"));
-  const { track_distance_km: distances, span_s: span, fronts } = detail.drawing;
+  const { span_s: span, fronts } = detail.drawing;
+  const distances = track.map((point) => point.distance_km);
   const [low, high] = [
     Math.min(0, ...distances),
     Math.max(60, (rupture.branches?.[0] ?? rupture).length_km?.value ?? 0, ...distances),
@@ -54,20 +55,22 @@ export function plotDistance(detail, time) {
       svg("circle", {
         cx: pen.x(point.time_s),
         cy: pen.y(distances[i]),
-        r: rem * Math.sqrt(0.03 + 0.2 * point.beampower),
+        r: rem * Math.sqrt(0.03 + 0.2 * point.size),
         fill: clock.css(point.time_s),
       }),
     ),
+    array && pen.text(axes.x[0], axes.y[1], `${array} alone`, { class: "semblance", dx: 6, dy: "1.15em" }),
     cursor(pen, time, axes.y),
   ]);
 }
 
-export function plotPower(detail, maps, time) {
+export function plotPower(detail, maps, layer, time) {
+  const array = layer > 0 && maps?.layers[layer];
   const { track } = detail.result;
   if (!maps && !track.length) return clearChart(byId("power"));
   const column = (name) => track.map((point) => point[name]);
   const [times, semblance, beampower] = maps
-    ? [maps.times_s, maps.semblance, maps.beampower]
+    ? [maps.times_s, (array || maps).semblance, maps.beampower]
     : ["time_s", "semblance", "beampower"].map(column);
   const description = "Largest semblance and beampower against time; the rupture's duration is shaded";
   const axes = { x: timeRange(times, 0), y: [0, 1.05], xLabel: TIME_LABEL, yLabel: "Map peak", description };
@@ -76,8 +79,8 @@ export function plotPower(detail, maps, time) {
     detail.drawing.span_s && pen.span(detail.drawing.span_s, axes.y),
     pen.line(times, semblance),
     pen.line(times, beampower, "beampower"),
-    pen.text(axes.x[1], axes.y[1], "- - beampower", key(1, "beampower")),
-    pen.text(axes.x[1], axes.y[1], "— semblance", key(2, "semblance")),
+    pen.text(axes.x[1], axes.y[1], `- - beampower${array ? " of all" : ""}`, key(1, "beampower")),
+    pen.text(axes.x[1], axes.y[1], `— semblance${array ? ` of ${array.name}` : ""}`, key(2, "semblance")),
     cursor(pen, time, axes.y),
   ]);
 }
@@ -116,13 +119,14 @@ export function plotWaveforms(arrays, span) {
 }
 
 /** All on one scale, so that the coast most concerned stands out. */
-export function plotMareograms({ times_s: times, gauges }) {
+export function plotMareograms({ times_s: times, gauges, older_revision: older }) {
   const minutes = times.map((time) => time / 60);
   const most =
     1.1 * Math.max(0.01, ...gauges.map(({ heights_m: heights }) => Math.max(...heights.map(Math.abs))));
   const axes = { x: [0, minutes.at(-1)], y: [-most, most], xLabel: "Time after origin (min)", yLabel: "m" };
   fill(
     "mareograms",
+    older && html("p", { class: "note older" }, `These are older: revision ${older}.`),
     ...gauges.map((gauge) => tile(gauge.name, axes, (pen) => [pen.line(minutes, gauge.heights_m, "wave")])),
   );
 }

@@ -1,47 +1,57 @@
-// The tables and downloads of the event page. The server words them, as it does for the report.
+// The tables of the event page. The server words them, as it does for the report.
 
-import { eventUrl } from "./api.js";
-import { byId, fill, html } from "./dom.js";
+import { countdown } from "./clock.js";
+import { byId, eventHash, html, levelChip, refill } from "./dom.js";
 
-const TABLES = ["coasts", "source", "forecast", "methods", "discriminants", "revisions", "stations"];
+const TABLES = [
+  ...["coasts", "decisions", "zones", "forecast", "source", "long_period"],
+  ...["discriminants", "inputs", "methods", "revisions", "stations"],
+];
 
-const cell = ({ text, aside }) => html("td", {}, text, aside && " ", aside && html("small", {}, aside));
+const cell = ({ text, aside, colour, due }) =>
+  html("td", {}, colour ? levelChip(text, colour) : text, due && countdown(due), aside && " ", aside && html("small", {}, aside));
 
-function table({ columns, rows }) {
-  const head = html(
-    "thead",
-    {},
-    html("tr", {}, ...columns.map((name) => html("th", { scope: "col" }, name))),
-  );
+/** `action(row)` may give a button for the row's subject. */
+function table({ columns, rows }, action) {
+  const head = html("tr", {}, ...columns.map((name) => html("th", { scope: "col" }, name)), action && html("th"));
   const body = rows.map((row) =>
-    html("tr", row.doubtful ? { class: "doubtful" } : {}, ...row.cells.map(cell)),
+    html(
+      "tr",
+      { class: row.doubtful ? "doubtful" : "", "data-subject": row.subject ?? "" },
+      ...row.cells.map(cell),
+      action && html("td", { class: "act" }, row.subject !== null && action(row)),
+    ),
   );
-  return html("div", { class: "scrolls" }, html("table", {}, head, html("tbody", {}, ...body)));
+  return html("div", { class: "scrolls" }, html("table", {}, html("thead", {}, head), html("tbody", {}, ...body)));
 }
 
-export function showTables(tables) {
-  for (const name of TABLES) {
-    const content = tables[name];
-    const scrolled = byId(name).firstChild?.scrollTop;
-    const notes = content?.notes.map((note) => html("p", { class: "note" }, note)) ?? [];
-    fill(name, content?.rows.length && table(content), ...notes);
-    if (scrolled) byId(name).firstChild?.scrollTo(0, scrolled);
+function filterStations() {
+  const words = byId("station-filter").value.toLowerCase().split(/\s+/);
+  for (const row of byId("stations").querySelectorAll("tbody tr")) {
+    const text = [...row.querySelectorAll("td:not(.act)")].map((each) => each.textContent.toLowerCase()).join(" ");
+    row.hidden = !words.every((word) => text.includes(word));
   }
 }
+byId("station-filter").addEventListener("input", filterStations);
 
-const sizeText = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
+function linkRevisions({ key, revision }) {
+  byId("revisions").querySelectorAll("tbody tr").forEach((row, index) => {
+    const number = Number(row.dataset.subject);
+    if (number === revision) row.setAttribute("aria-current", true);
+    else row.firstChild.replaceChildren(html("a", { href: eventHash(key, index ? number : null) }, `${number}`));
+  });
+}
 
-export function showDownloads({ summary, files }) {
-  const link = ({ path, bytes }) => {
-    const href = eventUrl(summary.key, `/files/${path.split("/").map(encodeURIComponent).join("/")}`);
-    return html("li", {}, html("a", { href, download: "" }, path), " ", html("small", {}, sizeText(bytes)));
-  };
-  const button = (href, words) => html("a", { class: "button", href, download: "" }, words);
-  fill(
-    "downloads",
-    button(eventUrl(summary.key, "/report.html"), "Report (HTML)"),
-    button("api/events.csv", "All events (CSV)"),
-    button("api/openapi.json", "API description"),
-    html("ul", {}, ...files.map(link)),
-  );
+/** `actions` has, by table, the function that makes a row's button. */
+export function showTables({ tables, summary }, actions) {
+  // Read first and set last: each of the two makes the browser lay out the page.
+  const scrolled = TABLES.map((name) => [name, byId(name).firstChild?.scrollTop]).filter(([, top]) => top);
+  for (const name of TABLES) {
+    const content = tables[name];
+    const notes = content?.notes.map((note) => html("p", { class: "note" }, note)) ?? [];
+    refill(name, content?.rows.length && table(content, actions[name]), ...notes);
+  }
+  linkRevisions(summary);
+  if (byId("station-filter").value) filterStations();
+  for (const [name, top] of scrolled) byId(name).firstChild?.scrollTo(0, top);
 }

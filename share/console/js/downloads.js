@@ -1,0 +1,65 @@
+// The event's files. Each link names a revision, so it gives that revision's file or says why it cannot.
+
+import { fileUrl, getFile } from "./api.js";
+import { byId, fill, html, refill, toast } from "./dom.js";
+
+const FITS = "long_period.png";
+
+const sizeText = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
+
+/** What the reader must know if a file is not the shown revision's. */
+export function standing({ revision, recorded = true }, shown) {
+  if (!recorded) return "revision not recorded";
+  if (revision === null) return "being written";
+  return revision === shown ? null : `${revision < shown ? "older" : "newer"}: revision ${revision}`;
+}
+
+async function save(click) {
+  click.preventDefault();
+  try {
+    const { name, blob } = await getFile(click.currentTarget.href);
+    const href = URL.createObjectURL(blob);
+    html("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60e3);
+  } catch (error) {
+    toast(`Not downloaded. ${error.message}`);
+  }
+}
+
+function entry(file, { key, revision }) {
+  const mark = standing(file, revision);
+  const ready = file.revision !== null || !file.recorded;
+  const link = html("a", ready ? { href: fileUrl(key, file.path, file.revision), download: "" } : {}, file.label);
+  if (ready) link.addEventListener("click", save);
+  const facts = [file.path.split("/").at(-1), file.bytes && sizeText(file.bytes)].filter(Boolean).join(", ");
+  const about = html("span", {}, mark && html("small", { class: "older" }, `${mark} · `), html("small", {}, facts));
+  return html("li", {}, link, about);
+}
+
+export function showDownloads({ summary, files }) {
+  const scrolled = byId("downloads").firstChild?.scrollTop;
+  const plain = (href, words) => html("a", { href, download: "" }, words);
+  refill(
+    "downloads",
+    html("ul", {}, ...files.map((file) => entry(file, summary))),
+    html(
+      "p",
+      { class: "note" },
+      `Of revision ${summary.revision}, unless marked. Also: `,
+      plain("api/events.csv", "all events (CSV)"),
+      ", ",
+      plain("api/openapi.json", "API description"),
+    ),
+  );
+  if (scrolled) byId("downloads").firstChild.scrollTo(0, scrolled);
+}
+
+/** The module's own figure of the long-period fit, if it is this revision's or an older one's. */
+export function showFits({ summary, files, result }) {
+  const file = result.long_period?.status === "ok" && files.find(({ path }) => path === FITS);
+  if (!file || file.revision === null || file.revision > summary.revision) return fill("fits");
+  const [src, mark] = [fileUrl(summary.key, FITS, file.revision), standing(file, summary.revision)];
+  const alt = "Recorded and modelled long-period P waves at each station";
+  const picture = html("img", { src, alt, loading: "lazy" });
+  refill("fits", mark && html("p", { class: "note older" }, `This figure is ${mark}.`), picture);
+}
