@@ -43,15 +43,14 @@ _NO_EXPORT = ("files.json",)
 
 @dataclass(frozen=True)
 class File:
-    """`revision` is the one that the file shows. It is null while the file is being written, and where the
-    folder has not `recorded` it. `bytes` is null for a file that is made on request.
+    """`revision` is the one that the file shows. It is null where the folder does not record that, as
+    while the file is being written. `bytes` is null for a file that is made on request.
     """
 
     path: str
     bytes: int | None
     label: str
     revision: int | None
-    recorded: bool = True
 
 
 def list_files(revision: Revision) -> list[File]:
@@ -62,7 +61,7 @@ def list_files(revision: Revision) -> list[File]:
         with suppress(OSError):
             if name not in made and name not in _NO_EXPORT:
                 size, standing = (revision.folder / name).stat().st_size, standings.standing(name)
-                files.append(File(name, size, _label(name), standing.revision, standing.recorded))
+                files.append(File(name, size, _label(name), standing.revision))
     order = {name: place for place, name in enumerate(_LABELS)}
     return sorted(files, key=lambda file: order.get(file.path, len(order)))
 

@@ -10,7 +10,7 @@ from tests.console.browser import find_chromium, launch
 PATIENCE_MS = 120_000
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     if not find_chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(

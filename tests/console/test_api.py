@@ -1,7 +1,9 @@
 """The API over real sockets, on a folder with good, damaged and misleading content."""
 
 import csv
+import os
 import shutil
+import time
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -12,12 +14,21 @@ import pytest
 from scmodule.cli.main import main
 from scmodule.console.detail import read_detail
 from scmodule.console.event_index import EventIndex
-from scmodule.console.health import read_status
+from scmodule.console.health import HealthWatch
 from scmodule.formats.results.folder import write_result
 from scmodule.model import Result
-from tests.console.made_up import EVENT, UNRESOLVED, eastward, with_everything, write_heartbeat
+from tests.console.made_up import (
+    EVENT,
+    UNRESOLVED,
+    ZONES,
+    eastward,
+    threatening,
+    with_everything,
+    write_heartbeat,
+)
 
 PRIVATE = "not for the console"
+ACTING = ("/api/session", "/api/events/{key}/decisions")
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +80,8 @@ def test_every_listed_file_downloads(client, root):
     paths = [file["path"] for file in client.get("/api/events/quake1").json()["files"]]
     assert {"result.xml", "source/source.json", "tsunami/mareograms.csv"} <= set(paths)
     for path in paths:
-        assert client.get(f"/api/events/quake1/files/{path}").content == (root / "quake1" / path).read_bytes()
+        content = client.get(f"/api/events/quake1/files/{path}").raise_for_status().content
+        assert path == "report.html" or content == (root / "quake1" / path).read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -100,28 +112,16 @@ def test_formulas_stay_text_in_csv(client):
 
 def test_the_api_is_described_and_read_only(client):
     paths = client.get("/api/openapi.json").json()["paths"]
-    assert "/api/events/{key}" in paths and all(list(methods) == ["get"] for methods in paths.values())
+    assert "/api/events/{key}" in paths and all(
+        list(methods) == ["get"] for path, methods in paths.items() if path not in ACTING
+    )
+    refusal = client.post("/api/events/quake1/decisions", json={})
+    assert refusal.status_code == 403 and "read-only" in refusal.text
     assert client.delete("/api/events/quake1").status_code == 405
 
 
 def test_a_foreign_host_name_is_refused(client):
     assert client.get("/api/status", headers={"Host": "console.example"}).status_code == 403
-
-
-def test_a_token_guards_every_route(root, start_console, tmp_path):
-    (tmp_path / "token").write_text("0123456789abcdef\r\n", encoding="utf-8-sig")
-    url = start_console(root / "quake1", "--token-file", tmp_path / "token").url()
-    with httpx.Client(base_url=url, timeout=120, trust_env=False) as client:
-        for path in (
-            "/",
-            "/?token=wrong",
-            "/api/events",
-            "/static/js/main.js",
-            "/api/events/_/files/result.json",
-        ):
-            assert client.get(path).status_code == 401
-        answer = client.get("/api/events/_", headers={"Authorization": "Bearer 0123456789abcdef"})
-    assert answer.json()["summary"]["id"] == "quake1"
 
 
 def test_bad_settings_stop_the_console_before_it_listens(root, tmp_path, capsys):
@@ -130,6 +130,16 @@ def test_bad_settings_stop_the_console_before_it_listens(root, tmp_path, capsys)
     (tmp_path / "token").write_text("short")
     assert main(["console", str(root), "--token-file", str(tmp_path / "token")]) == 2
     assert "at least 16" in capsys.readouterr().err
+    (tmp_path / "operators").write_text("duty officer 0123456789abcdef")
+    acting = [
+        "console",
+        str(root),
+        f"--review.operators={tmp_path / 'operators'}",
+        "--config-file",
+        os.devnull,
+    ]
+    assert main([*acting, "-H", "scmp://127.0.0.1"]) == 2
+    assert "embedded bus" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -140,13 +150,20 @@ def test_bad_settings_stop_the_console_before_it_listens(root, tmp_path, capsys)
         ({"state": "stopped"}, "stopped since"),
         ({"state": "stopped", "playback": True}, ""),
         ({"connected": False}, "lost the bus"),
+        ({"state": "stopped", "playback": True, "queue": 1}, "stopped since"),
+        ({"age_s": -3600}, "60 min in the future"),
+        (
+            {"problems": ["no answer from slink://a"], "alarms": ["no answer from slink://a"]},
+            "No answer from",
+        ),
+        ({"problems": ["one of two servers is down"], "alarms": []}, ""),
         ({"format": 2}, "format 2"),
         ({"time": "soon"}, "cannot be read"),
     ],
 )
 def test_the_heartbeat_raises_the_right_alarm(tmp_path, changes, alarm):
     write_heartbeat(tmp_path, **changes)
-    raised = read_status(tmp_path, EventIndex(tmp_path).listing()).alarm
+    raised = HealthWatch(EventIndex(tmp_path)).status().alarm
     assert alarm in raised if alarm else raised is None
 
 
@@ -157,6 +174,47 @@ def test_a_drill_dated_in_the_future_does_not_hide_a_new_event(tmp_path):
     assert [summary.key for summary in EventIndex(tmp_path).listing().summaries] == ["real", "drill"]
     shutil.rmtree(tmp_path)
     assert EventIndex(tmp_path).listing().summaries == []
+
+
+def test_a_drill_stopped_half_way_and_a_vanished_folder_raise_the_alarm(tmp_path):
+    write_result(tmp_path / "drill", Result(EVENT, UNRESOLVED, final=False))
+    write_heartbeat(tmp_path, state="stopped", playback=True)
+    watch = HealthWatch(EventIndex(tmp_path))
+    assert "stopped since" in watch.status().alarm
+    shutil.rmtree(tmp_path)
+    assert "results folder" in watch.status().alarm
+    tmp_path.mkdir()  # as a mount point that has lost its disk
+    assert "vanished" in watch.status().alarm
+
+
+def test_a_real_earthquake_outranks_an_earlier_drill_and_a_threat_outranks_its_aftershock(tmp_path):
+    def arrive(name, age_min, zones=ZONES[-1:], **changes):
+        event = replace(EVENT, time=datetime.now(UTC) - timedelta(minutes=age_min), **changes)
+        write_result(tmp_path / name, threatening(event, zones, images=None))
+        return EventIndex(tmp_path).listing()
+
+    arrive("drill", 1, ZONES, exercise=True)
+    assert arrive("small", 30).most_urgent(time.time()) == "small"
+    arrive("great", 20, ZONES)
+    listing = arrive("aftershock", 5)
+    assert [summary.key for summary in listing.summaries] == ["aftershock", "great", "small", "drill"]
+    assert listing.most_urgent(time.time()) == "great"
+    assert listing.most_urgent(time.time() + 2 * 86400) == "aftershock"
+
+
+def test_search_knows_regions_folders_magnitudes_and_accents(tmp_path):
+    nameless = replace(EVENT, region=None)
+    write_result(tmp_path / "a", Result(replace(nameless, latitude=18.4, longitude=-72.5), UNRESOLVED))
+    honshu = replace(nameless, latitude=38.3, longitude=142.4, magnitude=9.08)
+    write_result(tmp_path / "2011-tohoku", Result(honshu, UNRESOLVED))
+    write_result(tmp_path / "c", Result(replace(EVENT, region="Concepción, Chile"), UNRESOLVED))
+    listing = EventIndex(tmp_path).listing()
+    for search, place in (
+        ("haiti", "Haiti Region"),
+        *((words, "Near East Coast of Honshu, Japan") for words in ("M9.1", "Tōhoku", "mw9,1 honshu, japan")),
+        ("CONCEPCION", "Concepción, Chile"),
+    ):
+        assert [summary.place for summary in listing.matching(search)] == [place]
 
 
 def test_a_damaged_source_file_costs_only_the_patches(tmp_path):

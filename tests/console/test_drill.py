@@ -35,13 +35,14 @@ def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
             page.evaluate(WATCH)
             printed = "".join(takewhile(lambda line: "Ctrl-C" not in line, demo.stdout))
             revisions = re.findall(r"^ +(\d+) +\d+:\d\d ", printed, re.MULTILINE)
-            expect(page.locator("#origin")).to_contain_text(f"revision {revisions[-1]}")
+            last = int(re.search(r"after revision (\d+)", printed)[1])
+            expect(page.locator("#origin")).to_contain_text(f"revision {last}")
             expect(page.locator("#headline")).to_have_text(
                 re.compile(r"Ran \d+ km northwest in \d+ s \(final\)")
             )
             expect(page.locator("#exercise")).to_have_text("EXERCISE, SYNTHETIC DATA")
-            expect(page.locator("#revisions tbody tr")).to_have_count(len(revisions))
-            expect(page.locator("#coasts")).to_contain_text("Idealised sea floor")
+            expect(page.locator("#revisions tbody tr")).to_have_count(last)
+            expect(page.locator("#warnings")).to_contain_text("depths are invented")
             expect(page.locator("#health")).to_contain_text("Bus connected")
             for selector in (
                 ".slip-patch",
@@ -61,6 +62,7 @@ def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
 
     assert revisions[0] == "1" and seen[0] != "final" and seen[-1] == "final"
     assert "true (synthetic)" in printed
+    assert len(revisions) < last and re.search(r"^Bengkulu +(1-3|above 3) m ", printed, re.MULTILINE)
     for label, true, tolerance in (("Length", 250, 50), ("Direction", 323, 15), ("Duration", 100, 20)):
         numbers = re.findall(r"\d+", re.search(f"^{label}.*", printed, re.MULTILINE)[0])
         assert int(numbers[0]) == pytest.approx(true, abs=tolerance) and int(numbers[-1]) == true

@@ -27,7 +27,9 @@ function remaining({ due, fine }) {
   const coarse = minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
   if (!(seconds > -DAY_S)) return "";
   if (seconds <= 0) return minutes ? `${coarse} ago` : "now";
-  return fine && minutes < 60 ? `in ${minutes} min ${String(seconds % 60).padStart(2, "0")} s` : `in ${coarse}`;
+  return fine && minutes < 60
+    ? `in ${minutes} min ${String(seconds % 60).padStart(2, "0")} s`
+    : `in ${coarse}`;
 }
 
 /** Countdowns are for this event. */
@@ -35,7 +37,11 @@ export const countFor = (summary) => (shownEvent = summary);
 
 /** A `fine` one counts seconds. */
 export const countdown = (due, fine = false) =>
-  html("span", { class: "countdown", "data-due": due, "data-fine": fine ? "yes" : "" }, remaining({ due, fine }));
+  html(
+    "span",
+    { class: "countdown", "data-due": due, "data-fine": fine ? "yes" : "" },
+    remaining({ due, fine }),
+  );
 
 export function startClock() {
   let shown = null;

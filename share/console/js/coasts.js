@@ -42,7 +42,12 @@ export function forecastPoints({ forecast_points: points, zones }, toKm) {
       ? { color: "#0d1117", weight: 1.5, fillColor: zone.colour, fillOpacity: 1 }
       : { color: POINT_COLOUR, weight: 2.5, fillOpacity: 0.2 };
     const mark = L.circleMarker(toKm(point), { className: "forecast-point", radius, ...look });
-    const label = { permanent: true, direction: "right", offset: [radius - 2, 0], className: `place ${zone ? "named" : ""}` };
+    const label = {
+      permanent: true,
+      direction: "right",
+      offset: [radius - 2, 0],
+      className: `place ${zone ? "named" : ""}`,
+    };
     return mark.bindTooltip(tip(point.words), rank < LABELLED_POINTS ? label : {});
   });
   const within = (reachKm) => (km) => Math.hypot(...km) < reachKm;
@@ -64,9 +69,18 @@ export function travelTimes({ contours, older_revision: older }, toKm) {
     const paths = lines.map((line) => projected(line, toKm));
     const longest = paths.reduce((most, path) => (path.length > most.length ? path : most));
     const words = minutes % 60 ? `${minutes} min` : `${minutes / 60} h`;
-    const style = { className: "travel-time", pane: "contours", color: CONTOUR_COLOUR, opacity: 0.7, interactive: false };
+    const style = {
+      className: "travel-time",
+      pane: "contours",
+      color: CONTOUR_COLOUR,
+      opacity: 0.7,
+      interactive: false,
+    };
     const label = { permanent: true, direction: "center", className: "place minutes", content: tip(words) };
-    return [L.polyline(paths, { ...style, weight: minutes % 60 ? 0.7 : 1.2 }), L.tooltip(longest[longest.length >> 1], label)];
+    return [
+      L.polyline(paths, { ...style, weight: minutes % 60 ? 0.7 : 1.2 }),
+      L.tooltip(longest[longest.length >> 1], label),
+    ];
   });
   const legend = symbolLegend("—", CONTOUR_COLOUR, `Travel time${older ? `, older: revision ${older}` : ""}`);
   legend.classList.toggle("older", Boolean(older));

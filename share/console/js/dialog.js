@@ -10,8 +10,20 @@ export function openForm({ title, parts, confirm, busy = confirm, submit }) {
   const dialog = byId("dialog");
   const fault = html("p", { class: "fault", role: "alert" });
   const send = html("button", { class: "primary" }, confirm);
-  const footer = html("footer", {}, button("Close", () => dialog.close(), ""), submit && send);
-  const form = html("form", { class: "sheet" }, html("h2", { id: "dialog-title" }, title), ...parts, fault, footer);
+  const footer = html(
+    "footer",
+    {},
+    button("Close", () => dialog.close(), ""),
+    submit && send,
+  );
+  const form = html(
+    "form",
+    { class: "sheet" },
+    html("h2", { id: "dialog-title" }, title),
+    ...parts,
+    fault,
+    footer,
+  );
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     [send.disabled, send.textContent, fault.textContent] = [true, busy, ""];

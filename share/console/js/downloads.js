@@ -8,9 +8,8 @@ const FITS = "long_period.png";
 const sizeText = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
 
 /** What the reader must know if a file is not the shown revision's. */
-export function standing({ revision, recorded = true }, shown) {
-  if (!recorded) return "revision not recorded";
-  if (revision === null) return "being written";
+function standing({ revision }, shown) {
+  if (revision === null) return "revision not recorded";
   return revision === shown ? null : `${revision < shown ? "older" : "newer"}: revision ${revision}`;
 }
 
@@ -28,11 +27,15 @@ async function save(click) {
 
 function entry(file, { key, revision }) {
   const mark = standing(file, revision);
-  const ready = file.revision !== null || !file.recorded;
-  const link = html("a", ready ? { href: fileUrl(key, file.path, file.revision), download: "" } : {}, file.label);
-  if (ready) link.addEventListener("click", save);
+  const link = html("a", { href: fileUrl(key, file.path, file.revision), download: "" }, file.label);
+  link.addEventListener("click", save);
   const facts = [file.path.split("/").at(-1), file.bytes && sizeText(file.bytes)].filter(Boolean).join(", ");
-  const about = html("span", {}, mark && html("small", { class: "older" }, `${mark} · `), html("small", {}, facts));
+  const about = html(
+    "span",
+    {},
+    mark && html("small", { class: "older" }, `${mark} · `),
+    html("small", {}, facts),
+  );
   return html("li", {}, link, about);
 }
 

@@ -59,8 +59,16 @@ export const FORMS = {
     const { level } = threat.zones.find((zone) => zone.name === name);
     const options = threat.levels.map((each) => new Option(each.name, each.name, false, each.name === level));
     // A zone that is not known must not open on the lowest level.
-    const choice = html("select", { name: "level", required: "" }, level === null && new Option("", ""), ...options);
-    return { title: `Set the level of ${name}`, fields: [fixed("zone", name), html("label", {}, "Level", choice)] };
+    const choice = html(
+      "select",
+      { name: "level", required: "" },
+      level === null && new Option("", ""),
+      ...options,
+    );
+    return {
+      title: `Set the level of ${name}`,
+      fields: [fixed("zone", name), html("label", {}, "Level", choice)],
+    };
   },
   approve_alert: ({ alert }) => ({
     title: `Approve alert no. ${alert.number}`,

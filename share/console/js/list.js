@@ -8,7 +8,13 @@ const PAGE = 100;
 function row(event, marked) {
   const link = html(
     "a",
-    { href: eventHash(event.key), "data-state": event.state, "data-key": event.key, title: event.headline, "aria-current": event.key === marked },
+    {
+      href: eventHash(event.key),
+      "data-state": event.state,
+      "data-key": event.key,
+      title: event.headline,
+      "aria-current": event.key === marked,
+    },
     event.label && html("span", { class: "drill" }, event.label),
     html("span", { class: "name" }, html("b", {}, magnitudeText(event.magnitude)), event.place),
     html("span", { class: "when" }, utc(event.time).replace(/:\d\d UTC/, " UTC"), badge(event.state)),
@@ -55,7 +61,7 @@ export class EventList {
   }
 
   async #move(rows) {
-    for (let awaited = null; awaited !== this.#loading; ) await (awaited = this.#loading);
+    for (let awaited = null; awaited !== this.#loading;) await (awaited = this.#loading);
     const from = this.events.findIndex((event) => event.key === this.#marked);
     const to = from < 0 ? 0 : from + rows;
     if (to >= this.events.length && to < this.#total) await this.#loadMore();
@@ -93,7 +99,11 @@ export class EventList {
     byId("more").hidden = events.length >= total;
     byId("found").hidden = !search;
     const words = total ? `Only ${total === 1 ? "1 match" : `${total} matches`}` : "No event matches";
-    refill("found", words, button("Show all", () => this.#clear()));
+    refill(
+      "found",
+      words,
+      button("Show all", () => this.#clear()),
+    );
     this.#links()
       .find((link) => link.dataset.key === focused)
       ?.focus({ preventScroll: true });

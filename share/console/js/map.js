@@ -89,7 +89,8 @@ export class EventMap {
 
   /** Draw a revision, with a new `sea` or the one it has. The view follows, unless the user has moved it. */
   show(detail, sea) {
-    if (detail.summary.key !== this.#detail?.summary.key) [this.#movedByUser, this.#chosenView] = [false, null];
+    if (detail.summary.key !== this.#detail?.summary.key)
+      [this.#movedByUser, this.#chosenView] = [false, null];
     this.#detail = detail;
     this.#projection = projectionAbout(detail.summary);
     const { toKm } = this.#projection;

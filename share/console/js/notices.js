@@ -27,9 +27,12 @@ export class Notices {
   async update() {
     const ranks = new Map(Object.entries(await getJson("api/ranks")));
     this.#seen ??= new Map(ranks);
-    for (const [key, known] of this.#seen) if (ranks.has(key)) this.#seen.set(key, lowered(known, ranks.get(key)));
+    for (const [key, known] of this.#seen)
+      if (ranks.has(key)) this.#seen.set(key, lowered(known, ranks.get(key)));
     const newSince = (known) =>
-      [...ranks.keys()].filter((key) => !known.has(key) || raisedZones(known.get(key), ranks.get(key)).length);
+      [...ranks.keys()].filter(
+        (key) => !known.has(key) || raisedZones(known.get(key), ranks.get(key)).length,
+      );
     const [keys, fresh] = [newSince(this.#seen), newSince(this.#ranks ?? this.#seen)];
     const asked = [...new Set([...fresh, ...keys])].filter((key) => keys.includes(key)).slice(0, MOST_ASKED);
     const query = new URLSearchParams(asked.map((key) => ["key", key]));
@@ -63,9 +66,15 @@ export class Notices {
     sessionStorage.setItem(STORED, JSON.stringify([...this.#seen]));
     const shown = this.#news.filter((event) => event.id !== undefined).slice(0, MOST_SHOWN);
     const more = this.#news.length - shown.length;
-    const rest = html("li", {}, html("span", {}, `${more} more`), button("Dismiss all", () => this.#dismiss(() => true)));
+    const rest = html(
+      "li",
+      {},
+      html("span", {}, `${more} more`),
+      button("Dismiss all", () => this.#dismiss(() => true)),
+    );
     refill("notices", ...shown.map((event) => this.#row(event)), more && rest);
-    document.title = (this.#news.length ? `(${this.#news.length}) ` : "") + document.title.replace(/^\(\d+\) /, "");
+    document.title =
+      (this.#news.length ? `(${this.#news.length}) ` : "") + document.title.replace(/^\(\d+\) /, "");
   }
 
   #row(event) {

@@ -131,7 +131,10 @@ export class Player {
     const [columns, rows] = [maps.east_km.length, maps.north_km.length];
     const url = eventUrl(this.#summary.key, `/maps/${layer}`, this.#summary.revision);
     if (!this.#frames.has(url)) {
-      this.#frames.set(url, getBytes(url).catch(() => null));
+      this.#frames.set(
+        url,
+        getBytes(url).catch(() => null),
+      );
       this.#showNoMap("loading");
     }
     const bytes = await this.#frames.get(url);

@@ -20,7 +20,8 @@ function alertWords({ number, status, message_type: type, operator: by, released
   return [html("b", {}, status), ` no. ${number}`, state && `, ${state}`, by && ` by ${by}`];
 }
 
-const readBulletin = ({ number, bulletin }) => openForm({ title: `Bulletin no. ${number}`, parts: [html("pre", {}, bulletin)] });
+const readBulletin = ({ number, bulletin }) =>
+  openForm({ title: `Bulletin no. ${number}`, parts: [html("pre", {}, bulletin)] });
 
 export class Review {
   #onChange;
@@ -32,7 +33,9 @@ export class Review {
   /** `onChange` is called when the buttons must be made again. */
   constructor(onChange) {
     this.#onChange = onChange;
-    byId("operator").addEventListener("click", () => (this.#name ? this.#askToSignOut() : this.#askToSignIn()));
+    byId("operator").addEventListener("click", () =>
+      this.#name ? this.#askToSignOut() : this.#askToSignIn(),
+    );
   }
 
   /** Called with each status, which also finds a shift that has ended, or a sign-in in another tab. */
@@ -92,7 +95,11 @@ export class Review {
     openForm({
       title,
       parts: [
-        html("p", {}, `${summary.label ? `${summary.label}: ` : ""}${eventName(summary)}, revision ${summary.revision}`),
+        html(
+          "p",
+          {},
+          `${summary.label ? `${summary.label}: ` : ""}${eventName(summary)}, revision ${summary.revision}`,
+        ),
         advice && html("p", {}, advice),
         text && html("pre", {}, text),
         html("div", { class: "fields" }, ...fields),
@@ -104,10 +111,12 @@ export class Review {
       submit: async (values) => {
         this.#openForm = null;
         const body = { ...values, action, revision: summary.revision };
-        const receipt = await send("POST", eventUrl(summary.key, "/decisions"), token, body).catch((error) => {
-          if (error.status === 401) forgetOperator();
-          throw error;
-        });
+        const receipt = await send("POST", eventUrl(summary.key, "/decisions"), token, body).catch(
+          (error) => {
+            if (error.status === 401) forgetOperator();
+            throw error;
+          },
+        );
         toast(`${receipt.summary}: published in revision ${receipt.revision}.`);
       },
     });

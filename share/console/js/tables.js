@@ -9,11 +9,23 @@ const TABLES = [
 ];
 
 const cell = ({ text, aside, colour, due }) =>
-  html("td", {}, colour ? levelChip(text, colour) : text, due && countdown(due), aside && " ", aside && html("small", {}, aside));
+  html(
+    "td",
+    {},
+    colour ? levelChip(text, colour) : text,
+    due && countdown(due),
+    aside && " ",
+    aside && html("small", {}, aside),
+  );
 
 /** `action(row)` may give a button for the row's subject. */
 function table({ columns, rows }, action) {
-  const head = html("tr", {}, ...columns.map((name) => html("th", { scope: "col" }, name)), action && html("th"));
+  const head = html(
+    "tr",
+    {},
+    ...columns.map((name) => html("th", { scope: "col" }, name)),
+    action && html("th"),
+  );
   const body = rows.map((row) =>
     html(
       "tr",
@@ -22,24 +34,35 @@ function table({ columns, rows }, action) {
       action && html("td", { class: "act" }, row.subject !== null && action(row)),
     ),
   );
-  return html("div", { class: "scrolls" }, html("table", {}, html("thead", {}, head), html("tbody", {}, ...body)));
+  return html(
+    "div",
+    { class: "scrolls" },
+    html("table", {}, html("thead", {}, head), html("tbody", {}, ...body)),
+  );
 }
 
 function filterStations() {
   const words = byId("station-filter").value.toLowerCase().split(/\s+/);
   for (const row of byId("stations").querySelectorAll("tbody tr")) {
-    const text = [...row.querySelectorAll("td:not(.act)")].map((each) => each.textContent.toLowerCase()).join(" ");
+    const text = [...row.querySelectorAll("td:not(.act)")]
+      .map((each) => each.textContent.toLowerCase())
+      .join(" ");
     row.hidden = !words.every((word) => text.includes(word));
   }
 }
 byId("station-filter").addEventListener("input", filterStations);
 
 function linkRevisions({ key, revision }) {
-  byId("revisions").querySelectorAll("tbody tr").forEach((row, index) => {
-    const number = Number(row.dataset.subject);
-    if (number === revision) row.setAttribute("aria-current", true);
-    else row.firstChild.replaceChildren(html("a", { href: eventHash(key, index ? number : null) }, `${number}`));
-  });
+  byId("revisions")
+    .querySelectorAll("tbody tr")
+    .forEach((row, index) => {
+      const number = Number(row.dataset.subject);
+      if (number === revision) row.setAttribute("aria-current", true);
+      else
+        row.firstChild.replaceChildren(
+          html("a", { href: eventHash(key, index ? number : null) }, `${number}`),
+        );
+    });
 }
 
 /** `actions` has, by table, the function that makes a row's button. */

@@ -4,7 +4,12 @@ import { projectionAbout } from "./projection.js";
 
 function published({ result, drawing, summary }) {
   const { toKm } = projectionAbout(summary);
-  const points = result.track.map((point, i) => ({ ...point, size: point.beampower, km: toKm(point), distance_km: drawing.track_distance_km[i] }));
+  const points = result.track.map((point, i) => ({
+    ...point,
+    size: point.beampower,
+    km: toKm(point),
+    distance_km: drawing.track_distance_km[i],
+  }));
   return { array: null, points };
 }
 
@@ -14,10 +19,14 @@ function ofArray({ result: { track, rupture } }, maps, layer) {
   const azimuth = rupture.azimuth_deg && (rupture.azimuth_deg.value * Math.PI) / 180;
   const points = maps.times_s.map((time_s, i) => {
     const [north, east, semblance] = [layer.north_km[i], layer.east_km[i], layer.semblance[i]];
-    const distance_km = azimuth === null ? Math.hypot(north, east) : north * Math.cos(azimuth) + east * Math.sin(azimuth);
+    const distance_km =
+      azimuth === null ? Math.hypot(north, east) : north * Math.cos(azimuth) + east * Math.sin(azimuth);
     return { time_s, km: [north, east], distance_km, semblance, size: (semblance / layer.largest) ** 2 };
   });
-  return { array: layer.name, points: points.filter(({ time_s }) => time_s > first - 0.01 && time_s < last + 0.01) };
+  return {
+    array: layer.name,
+    points: points.filter(({ time_s }) => time_s > first - 0.01 && time_s < last + 0.01),
+  };
 }
 
 const made = new WeakMap();

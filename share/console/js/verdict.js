@@ -9,7 +9,12 @@ const LONG_SENTENCE = 70;
 function figures(id, cells, ranged = false) {
   const figure = ([label, { text, aside, due }]) => {
     const small = html("small", {}, ranged && /^-?\d/.test(aside) ? `90%: ${aside}` : aside);
-    return html("div", {}, html("dt", {}, label), html("dd", {}, due && countdown(due, true), html("span", {}, text), small));
+    return html(
+      "div",
+      {},
+      html("dt", {}, label),
+      html("dd", {}, due && countdown(due, true), html("span", {}, text), small),
+    );
   };
   fill(id, ...Object.entries(cells).map(figure));
 }
@@ -24,13 +29,29 @@ const items = (sentences, kind = "") => sentences.map((words) => html("li", { cl
 function showOrigin({ summary, result, latest }) {
   const depth = summary.depth_km === null ? "depth unknown" : `${summary.depth_km.toFixed(0)} km deep`;
   const used = result.stations.filter((station) => station.used).length;
-  const facts = [utc(summary.time), placeLabel(summary), depth, used && `${used} stations`, `revision ${summary.revision}`];
-  fill("origin", badge(summary.state), html("b", {}, eventName(summary)), ` · ${facts.filter(Boolean).join(" · ")}`);
+  const facts = [
+    utc(summary.time),
+    placeLabel(summary),
+    depth,
+    used && `${used} stations`,
+    `revision ${summary.revision}`,
+  ];
+  fill(
+    "origin",
+    badge(summary.state),
+    html("b", {}, eventName(summary)),
+    ` · ${facts.filter(Boolean).join(" · ")}`,
+  );
   byId("link").href = eventHash(summary.key, latest && summary.revision);
   byId("old").hidden = !latest;
   if (!latest) return;
-  const now = latest.state === "retracted" ? ", a retraction" : latest.level ? `, at level ${latest.level}` : "";
-  const link = html("a", { href: eventHash(summary.key) }, `Open the latest: revision ${latest.revision}${now}`);
+  const now =
+    latest.state === "retracted" ? ", a retraction" : latest.level ? `, at level ${latest.level}` : "";
+  const link = html(
+    "a",
+    { href: eventHash(summary.key) },
+    `Open the latest: revision ${latest.revision}${now}`,
+  );
   refill("old", `This is old revision ${summary.revision}. `, link);
 }
 
@@ -59,7 +80,8 @@ export function showVerdict(detail) {
 export const setTitle = (words) => (document.title = (/^\(\d+\) /.exec(document.title)?.[0] ?? "") + words);
 
 /** The map takes the rest of the first screen. */
-const fitMap = () => byId("map-card").style.setProperty("--verdict-height", `${byId("verdict").offsetHeight}px`);
+const fitMap = () =>
+  byId("map-card").style.setProperty("--verdict-height", `${byId("verdict").offsetHeight}px`);
 addEventListener("resize", fitMap);
 
 // Where a page may not use the clipboard, as over plain HTTP, the link puts the event into the address bar.

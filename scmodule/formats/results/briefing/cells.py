@@ -22,13 +22,15 @@ class Ranged(Protocol):
 class Cell:
     """`aside` is printed small: a 90% interval or a remark.
 
-    A threat level has a `colour`, and an arrival has the time at which it is `due`.
+    A threat level has a `colour`, and an arrival has the time at which it is `due`. A figure about
+    one coast names it in `place`.
     """
 
     text: str
     aside: str = ""
     colour: str | None = None
     due: datetime | None = None
+    place: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The earthquake and its rupture in words: place, magnitudes, measures, methods and stations."""
 
 from scmodule.earth.regions import region_name
-from scmodule.formats.results.briefing.cells import Cell, Table, capitalised, percent, ranged_cell, row
+from scmodule.formats.results.briefing.cells import Cell, Table, percent, ranged_cell, row
+from scmodule.methods import slowness_beam
 from scmodule.methods.discriminants.details import DiscriminantDetails
 from scmodule.model import Event, MethodResult, Result, Rupture, wording
 from scmodule.model.long_period import LongPeriodSummary
@@ -26,12 +27,6 @@ SOURCE_METHODS = {
 
 def place_of(event: Event) -> str:
     return event.region or region_name(event.latitude, event.longitude)
-
-
-def cautions(result: Result) -> list[str]:
-    if result.retracted:
-        return [f"Why: {result.rupture.reason}"] if result.rupture.reason else []
-    return wording.cautions(result)
 
 
 def magnitude_cells(result: Result) -> dict[str, Cell]:
@@ -82,7 +77,7 @@ def methods_table(result: Result) -> Table | None:
                 Cell(name.replace("_", " ").capitalize(), "set aside" if set_aside else verdict),
                 method.extent.character if method.extent else None,
                 *_measures(method.rupture),
-                _why_set_aside(method) if set_aside else method.reason,
+                _why_set_aside(name, method, result) if set_aside else method.reason,
                 doubtful=not method.reliable,
             )
         )
@@ -93,9 +88,19 @@ def methods_table(result: Result) -> Table | None:
     return Table(["Method", "Character", *_MEASURES, "Remark"], rows, notes)
 
 
-def _why_set_aside(method: MethodResult) -> str:
-    why = "it disagrees with a weightier method, or may not answer alone"
-    return "; ".join(filter(None, [capitalised(why), method.reason]))
+def _why_set_aside(name: str, method: MethodResult, result: Result) -> str:
+    """Only an answer without probabilities, as the first release made them, picks among the methods."""
+    if result.review and result.review.decided.of("reject_rupture", "set_rupture"):
+        why = "An operator's decision replaces the imaged rupture"
+    elif name == slowness_beam.NAME and result.rupture.probabilities:
+        why = "Only a check: it reads the same stations as the arrays, and so adds no evidence"
+    elif method.rupture and method.rupture.may_be_running:
+        why = "It has not seen the rupture's end, and so gives lower bounds only"
+    elif result.rupture.character == "unresolved":
+        why = "It may not settle alone what the other methods leave open"
+    else:
+        why = "It disagrees with a method that weighs more"
+    return "; ".join(filter(None, [why, method.reason]))
 
 
 def _measures(rupture: Rupture | None) -> list[Cell | None]:

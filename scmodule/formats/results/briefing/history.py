@@ -118,7 +118,7 @@ def _facts(result: Result) -> dict[str, str]:
 
 
 def _with_place(figure: Cell) -> str:
-    return f"{figure.text} ({figure.aside})"
+    return f"{figure.text} at {figure.place}"
 
 
 def _changes(before: Digest | None, after: Digest) -> list[str]:

@@ -69,7 +69,7 @@ def zone_colour(threat: Threat, zone: ZoneThreat) -> str:
 
 def outlook(result: Result) -> Outlook:
     if result.retracted:
-        return Outlook("Retracted", "This event was withdrawn")
+        return Outlook("Retracted", capitalised(result.rupture.reason or "no reason is given"))
     threat, failed = coastal_threat(result), bool(forecast.failure(result))
     cautions = _cautions(result)
     if not threat:
@@ -190,11 +190,11 @@ def _cautions(result: Result) -> list[str]:
 
 def _arrival_at(result: Result, name: str, earliest_s: float | None) -> Cell:
     arrival = arrival_cell(result.event, earliest_s)
-    return Cell(f"{arrival.text} UTC", f"{name}, {arrival.aside}", due=arrival.due)
+    return Cell(f"{arrival.text} UTC", f"{name}, {arrival.aside}", due=arrival.due, place=name)
 
 
 def _at(name: str, cell: Cell) -> Cell:
-    return Cell(cell.text, f"{name}, {cell.aside}")
+    return Cell(cell.text, f"{name}, {cell.aside}", place=name)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scmodule.formats.results.briefing import earthquake, forecast, history, review, source, threat
 from scmodule.formats.results.briefing.cells import Cell, Table
-from scmodule.model import Result
+from scmodule.model import Result, wording
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def brief(result: Result, folder: Path, *, later_revisions: bool = False) -> Bri
     return Briefing(
         threat.outlook(result),
         review.disagreements(result),
-        earthquake.cautions(result),
+        wording.cautions(result),
         earthquake.magnitude_cells(result),
         earthquake.quantity_cells(result.rupture),
         {name: table for name, table in tables.items() if table and (table.rows or table.notes)},
