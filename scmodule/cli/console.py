@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.cli.options import SetParameter, add_configuration_options, parse_with_settings
 
 if TYPE_CHECKING:
@@ -43,7 +44,9 @@ def run(arguments: list[str]) -> int:
         help="the bus for operators' decisions; unused without review.operators",
     )
     add_configuration_options(parser)
+    add_logging_options(parser)
     options, settings = parse_with_settings(parser, arguments)
+    start_logging(options, settings.log_level)
     folder = options.folder or Path(settings.output.directory)
     if not 0 <= options.port <= 65535:
         parser.error("--port must lie between 0 and 65535")

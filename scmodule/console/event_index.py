@@ -22,7 +22,14 @@ _FRESH_S = 0.25
 _THREAT_LASTS_S = 24 * 3600.0  # a tsunami crosses the Pacific in a day
 # Files are replaced by renaming, which shows in their folder's time of change.
 _WATCHED = ("result.json", ".", "source", "tsunami")
-_NOT_LISTED = {"track": [], "stations": [], "methods": {}} | dict.fromkeys(("source", "tsunami", "alert"))
+_NOT_LISTED: dict[str, object] = {
+    "track": [],
+    "stations": [],
+    "methods": {},
+    "source": None,
+    "tsunami": None,
+    "alert": None,
+}
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ def _facts(result: Result) -> dict[str, str]:
     event, source, alert, ours = result.event, result.source, result.alert, own_magnitude(result)
     figures, summary = threat.outlook(result).figures, forecast.forecast_of(result)
     depth = "" if event.depth_km is None else f", {event.depth_km:.0f} km deep"
-    facts = {
+    facts: dict[str, object] = {
         **{
             label: _with_place(figures[label]) for label in ("Highest wave", "First wave") if label in figures
         },
