@@ -64,3 +64,8 @@ def best_double_couple(tensor: np.ndarray) -> Mechanism:
     along = np.array([np.cos(strike), np.sin(strike), 0.0])
     rake = np.arctan2(slip @ np.cross(normal, along), slip @ along)
     return Mechanism(*np.degrees([strike % (2 * np.pi), dip, rake]).tolist())
+
+
+def spherical_components(tensor: np.ndarray) -> np.ndarray:
+    """Mrr, Mtt, Mpp, Mrt, Mrp and Mtp: the reverse of `tensor_from_spherical`."""
+    return np.array([tensor[2, 2], tensor[0, 0], tensor[1, 1], tensor[0, 2], -tensor[1, 2], -tensor[0, 1]])

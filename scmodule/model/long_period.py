@@ -47,15 +47,16 @@ class FaultFit(Published):
     label: str
     probability: float
     variance_reduction: float
-    magnitude: float
+    magnitude: float | None
 
 
 @dataclass(frozen=True, eq=False)
 class SlipSummary(Published):
-    """The faults on which slip was sought, the likeliest first."""
+    """The faults on which slip was sought, the likeliest first. `reason` tells of a failure."""
 
     faults: tuple[FaultFit, ...]
     used_offsets: bool
+    reason: str | None = None
     made_from: MadeFrom | None = None
 
 
@@ -65,7 +66,7 @@ class LongPeriodSummary(Published):
 
     `magnitude` is None if too few channels have a gain. While `lower_bound`, the rupture may outlast the
     records, and magnitude and duration may yet grow. `moment_rate` is the share of the moment released
-    about each multiple of `step_s` after the origin, from one step on. `depth_km` is the centroid's.
+    about 0, 1, 2, ... times `step_s` after the origin. `depth_km` is the centroid's.
     """
 
     magnitude: Quantity | None

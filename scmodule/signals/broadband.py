@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from scmodule.model import Observation
+from scmodule.model import Observation, PolesZeros
 from scmodule.signals import tuning
 
 _HIGH_PASS_HZ = 0.005  # as in Early-est
-_STANDARD_SENSOR_S = 360.0  # the corner period of an STS-1
+STANDARD_SENSOR_S = 360.0  # the corner period of an STS-1
 _SENSOR_CORNER_RAD_S = 0.3  # poles and zeros below this shape a sensor's long-period end
 
 
@@ -30,7 +30,19 @@ def is_broadband(observation: Observation) -> bool:
 
 def standard_response(frequencies_hz: np.ndarray) -> np.ndarray:
     """What `high_passed` leaves of ground velocity."""
-    return _high_pass(frequencies_hz, _HIGH_PASS_HZ) * _high_pass(frequencies_hz, 1 / _STANDARD_SENSOR_S)
+    return _high_pass(frequencies_hz, _HIGH_PASS_HZ) * _high_pass(frequencies_hz, 1 / STANDARD_SENSOR_S)
+
+
+def to_standard_sensor(response: PolesZeros | None, frequencies_hz: np.ndarray) -> np.ndarray:
+    """What turns this sensor's long-period end into that of a 360 s one; 1 if that end is not known."""
+    if response is not None:
+        zeros, poles = (
+            [x for x in roots if abs(x) < _SENSOR_CORNER_RAD_S] for roots in (response.zeros, response.poles)
+        )
+        if len(poles) == len(zeros) >= 2:
+            own = _ratio(2j * np.pi * frequencies_hz, zeros, poles)
+            return _high_pass(frequencies_hz, 1 / STANDARD_SENSOR_S) / own
+    return np.ones(len(frequencies_hz))
 
 
 def high_passed(counts: np.ndarray, rate_hz: float, observations: Sequence[Observation]) -> np.ndarray:
@@ -39,20 +51,12 @@ def high_passed(counts: np.ndarray, rate_hz: float, observations: Sequence[Obser
     A 120 s sensor hides part of a great earthquake. One without a known response is left as it is.
     """
     samples = counts.shape[1]
-    padded = fft.next_fast_len(samples + round(rate_hz * _STANDARD_SENSOR_S), real=True)
+    padded = fft.next_fast_len(samples + round(rate_hz * STANDARD_SENSOR_S), real=True)
     frequencies_hz = np.maximum(fft.rfftfreq(padded, 1 / rate_hz), 1e-9)
-    filters = {}
-    for response in {o.channel.response for o in observations}:
-        filters[response] = _high_pass(frequencies_hz, _HIGH_PASS_HZ)
-        if response is not None:
-            zeros, poles = (
-                [x for x in roots if abs(x) < _SENSOR_CORNER_RAD_S]
-                for roots in (response.zeros, response.poles)
-            )
-            if len(poles) == len(zeros) >= 2:
-                filters[response] = standard_response(frequencies_hz) / _ratio(
-                    2j * np.pi * frequencies_hz, zeros, poles
-                )
+    filters = {
+        response: _high_pass(frequencies_hz, _HIGH_PASS_HZ) * to_standard_sensor(response, frequencies_hz)
+        for response in {o.channel.response for o in observations}
+    }
     spectra = fft.rfft(counts, padded)
     for spectrum, observation in zip(spectra, observations, strict=True):
         spectrum *= filters[observation.channel.response]

@@ -14,7 +14,7 @@ class PointSource:
     """One moment tensor with its moment rate. Tensors are north, east, down, of unit scalar moment.
 
     `magnitude` has a 90% interval, and is None if too few channels have a gain. `spread_deg` is that of
-    `MomentTensor`. `moment_shares` sum to 1, and belong to triangles that peak at multiples of `step_s`.
+    `MomentTensor`. `moment_shares` sum to 1, and belong to triangles that peak after 0, 1, ... steps.
     """
 
     magnitude: Quantity | None
