@@ -14,6 +14,7 @@ from scmodule.model import Channel, Event, Record, Result
 from scmodule.model.published import MadeFrom
 from scmodule.pipeline.forecast import ForecastStage
 from scmodule.pipeline.identity import identity_of
+from scmodule.pipeline.long_period import LongPeriodStage, SlipStage
 from scmodule.pipeline.review import review_of
 from scmodule.pipeline.source import SourceStage
 from scmodule.pipeline.stage import Stage, Task
@@ -24,7 +25,13 @@ from scmodule.rupture.given import WAITING
 from scmodule.waveforms.feed import Wanted
 
 # Each may use the parts of those before it.
-STAGES: tuple[type[Stage[Any, Any]], ...] = (SourceStage, ForecastStage, ThreatStage)
+STAGES: tuple[type[Stage[Any, Any]], ...] = (
+    LongPeriodStage,
+    SlipStage,
+    SourceStage,
+    ForecastStage,
+    ThreatStage,
+)
 
 
 class Chain:
