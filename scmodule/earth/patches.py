@@ -143,6 +143,14 @@ class Mesh(Patches):
             outside_km=float(outside_km[at]),
         )
 
+    def from_trench_km(self, latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
+        """Horizontal distance of points (n,) from the top edge, along the nearest column. Inward is positive."""
+        top = self[:, 0].moved(0, -0.5)
+        east_km, north_km = to_local_km(top.latitude, top.longitude, latitude[:, None], longitude[:, None])
+        point, column = np.arange(len(latitude)), np.argmin(np.hypot(east_km, north_km), axis=1)
+        strike = np.radians(top.strike_deg[column])
+        return np.asarray(east_km[point, column] * np.cos(strike) - north_km[point, column] * np.sin(strike))
+
     def split(self, n_along: int, n_down: int) -> "Mesh":
         """The same surface with each patch cut into n_along x n_down."""
         columns, rows = self.latitude.shape

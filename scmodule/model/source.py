@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scmodule.model.published import MadeFrom, Published
+from scmodule.model.rupture import Quantity
 
-Setting = Literal["interface", "outer_rise", "mechanism", "track"]
+Setting = Literal["interface", "outer_rise", "mechanism", "track", "assumed"]
 Assumption = Literal[
-    "fault", "depth", "dip", "rake", "length", "position", "width", "slip_distribution", "rigidity"
+    "fault", "depth", "strike", "dip", "rake", "length", "position", "width", "slip_distribution", "rigidity"
 ]
+SizeMeasure = Literal["long_period", "mwpd", "duration", "length", "gnss"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +28,44 @@ class Centroid(Published):
 
 @dataclass(frozen=True, eq=False)
 class MemberSummary(Published):
-    """One slip model of the ensemble. The label is for readers alone."""
+    """One slip model of the ensemble. The label is for readers alone; no datum gave an `assumed` fault."""
 
     label: str
     weight: float
     magnitude: float
+    assumed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class SizeReading(Published):
+    """The moment magnitude that one measurement suggests, with its standard deviation.
+
+    It is a `lower_bound` while the rupture may still run. `measured` is the duration in s or the length
+    in km behind it.
+    """
+
+    measure: SizeMeasure
+    magnitude: float
+    sigma: float
+    lower_bound: bool = False
+    measured: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SizeSummary(Published):
+    """The source's moment magnitude with its 90% interval, the event's own, and the evidence between them.
+
+    A `given` magnitude was not open to the evidence. `disagrees` says that the evidence is clearly against
+    the event's magnitude, also where that was kept.
+    """
+
+    magnitude: Quantity
+    event_magnitude: float | None = None
+    event_magnitude_type: str | None = None
+    given: bool = False
+    lower_bound: bool = False
+    disagrees: bool = False
+    readings: tuple[SizeReading, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +121,4 @@ class SourceSummary(Published):
     status: Literal["ok"] = "ok"
     made_from: MadeFrom | None = None
     slow_rupture: bool = False
+    size: SizeSummary | None = None

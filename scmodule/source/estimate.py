@@ -1,31 +1,36 @@
-"""The tsunami source from whatever is known so far: magnitude, imaged rupture and GNSS offsets."""
+"""The tsunami source from whatever is known so far: size, faults, proposed slip, and one weighing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.model.published import Refusal
-from scmodule.model.source import Epicentre, SourceSummary
-from scmodule.source.displacement import displacement_m
-from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults
-from scmodule.source.gnss.geodetic import LEAST_STATIONS, TooFewStationsError, inverted_source
+from scmodule.model.source import SourceSummary
+from scmodule.source.ensemble.description import described
+from scmodule.source.ensemble.proposal import Proposal
+from scmodule.source.ensemble.selection import leading, selected
+from scmodule.source.ensemble.variants import varied
+from scmodule.source.ensemble.weighing import offsets_log_likelihood, weights_of
+from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults, likeliest
+from scmodule.source.gnss.geodetic import GeodeticSlip, TooFewStationsError, geodetic_slips
 from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
-from scmodule.source.gnss.report import station_report
-from scmodule.source.gnss.veto import survivors, vetoed
 from scmodule.source.options import SourceOptions
-from scmodule.source.scaling.laws import checked_magnitude
-from scmodule.source.scaling.members import MAGNITUDE_SPREAD, seismic_source
-from scmodule.source.slip import SlipModel, Source, normalised
-from scmodule.source.summary import significant, summarise
+from scmodule.source.p_waves import NO_P_WAVES, PWaves
+from scmodule.source.scaling.members import Scaler
+from scmodule.source.size.belief import Size, size_from
+from scmodule.source.size.readings import gnss_reading, rupture_readings
+from scmodule.source.slip import MAX_SLIP_M, Source
+from scmodule.source.summary import summarise
 
-_PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh when the event has no magnitude
-_AT_TRENCH_KM = 20.0  # down dip: a top edge this near the trench counts as reaching it
-_TOP_PATCHES = 3  # the shallowest ruptured patches stand for the top edge
+_PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh while only the offsets can tell the magnitude
+_SLOW_ON_INTERFACE = 10.0  # how much likelier the interface is for a slow earthquake
 # An inverted magnitude this far above the seismic one, and this large, is that of offsets in a wrong unit.
 _IMPLAUSIBLE_STEP = 1.5
 _IMPLAUSIBLE_MAGNITUDE = 9.3
-_MAGNITUDE_SLACK = 0.05  # tells members of the seismic magnitude from those a step below it
-_MOST_UNSEEN = 3  # seismic members kept beside an inversion's, so that they do not outweigh it
+_LEAST_STEP = 0.15  # offsets that move the likeliest magnitude by less leave it alone
+_CLEARLY_BETTER = 1.0  # in log likelihood: by less, offsets do not move a rupture off centre
 
 
 @dataclass(frozen=True)
@@ -42,15 +47,17 @@ def estimate_source(
     track: Sequence[TrackPoint],
     offsets: Offsets | None,
     options: SourceOptions,
+    p_waves: PWaves = NO_P_WAVES,
 ) -> Estimate:
     """As `build_source`, but a refusal is an answer, and offsets of no use only cost a note."""
     try:
         try:
-            source = build_source(event, rupture, track, offsets, options)
+            source = build_source(event, rupture, track, offsets, options, p_waves)
         except InputError as error:
-            if offsets is None or event.magnitude is None:
+            if offsets is None or (event.magnitude is None and not p_waves.readings):
                 raise
-            source = build_source(event, rupture, track, None, options).noting(f"GNSS not used: {error}.")
+            source = build_source(event, rupture, track, None, options, p_waves)
+            source = source.noting(f"GNSS not used: {error}.")
     except InputError as error:
         return Estimate(None, Refusal(str(error)))
     return Estimate(source, summarise(source, options.greens))
@@ -62,113 +69,89 @@ def build_source(
     track: Sequence[TrackPoint],
     offsets: Offsets | None,
     options: SourceOptions,
+    p_waves: PWaves = NO_P_WAVES,
 ) -> Source:
     """The best source that the inputs allow. InputError names what stands in the way."""
-    if offsets is None:
-        magnitude = checked_magnitude(event.magnitude)
-        faults = candidate_faults(event, magnitude, rupture, options)
-        source = seismic_source(event, magnitude, faults, rupture, track, options)
-    else:
+    if offsets is not None:
         check_values(offsets)
         check_positions(offsets, event.latitude, event.longitude)
-        magnitude = _PLANE_MAGNITUDE if event.magnitude is None else checked_magnitude(event.magnitude)
-        faults = candidate_faults(event, magnitude, rupture, options)
-        source = _with_offsets(event, faults, rupture, track, offsets, options)
-    return concluded(source, faults[0], event)
+    # A slow rupture is long and lasting for its moment, so neither tells its size.
+    readings = [*p_waves.readings, *(() if p_waves.slow else rupture_readings(rupture, options.law))]
+    size = size_from(event, readings, keeps_magnitude=options.keeps_magnitude)
+    if size is None and offsets is None:
+        raise InputError("the event has no magnitude")
+    faults = _faults(event, size.magnitude if size else _PLANE_MAGNITUDE, rupture, options, p_waves)
+    geodetic = [] if offsets is None else _geodetic(event, faults, rupture, track, offsets, options, size)
+    if size is None:
+        size = size_from(event, [gnss_reading(geodetic[0].members[0].model.magnitude)], keeps_magnitude=False)
+        assert size is not None
+
+    scaler = Scaler(event, rupture, track, options, p_waves.slow)
+    proposals = scaler.proposals(faults, size, widely=offsets is not None)
+    for slip in geodetic:
+        proposals += varied(slip.members, slip.fault, "gnss_inversion", event, size, slow=p_waves.slow)
+    weights = weights_of(proposals, size, offsets, None, options.greens)
+    preferred = leading(proposals, weights)
+    if preferred.proposer == "scaling" and offsets is not None:
+        preferred = _placed_by_offsets(scaler, preferred.fault, size, proposals, weights, offsets)
+    if (slip_m := preferred.member.model.slip_m.max()) > MAX_SLIP_M:
+        raise InputError(
+            f"{preferred.fault.label} is too small for magnitude {size.magnitude:.1f}: {slip_m:.0f} m of slip"
+        )
+    members = selected(preferred, proposals, weights)
+    return described(members, scaler, size, offsets, geodetic)
 
 
-def concluded(source: Source, fault: Fault, event: Event) -> Source:
-    """Add the event, the weight of members that slip at the trench, and whether it can be ruled out."""
-    weight = sum(
-        m.weight for m in source.members if fault.setting == INTERFACE and _at_trench(m.model, fault)
+def _faults(
+    event: Event, magnitude: float, rupture: Rupture | None, options: SourceOptions, p_waves: PWaves
+) -> list[Fault]:
+    faults = candidate_faults(event, magnitude, rupture, options)
+    if not p_waves.slow:
+        return faults
+    return likeliest(
+        [replace(f, weight=f.weight * _SLOW_ON_INTERFACE) if f.setting == INTERFACE else f for f in faults]
     )
-    trench_unresolved = source.gnss is not None and source.gnss.trench_resolved is False
-    return replace(
-        source,
-        may_reach_trench=weight > 0 or trench_unresolved,
-        trench_weight=round(weight, 2),
-        epicentre=Epicentre(event.latitude, event.longitude),
-        exercise=event.exercise,
-    )
 
 
-def _at_trench(model: SlipModel, fault: Fault) -> bool:
-    ruptured = significant(model)
-    latitude, longitude, _ = ruptured[ruptured.top_km.argsort()[:_TOP_PATCHES]].point(0, -0.5)
-    return any(
-        fault.mesh.locate(*edge).down_km < _AT_TRENCH_KM for edge in zip(latitude, longitude, strict=True)
-    )
-
-
-def _with_offsets(
+def _geodetic(
     event: Event,
     faults: Sequence[Fault],
     rupture: Rupture | None,
     track: Sequence[TrackPoint],
     offsets: Offsets,
     options: SourceOptions,
-) -> Source:
-    def source_of(magnitude: float) -> Source:
-        return seismic_source(event, magnitude, faults, rupture, track, options)
-
+    size: Size | None,
+) -> list[GeodeticSlip]:
+    """Empty if too few stations moved. They may then still rule out sources that would have moved them."""
     try:
-        inverted = inverted_source(event, faults, rupture, track, offsets, options)
+        slips = geodetic_slips(event, faults, rupture, track, offsets, options)
     except TooFewStationsError:
-        if event.magnitude is None:
+        if size is None:
             raise
-        source, allowed = vetoed(source_of, event.magnitude, offsets, options.greens)
-        if allowed == event.magnitude and len(offsets) < LEAST_STATIONS:
-            raise
-        return _reported_veto(source, event.magnitude, allowed, offsets, options)
-    if event.magnitude is None:
-        return inverted
-    return _reconciled(inverted, source_of(event.magnitude), event.magnitude, offsets, options)
-
-
-def _reported_veto(
-    source: Source, seismic_magnitude: float, allowed: float, offsets: Offsets, options: SourceOptions
-) -> Source:
-    predicted_m = displacement_m(source.model, offsets.latitude, offsets.longitude, greens=options.greens)
-    report = station_report(offsets, predicted_m)
-    if allowed >= seismic_magnitude:
-        note = "Too few GNSS stations moved for an inversion; they do not rule out this magnitude."
-        return replace(source, gnss=report).noting(note)
-    lowered = replace(source, method="gnss_veto", gnss=replace(report, vetoed_magnitude=seismic_magnitude))
-    return lowered.noting(
-        f"GNSS stations moved too little for magnitude {seismic_magnitude:.1f}: "
-        f"it is lowered to {allowed:.1f}."
-    )
-
-
-def _reconciled(
-    inverted: Source, seismic: Source, seismic_magnitude: float, offsets: Offsets, options: SourceOptions
-) -> Source:
-    """Where the seismic magnitude is larger, keep its sources that the stations would have missed."""
-    assert inverted.gnss is not None
-    found = inverted.model.magnitude
-    shortfall = seismic_magnitude - found
-    if -shortfall > _IMPLAUSIBLE_STEP and found > _IMPLAUSIBLE_MAGNITUDE:
+        return []
+    found = slips[0].members[0].model.magnitude
+    if size is not None and found > max(size.estimate + _IMPLAUSIBLE_STEP, _IMPLAUSIBLE_MAGNITUDE):
         raise InputError(
-            f"the GNSS offsets need magnitude {found:.1f}, not {seismic_magnitude:.1f}: "
-            "are they in millimetres?"
+            f"the GNSS offsets need magnitude {found:.1f}, not {size.estimate:.1f}: are they in millimetres?"
         )
-    if shortfall <= MAGNITUDE_SPREAD / 2:
-        return inverted
-    unseen = [
-        member
-        for member in survivors(seismic, offsets, options.greens)
-        if member.model.magnitude > seismic_magnitude - _MAGNITUDE_SLACK
-    ]
-    if unseen:
-        members = normalised([*inverted.members, *unseen[:_MOST_UNSEEN]])
-        highest = round(max(member.model.magnitude for member in members), 2)
-        both = replace(inverted, members=members, gnss=replace(inverted.gnss, magnitude_high=highest))
-        return both.noting(
-            f"The stations could miss a source of magnitude {seismic_magnitude:.1f}, "
-            "so the ensemble keeps it."
-        )
-    if shortfall <= MAGNITUDE_SPREAD:
-        return inverted
-    report = replace(inverted.gnss, vetoed_magnitude=seismic_magnitude)
-    note = f"GNSS stations moved too little for magnitude {seismic_magnitude:.1f}."
-    return replace(inverted, gnss=report).noting(note)
+    return slips
+
+
+def _placed_by_offsets(
+    scaler: Scaler,
+    fault: Fault,
+    size: Size,
+    proposals: Sequence[Proposal],
+    weights: np.ndarray,
+    offsets: Offsets,
+) -> Proposal:
+    """The regular rupture that fits best, of the magnitude to which the offsets have moved the draws."""
+    drawn = np.array([each.proposer == "scaling" and each.fault is fault for each in proposals])
+    magnitudes = np.array([each.member.model.magnitude for each in proposals])[drawn]
+    before = np.array([each.member.weight for each in proposals])[drawn]
+    step = float(np.average(magnitudes, weights=weights[drawn]) - np.average(magnitudes, weights=before))
+    if abs(step) < _LEAST_STEP:
+        step = 0.0
+    placements = scaler.regular(fault, round(size.magnitude + step, 2), anywhere=True)
+    fits = offsets_log_likelihood([each.member.model for each in placements], offsets, scaler.options.greens)
+    return placements[int(np.argmax(fits))] if fits.max() > fits[0] + _CLEARLY_BETTER else placements[0]

@@ -17,6 +17,8 @@ class SourceOptions:
 
     `inversion_rigidity_pa` turns inverted slip into moment, and does not change the slip. By default the
     rigidity grows with depth, so that magnitudes compare with seismic ones.
+
+    The event's magnitude and mechanism are evidence among the rest, unless they are to be kept.
     """
 
     interfaces: tuple[Mesh, ...] = field(default_factory=built_in_interfaces)
@@ -26,6 +28,8 @@ class SourceOptions:
     rake_deg: float = 90.0
     greens: Greens = HALF_SPACE
     inversion_rigidity_pa: float | None = None
+    keeps_magnitude: bool = False
+    keeps_mechanism: bool = False
 
     def __post_init__(self) -> None:
         for what, value, allowed in (("scaling law", self.law, LAWS), ("slip shape", self.shape, SHAPES)):

@@ -11,7 +11,7 @@ from scmodule.earth.geodesy import from_local_km, to_local_km
 from scmodule.earth.moments import moment_magnitude, moment_nm
 from scmodule.earth.patches import Patches
 from scmodule.model.published import Published
-from scmodule.model.source import Assumption, Epicentre, Setting
+from scmodule.model.source import Assumption, Epicentre, Setting, SizeSummary
 from scmodule.source.gnss.report import GnssReport
 
 RIGIDITY_PA = 35e9
@@ -118,12 +118,14 @@ class Member:
     """One of the slip models that the data allow. The label is for readers alone.
 
     `runs_on_unseen` marks one that continues the best fit along strike, where no station would see it.
+    No datum gave the fault of an `assumed` one.
     """
 
     label: str
     weight: float
     model: SlipModel
     runs_on_unseen: bool = False
+    assumed: bool = False
 
 
 def normalised(members: Sequence[Member]) -> tuple[Member, ...]:
@@ -168,6 +170,7 @@ class Source:
     matches: tuple[ScenarioMatch, ...] = ()
     best_pair: tuple[ScenarioMatch, ...] | None = None
     slow_rupture: bool = False
+    size: SizeSummary | None = None
 
     @classmethod
     def single(cls, model: SlipModel) -> "Source":

@@ -68,8 +68,9 @@ def summarise(source: Source, greens: Greens = HALF_SPACE) -> SourceSummary:
         epicentre=source.epicentre,
         exercise=source.exercise,
         slow_rupture=source.slow_rupture,
+        size=source.size,
         ensemble=tuple(
-            MemberSummary(member.label, round(member.weight, 4), round(member.model.magnitude, 2))
-            for member in source.members
+            MemberSummary(each.label, round(each.weight, 4), round(each.model.magnitude, 2), each.assumed)
+            for each in source.members
         ),
     )

@@ -118,7 +118,10 @@ def read_source(path: Path | str) -> Source:
             raise InputError(f"it has format {content['format']}, and this version reads format {FORMAT}")
         members = [
             Member(
-                str(entry["label"]), float(entry["weight"]), _model(entry.get("patches", content["patches"]))
+                str(entry["label"]),
+                float(entry["weight"]),
+                _model(entry.get("patches", content["patches"])),
+                assumed=bool(entry.get("assumed")),
             )
             for entry in content.get("ensemble") or [{"label": "as given", "weight": 1}]
         ]

@@ -9,11 +9,11 @@ import numpy as np
 from scmodule.earth.geodesy import destination
 from scmodule.model import Event, Quantity, Rupture, TrackPoint
 from scmodule.source.faults.setting import Fault
+from scmodule.source.scaling.laws import LAW_SCATTER
 
 Bound = Literal["value", "low", "high"]  # of an imaged interval
 
 SHORTEST_SHARE = 0.5  # of the scaling law's length: slip would be implausibly high on less
-_LAW_SCATTER = 0.41  # of the natural logarithm of length (Strasser et al. 2010)
 _DEVIATIONS_IN_INTERVAL = 3.29  # between the ends of a 90% interval
 _LONGEST_DETOUR = 1.08  # distance along a curved fault, over the straight one
 _END_MARGIN = 0.15  # of the width: slip reaches beyond the hypocentre and the last radiator
@@ -43,7 +43,7 @@ class Extent:
             low_km = sum(self._reach_km("low", width_km))
             high_km = sum(self._reach_km("high", width_km))
             scatter = np.log(high_km / low_km) / _DEVIATIONS_IN_INTERVAL
-            law_share = scatter**2 / (scatter**2 + _LAW_SCATTER**2)
+            law_share = scatter**2 / (scatter**2 + LAW_SCATTER**2)
             length_km = max(length_km, imaged_km * (scaled_length_km / imaged_km) ** law_share)
         return length_km, (behind_km + (length_km - imaged_km) / 2) / length_km
 

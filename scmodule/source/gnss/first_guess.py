@@ -12,7 +12,7 @@ from scmodule.source.faults.setting import INTERFACE, Fault
 from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.scaling.generator import Footprint, realise, slip_pattern
-from scmodule.source.scaling.laws import dimensions_km
+from scmodule.source.scaling.laws import LAW_SCATTER, dimensions_km
 from scmodule.source.slip import SlipModel, rake_vector
 
 _REACH_KM = 1600.0  # each way along strike: the length of the longest known rupture
@@ -26,8 +26,11 @@ _THRUST_RAKES_DEG = np.arange(45.0, 136, 15)
 _ALL_RAKES_DEG = np.arange(-180.0, 180, 20)
 _MOST_STATIONS = 150  # enough for the five numbers of a regular rupture
 _MODEL_ERROR = 0.02  # of the larger offsets, so that very small stated errors do not rule
+_SHAPE_ERROR = 0.1  # of a station's own offset: real slip is not regular, nor the Earth uniform
 _TIE_BREAK = 1e-3  # magnitudes for each relative misfit: of two equally large, the better one
 _AS_GOOD = 1.25  # a misfit up to this many times the least
+_RARER_PER_MAGNITUDE = np.log(10)  # Gutenberg and Richter's law, with a b-value of 1
+_RAKE_SIGMA_DEG = 20.0  # of slip on the interface
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +65,25 @@ def first_guess(fault: Fault, offsets: Offsets, extent: Extent | None, options: 
     """Search size, place and rake. A rupture of the imaged extent is preferred if it fits about as well."""
     free, rakes_deg = _free_trials(fault), _rakes_deg(fault)
     trials = free + ([] if extent is None else _imaged_trials(fault, extent))
+    magnitudes = np.add.outer(
+        np.log10(_FACTORS) / LOG_MOMENT_PER_MAGNITUDE, [trial.magnitude for trial in trials]
+    )
     misfit = _misfits(fault, trials, rakes_deg, offsets, options)
     as_good = misfit <= _AS_GOOD * misfit.min()
     if as_good[..., len(free) :].any():
         as_good[..., : len(free)] = False
-    magnitudes = np.add.outer(
-        np.log10(_FACTORS) / LOG_MOMENT_PER_MAGNITUDE, [trial.magnitude for trial in trials]
-    )
+    # Few stations fit many ruptures, and then the most usual one is the likeliest.
+    stretches = [trial.length_km / dimensions_km(trial.magnitude, fault.law)[0] for trial in free]
+    rarity = _RARER_PER_MAGNITUDE * magnitudes
+    rarity[:, : len(free)] += (np.log(stretches) / LAW_SCATTER) ** 2 / 2
+    if fault.setting == INTERFACE:
+        rarity = rarity + ((rakes_deg[:, None, None] - fault.rake_deg) / _RAKE_SIGMA_DEG) ** 2 / 2
 
     def least(cost: np.ndarray) -> Regular:
         rake, factor, n = np.unravel_index(np.argmin(np.where(as_good, cost, np.inf)), misfit.shape)
         return replace(trials[n], magnitude=magnitudes[factor, n], rake_deg=rakes_deg[rake])
 
-    best, largest = least(misfit), least(_TIE_BREAK * misfit / misfit.min() - magnitudes)
+    best, largest = least(misfit + rarity), least(_TIE_BREAK * misfit / misfit.min() - magnitudes)
     model = best.model(fault, options.rigidity_pa)
     predicted_m = displacement_m(model, offsets.latitude, offsets.longitude, 1, options.greens)
     return Guess(best, float(model.slip_m.max()), predicted_m, largest)
@@ -120,6 +129,7 @@ def _misfits(
     by_size = np.argsort(np.linalg.norm(offsets.values_m, axis=0))[::-1]
     some = offsets[by_size[:: int(np.ceil(len(offsets) / _MOST_STATIONS))]]
     errors_m = np.hypot(some.errors_m(), _MODEL_ERROR * some.large_m)
+    errors_m = np.hypot(errors_m, _SHAPE_ERROR * np.linalg.norm(some.values_m, axis=0))
     unit = np.tensordot(slip_m, options.greens(mesh[columns], some.latitude, some.longitude), 1) / errors_m
     misfit = np.empty((len(rakes_deg), len(_FACTORS), len(trials)))
     for n, direction in enumerate(rake_vector(rakes_deg)):

@@ -1,24 +1,28 @@
-"""A source from a GNSS inversion: its ensemble, its fit, and what it does not resolve."""
+"""Slip from a GNSS inversion: its models, its fit, and what it does not resolve."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.faults.extent import imaged_extent
-from scmodule.source.faults.setting import Fault
+from scmodule.source.faults.setting import INTERFACE, LEAST_WEIGHT, Fault, plane_fault
 from scmodule.source.gnss.inversion import Inversion, invert
 from scmodule.source.gnss.inversion_members import inversion_members
 from scmodule.source.gnss.offsets import LEAST_SIGMA_M, Offsets
+from scmodule.source.gnss.plane_search import fitting_planes
 from scmodule.source.gnss.report import OUTLIER_WEIGHT, GnssReport, station_report
 from scmodule.source.options import SourceOptions
-from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, Source, normalised
+from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, normalised
 
 LEAST_STATIONS = 3
 
 _MOST_STATIONS = 1200  # the nearest are kept: time grows with the cube of their number
-_TRACK_PLANES = 3  # the others of a track differ mainly in rake, which the inversion finds by itself
+# Once faults of this much weight are tried, and one has this variance reduction, no other could win.
+_LIKELY, _GOOD_FIT = 0.8, 0.9
+_CHANCE_OF_A_PLANE = 0.2  # a plane chosen to fit is one of several that could have been
+_ROOM_FOR = 8.2  # the mesh of a plane that was found holds at least this magnitude
 _LEAST_FIT = 0.5  # variance reduction; below it, the fault or the table is wrong
 _MOST_OUTLIERS = 0.3  # of the stations that moved; more cannot be blamed on the stations
 _RESOLVED = 0.7  # share of a patch's prior variance that the data must remove
@@ -35,42 +39,85 @@ class TooFewStationsError(InputError):
     """The offsets are sound, and may still veto a magnitude, but do not carry an inversion."""
 
 
-def inverted_source(
+@dataclass(frozen=True, eq=False)
+class GeodeticSlip:
+    """The slip on one fault that the offsets allow, the best first; how it fits, and what is left open."""
+
+    fault: Fault
+    members: tuple[Member, ...]
+    report: GnssReport
+    notes: tuple[str, ...]
+
+
+def geodetic_slips(
     event: Event,
     faults: Sequence[Fault],
     rupture: Rupture | None,
     track: Sequence[TrackPoint],
     offsets: Offsets,
     options: SourceOptions,
-) -> Source:
-    """Invert on each fault and keep the best. InputError says why the offsets do not give a source."""
+) -> list[GeodeticSlip]:
+    """Invert on the faults in their order, until the rest could not matter. Those that fit are returned.
+
+    Planes found from the offsets take the place of assumed ones. InputError says why there is no result.
+    """
     _require_stations(offsets, offsets.moved(LEAST_SIGMA_M))
-    distinct = faults[:_TRACK_PLANES] if faults[0].setting == "track" else faults
     offsets = offsets.nearest(_MOST_STATIONS, event.latitude, event.longitude)
-    inversions = [invert(f, offsets, imaged_extent(event, f, rupture, track), options) for f in distinct]
-    inversion = max(inversions, key=lambda each: _fit(each, offsets))
-    _require_stations(offsets, offsets.moved(inversion.errors.noise_m))
-    _require_plausible(
-        SlipModel.on(inversion.patches, inversion.components_m @ inversion.directions, RIGIDITY_PA)
-    )
-    if (fit := _fit(inversion, offsets)) < _LEAST_FIT:
+
+    def inverted(fault: Fault, data: Offsets) -> Inversion:
+        return invert(fault, data, imaged_extent(event, fault, rupture, track), options)
+
+    inversions: list[Inversion] = []
+    for fault in _invertible(event, faults, rupture, offsets, options):
+        inversions.append(inverted(fault, offsets))
+        tried = sum(each.fault.weight for each in inversions)
+        if tried >= _LIKELY and max(_fit(each, offsets) for each in inversions) >= _GOOD_FIT:
+            break
+    best = max(inversions, key=lambda each: _fit(each, offsets))
+    _require_stations(offsets, offsets.moved(best.errors.noise_m))
+    _require_plausible(SlipModel.on(best.patches, best.components_m @ best.directions, RIGIDITY_PA))
+    expected = inversions[0]
+    if _fit(expected, offsets) < _LEAST_FIT:
         _require_stations(offsets, offsets.moved())  # what looked like motion may be noise
-        raise InputError(
-            f"slip on {inversion.fault.label} explains only {max(fit, 0):.0%} of the GNSS offsets: "
-            "check their signs and the order of east and north, or give the focal mechanism"
-        )
-    members = inversion_members(inversion, offsets, options)
-    report = _report(inversion, members, offsets)
-    fault = inversion.fault
-    return Source(
-        normalised(members),
-        "gnss_inversion",
-        setting=fault.setting,
-        fault=fault.label,
-        assumed=(*(name for name in fault.assumed if name != "rake"), "rigidity"),
-        notes=(*fault.notes, *_caveats(report, members)),
-        gnss=report,
-    )
+        # A mistake in the table is likelier than an odd fault, if it explains the offsets as well.
+        mistakes = _mistaken(offsets) if expected.fault.setting == INTERFACE else ()
+        if _fit(best, offsets) < _LEAST_FIT or any(
+            _fit(inverted(expected.fault, data), data) >= _fit(best, offsets) for data in mistakes
+        ):
+            raise InputError(
+                f"slip on {expected.fault.label} explains only {max(_fit(expected, offsets), 0):.0%} of the GNSS "
+                "offsets: check their signs and the order of east and north, or give the focal mechanism"
+            )
+    slips = []
+    for inversion in (each for each in inversions if _fit(each, offsets) >= _LEAST_FIT):
+        members = inversion_members(inversion, offsets, options)
+        report = _report(inversion, members, offsets)
+        slips.append(GeodeticSlip(inversion.fault, normalised(members), report, _caveats(report, members)))
+    return slips
+
+
+def _invertible(
+    event: Event, faults: Sequence[Fault], rupture: Rupture | None, offsets: Offsets, options: SourceOptions
+) -> Iterator[Fault]:
+    guessed = [fault for fault in faults if "dip" in fault.assumed and "rake" in fault.assumed]
+    yield from (fault for fault in faults if fault not in guessed)
+    if not guessed and event.mechanism is not None:
+        return
+    weight = max(sum(fault.weight for fault in guessed), LEAST_WEIGHT)
+    depth_km = (guessed or faults)[0].place.depth_km
+    note = "With no focal mechanism, the plane is one that fits the GNSS offsets."
+    for plane in fitting_planes(event.latitude, event.longitude, depth_km, offsets, options.greens):
+        fault = plane_fault(event, plane, max(event.magnitude or 0, _ROOM_FOR), rupture, "mechanism", note)
+        yield replace(fault, weight=_CHANCE_OF_A_PLANE * weight)
+
+
+def _mistaken(offsets: Offsets) -> list[Offsets]:
+    """The offsets as they would be with the opposite signs, or with east and north exchanged."""
+    exchanged = [1, 0, 2]
+    return [
+        replace(offsets, offset_m=-offsets.offset_m),
+        replace(offsets, offset_m=offsets.offset_m[exchanged], sigma_m=offsets.stated_sigma_m[exchanged]),
+    ]
 
 
 def _require_stations(offsets: Offsets, moved: np.ndarray) -> None:
@@ -123,7 +170,7 @@ def _report(inversion: Inversion, members: Sequence[Member], offsets: Offsets) -
     )
 
 
-def _caveats(report: GnssReport, members: Sequence[Member]) -> list[str]:
+def _caveats(report: GnssReport, members: Sequence[Member]) -> tuple[str, ...]:
     assert report.resolved_moment_share is not None
     notes = []
     if (share := 1 - report.resolved_moment_share) > _NOTED_UNRESOLVED_SHARE:
@@ -134,4 +181,4 @@ def _caveats(report: GnssReport, members: Sequence[Member]) -> list[str]:
         notes.append("The stations would not see the rupture run on along strike: it may be larger.")
     if report.outliers:
         notes.append(f"Stations down-weighted as outliers: {', '.join(report.outliers[:_MOST_NOTED])}.")
-    return notes
+    return tuple(notes)

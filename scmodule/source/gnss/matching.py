@@ -11,13 +11,12 @@ from scmodule.source.gnss.bank import MAGNITUDES, Bank
 from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.gnss.report import station_report
 from scmodule.source.scaling.laws import dimensions_km
-from scmodule.source.scaling.members import MAGNITUDE_SPREAD
 from scmodule.source.slip import Member, ScenarioMatch, Source, normalised
 
 _RANKED = 10
 _LEAST_WEIGHT = 0.01
 _EPICENTRE_SIGMA_KM = 40.0
-_MAGNITUDE_SIGMA = MAGNITUDE_SPREAD / 1.645
+_MAGNITUDE_SIGMA = 0.3 / 1.645  # a first magnitude is off by 0.3 at most (Babeyko et al. 2010, section 5)
 _MODEL_ERROR = 0.05  # of the larger offsets
 _INDEPENDENT_MISFITS = 12  # a regular scenario's misfits are far from independent between stations
 _PAIR_CANDIDATES = 400  # the best single scenarios, of which every pair is tried

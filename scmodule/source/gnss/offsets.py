@@ -4,13 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.model import InputError
 
 MAX_STATIONS = 5000
 DEFAULT_SIGMA_M = np.array([[0.01], [0.01], [0.025]])
-LEAST_SIGMA_M = 0.3 * DEFAULT_SIGMA_M  # of a daily solution: no scatter is trusted to be lower
+LEAST_SIGMA_M = 0.3 * DEFAULT_SIGMA_M  # of a daily solution; formal errors are often far lower, and wrong
 
 _LARGEST_OFFSET_M = 40.0  # above the largest on record, from the sea floor off Tohoku
 _LARGEST_TYPICAL_M = 15.0  # of the median station
@@ -18,7 +19,7 @@ _NEAR_KM = 1500.0  # farther stations tell nothing of the slip
 # Latitude and longitude look swapped if every station is this far, and swapping brings one this much nearer.
 _SUSPECT_KM = 500.0
 _SWAPPED_GAIN = 3.0
-_SIGMA_RANGE_M = (1e-4, 1e3)  # keeps absurd stated errors from making the equations singular
+_SMALLEST_SIGMA_M, _LARGEST_SIGMA_M = 1e-4, 1e3  # keeps absurd stated errors from making the equations singular
 _MOVED_CHI_SQUARE = 16.3  # noise alone passes this once in a thousand times
 
 
@@ -59,13 +60,14 @@ class Offsets:
         """The size of offset that a tenth of the stations exceed: unlike the largest, no outlier sets it."""
         return float(np.percentile(np.linalg.norm(self.values_m, axis=0), 90))
 
-    def errors_m(self, default_m: np.ndarray = DEFAULT_SIGMA_M) -> np.ndarray:
-        stated_m = self.stated_sigma_m.clip(*_SIGMA_RANGE_M)
+    def errors_m(self, default_m: np.ndarray = DEFAULT_SIGMA_M, least_m: ArrayLike = LEAST_SIGMA_M) -> np.ndarray:
+        stated_m = self.stated_sigma_m.clip(least_m, _LARGEST_SIGMA_M)
         return np.where(np.isnan(self.offset_m), np.inf, np.where(np.isnan(stated_m), default_m, stated_m))
 
     def moved(self, default_m: np.ndarray = DEFAULT_SIGMA_M) -> np.ndarray:
-        """Which stations moved by more than their errors explain."""
-        return np.sum((self.values_m / self.errors_m(default_m)) ** 2, axis=0) > _MOVED_CHI_SQUARE
+        """Which stations moved by more than their errors explain, as those are stated."""
+        errors_m = self.errors_m(default_m, _SMALLEST_SIGMA_M)
+        return np.sum((self.values_m / errors_m) ** 2, axis=0) > _MOVED_CHI_SQUARE
 
     def variance_reduction(self, predicted_m: np.ndarray) -> float | None:
         """1 - sum(residual^2) / sum(offset^2), unweighted. None if nothing moved at all."""

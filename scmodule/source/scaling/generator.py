@@ -16,6 +16,7 @@ SEISMOGENIC_DEPTH_KM = 60.0
 _CRACK_PEAK = 0.35  # of the width, from the top
 _CRACK_TAPER = 0.15  # of the length, at each end
 _BELL_DEVIATION = 0.25  # of the length and width: the edges lie two deviations from the peak
+_ABOVE_TRENCH = 0.25  # of the width: a crack's slip at the trench is then 0.6 of its peak
 _BELOW_HYPOCENTRE_KM = 15.0  # a hypocentre below the seismogenic depth still has slip around it
 _LEAST_PATCHES_ACROSS = 4
 _MOST_SPLITS = 16  # of a patch, each way
@@ -57,6 +58,11 @@ class Footprint:
         width_km = np.minimum(self.bottom_km - self.top_km, self.limit_km)
         top_km = np.clip(self.top_km, 0, self.limit_km - width_km)
         return replace(self, top_km=top_km, bottom_km=top_km + width_km)
+
+    def at_trench(self, width_km: float) -> "Footprint":
+        """From the top edge down to this width. It begins above the edge, so that slip there is large."""
+        bottom_km = np.minimum(width_km, self.limit_km)
+        return replace(self, top_km=-_ABOVE_TRENCH * bottom_km, bottom_km=bottom_km)
 
     def slid_along(self, mesh: Mesh) -> "Footprint":
         """Moved along strike, so that as little as possible lies beyond the mesh's ends."""

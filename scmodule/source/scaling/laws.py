@@ -20,6 +20,7 @@ _LAWS = {
 }
 LAWS = ("strasser", "blaser", "wells-coppersmith", "okal")
 OFF_INTERFACE_LAW = "any-mechanism"
+LAW_SCATTER = 0.41  # of the natural logarithm of length (Strasser et al. 2010)
 MAGNITUDE_RANGE = (5.0, 10.0)
 
 

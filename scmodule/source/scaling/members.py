@@ -1,166 +1,213 @@
-"""A weighted ensemble of sources from the magnitude, placed and stretched along the imaged rupture if any."""
+"""Slip models from the size and a scaling law, placed and stretched along the imaged rupture if there is one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from scmodule.model import Event, InputError, Rupture, TrackPoint
+import numpy as np
+
+from scmodule.model import Event, Mechanism, Rupture, TrackPoint
 from scmodule.model.source import Assumption
-from scmodule.source.faults.extent import SHORTEST_SHARE, Bound, Extent, imaged_extent
+from scmodule.source.ensemble.proposal import Proposal, log_normal, spread_shares
+from scmodule.source.faults.extent import SHORTEST_SHARE, Extent, imaged_extent
+from scmodule.source.faults.planes import plane_through
 from scmodule.source.faults.setting import INTERFACE, Fault
 from scmodule.source.options import SourceOptions
-from scmodule.source.scaling.front import with_front
+from scmodule.source.scaling.front import SLOW_SPEED_KM_S, USUAL_SPEED_KM_S, with_front
 from scmodule.source.scaling.generator import Footprint, realise
 from scmodule.source.scaling.laws import dimensions_km, magnitude_of_length
-from scmodule.source.slip import MAX_SLIP_M, Member, SlipModel, Source, normalised
+from scmodule.source.scaling.rough import in_rock_of, roughened, soft_rigidity_pa
+from scmodule.source.size.belief import Size
+from scmodule.source.size.prior import MAGNITUDES
+from scmodule.source.slip import Member, SlipModel
 
-MAGNITUDE_SPREAD = 0.3  # of a first magnitude (Babeyko et al. 2010, section 5)
-
-_LARGEST_MAGNITUDE = 9.6  # no length implies more: just above the largest known
+_DRAWS = 60  # on all faults together
+_LEAST_DRAWS = 3
+_LARGEST_OFF_INTERFACE = 8.7  # just above the largest known
+_LONGEST_IN_MESHES = 1.5  # the law's length of the largest earthquake on an interface, over its own
+# Where offsets will judge them, magnitudes are drawn more widely and weighted back.
+_FLATTENING = 0.4
+# Standard deviations of natural logarithms.
+_LENGTH_SIGMA, _WIDTH_SIGMA = 0.35, 0.3  # those of Strasser et al. (2010), less what they share
+_IMAGED_LENGTH_SIGMA = 0.25
+_RIGIDITY_SIGMA = 0.25
+_ROUGHNESS = 0.6  # finite-fault models have a peak of three to four times their mean slip
+_IMAGED_POSITION_RANGE = 0.4  # of the length: high frequencies do not show just where the slip is
+_UNGUIDED_SHARE = 0.2  # of the draws, in case the image is wrong
+_DIP_RANGE_DEG, _RAKE_RANGE_DEG = 30.0, 30.0
+# Slip at the trench, as in Tohoku 2011. Slow earthquakes are a few in a hundred (Bilek and Lay 2002).
+_TRENCH_SHARE, _SLOW_SHARE = 0.25, 0.04
+_SLOW_SHARE_IF_SEEN = 0.85
+_REACHES_TRENCH = 1.5  # in widths: from a hypocentre farther down dip, it does not
+_TRENCH_SOFTNESS = 0.4  # how far the rigidity falls towards that of a slow earthquake, as an exponent
+_SLOW_WIDTH_KM, _SLOW_STRETCH = 70.0, 1.3  # long and narrow, as Nicaragua 1992 and Java 2006
 _ASTRAY_KM = 100.0  # an imaged end this far off the fault is more than the error of imaging
-_TOO_LOW_BY = 1.5 * MAGNITUDE_SPREAD  # a smaller step is covered by the ensemble's larger member
-_FROM_LENGTH_WEIGHT = 0.4  # about that of the preferred member
+_PLACEMENTS = {"along strike": (0.1, 0.5), "against strike": (0.9, 0.5), "up dip": (0.5, 1.0)}
 
 
 @dataclass(frozen=True)
-class _Variant:
-    """`position` and `down` place the hypocentre on the rupture; `bound` picks from the imaged intervals.
+class _Shape:
+    """How a rupture departs from the regular one. `position` and `down` place the hypocentre on it."""
 
-    `keeps_width` slides the rupture down dip where the trench would cut it off.
-    """
-
-    label: str
-    weight: float
-    magnitude_step: float = 0.0
+    length_factor: float = 1.0
+    width_factor: float = 1.0
     position: float = 0.5
     down: float = 0.5
-    bound: Bound = "value"
-    keeps_width: bool = False
+    guided: bool = True
+    at_trench: bool = False
+    slow: bool = False
 
 
-_UP_DIP = _Variant("up dip", 0.15, down=1.0, keeps_width=True)
-_SIZES = (
-    _Variant(f"magnitude +{MAGNITUDE_SPREAD}", 0.15, MAGNITUDE_SPREAD),
-    _Variant(f"magnitude -{MAGNITUDE_SPREAD}", 0.15, -MAGNITUDE_SPREAD),
-)
-_UNGUIDED = (
-    _Variant("centred", 0.25),
-    _Variant("along strike", 0.15, position=0.1),
-    _Variant("against strike", 0.15, position=0.9),
-    _UP_DIP,
-    *_SIZES,
-)
-_GUIDED = (
-    _Variant("as imaged", 0.35),
-    _Variant("shortest", 0.1, bound="low"),
-    _Variant("longest", 0.1, bound="high"),
-    _UP_DIP,
-    *_SIZES,
-)
+@dataclass(frozen=True)
+class Scaler:
+    """Makes the models of one earthquake. `slow` says that its P waves are those of a tsunami earthquake."""
 
+    event: Event
+    rupture: Rupture | None
+    track: Sequence[TrackPoint]
+    options: SourceOptions
+    slow: bool = False
 
-def seismic_source(
-    event: Event,
-    magnitude: float,
-    faults: Sequence[Fault],
-    rupture: Rupture | None,
-    track: Sequence[TrackPoint],
-    options: SourceOptions,
-) -> Source:
-    """The variants of the likeliest fault, and the preferred variant of each other one."""
-    fault = faults[0]
-    extents = [imaged_extent(event, each, rupture, track) for each in faults]
-    extent, longest_km = extents[0], _upper_bound_km(rupture)
-    variants, notes = list(_UNGUIDED if extent is None else _GUIDED), list(fault.notes)
-    if extent is not None:
-        # The first magnitude of a great earthquake is usually too low; a long rupture gives that away.
-        step = _magnitude_from_length(extent, fault) - magnitude
-        if step > _TOO_LOW_BY:
-            variants.append(_Variant("magnitude from length", _FROM_LENGTH_WEIGHT, step))
+    def proposals(self, faults: Sequence[Fault], size: Size, *, widely: bool = False) -> list[Proposal]:
+        """On each fault, the regular rupture of the central magnitude and random ones of any likely one."""
+        proposals = []
+        for number, fault in enumerate(faults):
+            extent = self.extent(fault)
+            count = max(round(_DRAWS * fault.weight), _LEAST_DRAWS)
+            shares = spread_shares(count, 11, number)
+            flattening = _FLATTENING if widely and size.given is None else 1.0
+            magnitudes = size.quantiles(shares[:, 0], _largest_magnitude(fault), flattening)
+            weights = np.interp(magnitudes, MAGNITUDES, size.probability) ** (1 - flattening)
+            weights *= fault.weight / weights.sum()
+            proposals.append(self.regular(fault, size.magnitude)[0])
+            for seed, (magnitude, weight) in enumerate(zip(magnitudes, weights, strict=True)):
+                member = self._drawn(fault, extent, float(magnitude), shares[seed, 1:], seed)
+                proposals.append(Proposal(replace(member, weight=float(weight)), fault, "scaling"))
+        return proposals
+
+    def regular(self, fault: Fault, magnitude: float, *, anywhere: bool = False) -> list[Proposal]:
+        """The smooth rupture of the law's size, with no weight; and `anywhere`, its other placements."""
+        extent, slow = self.extent(fault), self.slow and fault.setting == INTERFACE
+        placements = {"centred" if extent is None else "as imaged": (0.5, 0.5)}
+        proposals = []
+        for label, (position, down) in (placements | _PLACEMENTS if anywhere else placements).items():
+            shape = _Shape(position=position, down=down, at_trench=slow, slow=slow)
+            member = _member(label, fault, self._model(fault, extent, magnitude, shape))
+            proposals.append(Proposal(member, fault, "scaling", central=True))
+        return proposals
+
+    def extent(self, fault: Fault) -> Extent | None:
+        return imaged_extent(self.event, fault, self.rupture, self.track)
+
+    def assumed(self, fault: Fault) -> tuple[Assumption, ...]:
+        not_imaged: tuple[Assumption, ...] = ("length", "position") if self.extent(fault) is None else ()
+        return *fault.assumed, *not_imaged, "width", "slip_distribution", "rigidity"
+
+    def notes(self, fault: Fault, magnitude: float) -> list[str]:
+        notes, extent = [], self.extent(fault)
+        if extent is None and self._longest_km is not None:
+            notes.append(f"The images show no extent above {self._longest_km:.0f} km.")
+        if extent is not None and extent.may_be_running:
             notes.append(
-                f"The imaged length is that of magnitude {magnitude + step:.1f}: "
-                f"{magnitude:.1f} may be too low."
+                "The rupture may still be running, so the source is at least as long as its magnitude suggests."
             )
-        notes += _caveats(extent)
-    elif longest_km is not None:
-        notes.append(f"The images show no extent above {longest_km:.0f} km.")
-    total = sum(variant.weight for variant in variants)
-    members = [
-        Member(
-            v.label, fault.weight * v.weight / total, _model(fault, v, magnitude, extent, longest_km, options)
-        )
-        for v in variants
-    ]
-    members += [
-        Member(other.label, other.weight, _model(other, variants[0], magnitude, its, longest_km, options))
-        for other, its in zip(faults[1:], extents[1:], strict=True)
-    ]
-    hypocentre = event.latitude, event.longitude, fault.place.depth_km
-    members = [replace(member, model=with_front(member.model, *hypocentre)) for member in members]
-    if (slip_m := members[0].model.slip_m.max()) > MAX_SLIP_M:
-        raise InputError(f"{fault.label} is too small for magnitude {magnitude:.1f}: {slip_m:.0f} m of slip")
-    if fault.mesh.along_edges_km[-1] < SHORTEST_SHARE * dimensions_km(magnitude, fault.law)[0]:
-        notes.append(f"{fault.label} is too short for this magnitude, so the slip is implausibly high.")
-    not_imaged: tuple[Assumption, ...] = ("length", "position") if extent is None else ()
-    return Source(
-        normalised([member for member in members if member.model.slip_m.max() <= MAX_SLIP_M]),
-        "magnitude" if extent is None else "track",
-        setting=fault.setting,
-        fault=fault.label,
-        assumed=(*fault.assumed, *not_imaged, "width", "slip_distribution", "rigidity"),
-        notes=tuple(notes),
-    )
+        if extent is not None and extent.astray_km > _ASTRAY_KM:
+            notes.append(
+                f"The imaged rupture ends {extent.astray_km:.0f} km off this fault, which may be the wrong one."
+            )
+        if fault.mesh.along_edges_km[-1] < SHORTEST_SHARE * dimensions_km(magnitude, fault.law)[0]:
+            notes.append(f"{fault.label} is too short for this magnitude, so the slip is implausibly high.")
+        return notes
 
-
-def _upper_bound_km(rupture: Rupture | None) -> float | None:
-    if (
-        rupture is None
-        or rupture.character != "stationary"
-        or rupture.may_be_running
-        or not rupture.length_km
-    ):
+    @property
+    def _longest_km(self) -> float | None:
+        rupture = self.rupture
+        if rupture and rupture.character == "stationary" and not rupture.may_be_running and rupture.length_km:
+            return rupture.length_km.high
         return None
-    return rupture.length_km.high
 
-
-def _magnitude_from_length(extent: Extent, fault: Fault) -> float:
-    """By the scaling law, from the least length that the images allow."""
-    shortest_km = max(extent.behind_km.low + extent.ahead_km.low, 1.0)
-    return min(magnitude_of_length(shortest_km, fault.law), _LARGEST_MAGNITUDE)
-
-
-def _caveats(extent: Extent) -> list[str]:
-    notes = []
-    if extent.may_be_running:
-        notes.append(
-            "The rupture may still be running, so the source is at least as long as its magnitude suggests."
+    def _drawn(
+        self, fault: Fault, extent: Extent | None, magnitude: float, shares: np.ndarray, seed: int
+    ) -> Member:
+        length, width, position, down, guide, kind, rigidity, strike, dip, rake = shares.tolist()
+        slow = at_trench = False
+        if fault.setting == INTERFACE:
+            in_reach = fault.place.down_km < _REACHES_TRENCH * dimensions_km(magnitude, fault.law)[1]
+            slow = kind < (_SLOW_SHARE_IF_SEEN if self.slow else _SLOW_SHARE * in_reach)
+            at_trench = slow or self.slow or (in_reach and kind < _TRENCH_SHARE)
+        else:
+            fault = self._turned(fault, magnitude, strike, dip, flipped=kind < 0.5)
+            extent = self.extent(fault)
+        guided = extent is not None and guide > _UNGUIDED_SHARE
+        shape = _Shape(
+            log_normal(length, _IMAGED_LENGTH_SIGMA if guided else _LENGTH_SIGMA),
+            log_normal(width, _WIDTH_SIGMA),
+            position,
+            down,
+            guide > _UNGUIDED_SHARE,
+            at_trench,
+            slow,
         )
-    if extent.astray_km > _ASTRAY_KM:
-        notes.append(
-            f"The imaged rupture ends {extent.astray_km:.0f} km off this fault, which may be the wrong one."
-        )
-    return notes
+        model = roughened(self._model(fault, extent, magnitude, shape), _ROUGHNESS, seed)
+        model = in_rock_of(model, model.rigidity_pa * log_normal(rigidity, _RIGIDITY_SIGMA))
+        model = replace(model, rake_deg=model.rake_deg + _RAKE_RANGE_DEG * (rake - 0.5))
+        return _member("slow" if slow else "at the trench" if at_trench else "rough", fault, model)
 
+    def _turned(self, fault: Fault, magnitude: float, strike: float, dip: float, *, flipped: bool) -> Fault:
+        """A plane as uncertain as the fault's, with room for this magnitude. An assumed one dips either way."""
+        plane, assumed = fault.mechanism, "dip" in fault.assumed
+        strike_deg = plane.strike_deg + np.log(log_normal(strike, fault.strike_sigma_deg))
+        dip_deg = plane.dip_deg + _DIP_RANGE_DEG * (dip - 0.5) * (1 if assumed else 0.3)
+        plane = Mechanism(strike_deg + 180 * (assumed and flipped), 90 - abs(90 - dip_deg), plane.rake_deg)
+        reach_km = self.rupture.length_km.high if self.rupture and self.rupture.length_km else 0.0
+        hypocentre = self.event.latitude, self.event.longitude, fault.place.depth_km
+        mesh, place = plane_through(*hypocentre, plane, magnitude, reach_km)
+        return replace(fault, mesh=mesh, place=place)
 
-def _model(
-    fault: Fault,
-    variant: _Variant,
-    magnitude: float,
-    extent: Extent | None,
-    longest_km: float | None,
-    options: SourceOptions,
-) -> SlipModel:
-    magnitude += variant.magnitude_step
-    length_km, width_km = dimensions_km(magnitude, fault.law)
-    position, shape = variant.position, options.shape
-    if extent is not None:
-        length_km, position = extent.stretched(variant.bound, length_km, width_km)
+    def _model(self, fault: Fault, extent: Extent | None, magnitude: float, shape: _Shape) -> SlipModel:
+        length_km, width_km = dimensions_km(magnitude, fault.law)
+        if shape.slow:
+            length_km, width_km = _SLOW_STRETCH * length_km, min(width_km, _SLOW_WIDTH_KM)
+        position, pattern = shape.position, self.options.shape
+        extent = extent if shape.guided else None
+        if extent is not None:
+            length_km, imaged = extent.stretched("value", length_km, width_km)
+            position = imaged + _IMAGED_POSITION_RANGE * (position - 0.5)
+        elif shape.guided and self._longest_km is not None:
+            length_km = min(length_km, max(self._longest_km, SHORTEST_SHARE * length_km))
         # The images give no place for a peak of slip, so a bell becomes a plateau along strike.
-        shape = "crack" if shape == "gaussian" else shape
-    elif longest_km is not None:
-        length_km = min(length_km, max(longest_km, SHORTEST_SHARE * length_km))
-    footprint = Footprint.about(fault.mesh, fault.place, length_km, width_km, position, variant.down)
-    if extent is None:
-        footprint = footprint.slid_along(fault.mesh)
-    if extent is not None or variant.keeps_width or fault.setting != INTERFACE:
-        footprint = footprint.slid_inside()
-    return realise(fault.mesh, footprint, shape, magnitude, fault.rake_deg, options.rigidity_pa)
+        if pattern == "gaussian" and (extent is not None or shape.at_trench):
+            pattern = "crack"
+        length_km, width_km = length_km * shape.length_factor, width_km * shape.width_factor
+        footprint = Footprint.about(fault.mesh, fault.place, length_km, width_km, position, shape.down)
+        if extent is None:
+            footprint = footprint.slid_along(fault.mesh)
+        if shape.at_trench:
+            footprint = footprint.at_trench(width_km if shape.slow else max(width_km, fault.place.down_km))
+        elif shape != _Shape() or extent is not None or fault.setting != INTERFACE:
+            footprint = footprint.slid_inside()
+        model = realise(fault.mesh, footprint, pattern, magnitude, fault.rake_deg, self.options.rigidity_pa)
+        if shape.at_trench:
+            softness = 1.0 if shape.slow else _TRENCH_SOFTNESS
+            model = in_rock_of(
+                model, model.rigidity_pa ** (1 - softness) * soft_rigidity_pa(model) ** softness
+            )
+        speed_km_s = SLOW_SPEED_KM_S if shape.slow else USUAL_SPEED_KM_S
+        return with_front(model, self.event.latitude, self.event.longitude, fault.place.depth_km, speed_km_s)
+
+
+def _largest_magnitude(fault: Fault) -> float:
+    if fault.setting != INTERFACE:
+        return _LARGEST_OFF_INTERFACE
+    return magnitude_of_length(_LONGEST_IN_MESHES * float(fault.mesh.along_edges_km[-1]), fault.law)
+
+
+def _member(label: str, fault: Fault, model: SlipModel) -> Member:
+    assumed = "fault" in fault.assumed
+    if fault.setting != INTERFACE:
+        plane = f"{model.strike_deg[0]:.0f}/{model.dip_deg[0]:.0f}/{fault.rake_deg:.0f}"
+        label = f"assumed {_style(fault.rake_deg)} {plane}" if assumed else f"plane {plane}"
+    return Member(label, 0.0, model, assumed=assumed)
+
+
+def _style(rake_deg: float) -> str:
+    return ("normal", "strike-slip", "thrust")[round(np.sin(np.radians(rake_deg))) + 1]

@@ -1,0 +1,1 @@
+"""How large the earthquake is: the first magnitude, and what the records say of it."""

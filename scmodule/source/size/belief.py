@@ -1,0 +1,93 @@
+"""The probability of each moment magnitude, from the first magnitude and the readings of the records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scmodule.model import Event
+from scmodule.model.source import SizeReading
+from scmodule.source.scaling.laws import checked_magnitude
+from scmodule.source.size.prior import MAGNITUDES, first_magnitude_density, student
+
+# Duration and length need no gains, but follow the moment only loosely.
+_INDIRECT = ("duration", "length")
+_MISSED_END = 0.05  # the chance that they saw only the start of a larger rupture
+_GROWTH = 0.4  # how much a magnitude still grows on average, once the rupture is seen to run on
+_STANDS_BETWEEN = (0.1, 0.9)  # quantiles: indirect readings replace no first magnitude that lies between
+
+
+@dataclass(frozen=True, eq=False)
+class Size:
+    """`probability` is that of each of `MAGNITUDES`; `estimate` is its central value.
+
+    `given` is a magnitude that the source must have, whatever the evidence.
+    """
+
+    probability: np.ndarray
+    estimate: float
+    readings: tuple[SizeReading, ...]
+    given: float | None = None
+
+    @property
+    def magnitude(self) -> float:
+        return self.estimate if self.given is None else self.given
+
+    @property
+    def lower_bound(self) -> bool:
+        return bool(self.readings) and all(reading.lower_bound for reading in _best(self.readings))
+
+    def quantiles(self, shares: ArrayLike, largest: float = np.inf, flattening: float = 1.0) -> np.ndarray:
+        """Magnitudes up to `largest`. With `flattening` below 1, of the probability raised to that power."""
+        if self.given is not None:
+            return np.full(np.shape(shares), self.given)
+        possible = np.less_equal(MAGNITUDES, max(largest, self.estimate))
+        return _quantiles(self.probability**flattening * possible, shares)
+
+    def likelihood(self, magnitude: float) -> float:
+        """Of a model whose size comes from other data. A draw from this belief has 1, on average."""
+        if self.given is not None:
+            return 1.0
+        return float(np.interp(magnitude, MAGNITUDES, self.probability) / np.sum(self.probability**2))
+
+
+def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude: bool) -> Size | None:
+    """None if the event has no magnitude, and no reading measures moment."""
+    measured = any(reading.measure not in _INDIRECT for reading in readings)
+    if event.magnitude is None:
+        if not measured:
+            return None
+        first, probability = None, np.ones(len(MAGNITUDES))
+    else:
+        first = checked_magnitude(event.magnitude)
+        probability = first_magnitude_density(first, event.magnitude_type)
+    for reading in readings:
+        probability = probability * _likelihood(reading)
+    low, estimate, high = _quantiles(probability, (_STANDS_BETWEEN[0], 0.5, _STANDS_BETWEEN[1]))
+    stands = first is not None and not measured and (not readings or low <= first <= high)
+    return Size(
+        probability / probability.sum(),
+        first if first is not None and stands else round(float(estimate), 2),
+        tuple(readings),
+        first if keeps_magnitude else None,
+    )
+
+
+def _best(readings: Sequence[SizeReading]) -> Sequence[SizeReading]:
+    return [reading for reading in readings if reading.measure not in _INDIRECT] or readings
+
+
+def _likelihood(reading: SizeReading) -> np.ndarray:
+    excess = MAGNITUDES - reading.magnitude
+    bell = above = student(excess / reading.sigma)
+    if reading.lower_bound:
+        above = np.maximum(above, np.exp(-np.abs(excess) / _GROWTH))
+    if reading.measure in _INDIRECT:
+        above = np.maximum(above, _MISSED_END)
+    return np.where(excess > 0, above, bell)
+
+
+def _quantiles(probability: np.ndarray, shares: ArrayLike) -> np.ndarray:
+    below = (np.cumsum(probability) - probability / 2) / probability.sum()
+    return np.asarray(np.interp(np.asarray(shares, float), below, MAGNITUDES))

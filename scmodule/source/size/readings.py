@@ -1,0 +1,60 @@
+"""Each measurement of size as a moment magnitude with its error."""
+
+import numpy as np
+
+from scmodule.earth.moments import LOG_MOMENT_PER_MAGNITUDE, moment_magnitude
+from scmodule.model import Quantity, Rupture
+from scmodule.model.source import SizeReading
+from scmodule.source.scaling.laws import magnitude_of_length
+
+DEVIATIONS_IN_INTERVAL = 3.29  # between the ends of a 90% interval
+
+_MWPD_SIGMA = 0.2  # against Global CMT (Lomax and Michelini 2009)
+_GNSS_SIGMA = 0.15  # stations on land see only part of a rupture at sea
+_LEAST_SIGMA = 0.08  # catalogues of moment magnitudes differ by this much
+# Twice Global CMT's half duration, over the cube root of the moment in N m (Ekstrom et al. 2012).
+_DURATION_S_PER_ROOT_NM = 4.5e-6
+_DURATION_TAIL = 1.2  # a measured duration holds the weak end, which that triangle leaves out
+_DURATION_BLUR_S = 8.0  # what coda and time windows add to a short one
+_SHORTEST_DURATION_S = 4.0  # of the source itself; less cannot be told from none
+# In magnitude: each law's scatter (Strasser et al. 2010 for length), widened since the two go together.
+_DURATION_SIGMA = 0.35
+_LENGTH_SIGMA = 0.45
+
+
+def mwpd_reading(mwpd: float, *, lower_bound: bool) -> SizeReading:
+    return SizeReading("mwpd", round(mwpd, 2), _MWPD_SIGMA, lower_bound)
+
+
+def long_period_reading(magnitude: Quantity, *, lower_bound: bool) -> SizeReading:
+    sigma = max((magnitude.high - magnitude.low) / DEVIATIONS_IN_INTERVAL, _LEAST_SIGMA)
+    return SizeReading("long_period", round(magnitude.value, 2), round(sigma, 2), lower_bound)
+
+
+def gnss_reading(magnitude: float) -> SizeReading:
+    return SizeReading("gnss", round(magnitude, 2), _GNSS_SIGMA)
+
+
+def rupture_readings(rupture: Rupture | None, law: str) -> list[SizeReading]:
+    """Those that need no gains."""
+    if rupture is None:
+        return []
+    readings = []
+    if rupture.duration_s is not None:
+        readings.append(_duration_reading(rupture.duration_s.value, lower_bound=rupture.may_be_running))
+    # A rupture may seem stationary only because its start was strongest, so that bounds no size.
+    length_km = rupture.length_km.value if rupture.length_km else 0.0
+    if length_km > 0 and rupture.character in ("unilateral", "bilateral"):
+        magnitude = round(magnitude_of_length(length_km, law), 2)
+        readings.append(
+            SizeReading("length", magnitude, _LENGTH_SIGMA, rupture.may_be_running, round(length_km))
+        )
+    return readings
+
+
+def _duration_reading(duration_s: float, *, lower_bound: bool) -> SizeReading:
+    source_s = max(duration_s - _DURATION_BLUR_S, _SHORTEST_DURATION_S)
+    magnitude = moment_magnitude((source_s / _DURATION_TAIL / _DURATION_S_PER_ROOT_NM) ** 3)
+    blur = 3 * np.log10(1 + _DURATION_BLUR_S / source_s) / LOG_MOMENT_PER_MAGNITUDE / 2
+    sigma = float(np.hypot(_DURATION_SIGMA, blur))
+    return SizeReading("duration", round(magnitude, 2), round(sigma, 2), lower_bound, round(duration_s))
