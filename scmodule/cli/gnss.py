@@ -12,6 +12,7 @@ from scmodule.cli.source_arguments import (
     NO_TIME,
     add_shared_arguments,
     deliver,
+    parse,
     read_earthquake,
     read_options,
 )
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6}
 _RECORD_SUFFIXES = {".sac", ".mseed", ".miniseed", ".ms", ".msd", ".zip", ".tar", ".tgz"}
+_HEAD_BYTES = 4096
 
 
 def run(arguments: list[str]) -> int:
@@ -33,6 +35,7 @@ def run(arguments: list[str]) -> int:
     )
     parser.add_argument(
         "--method",
+        type=str.lower,
         choices=("inversion", "match", "match-gnss", "match-seismic", "pair"),
         default="inversion",
         help="match uses seismic data and GNSS; pair also tries sums of two scenarios (default: inversion)",
@@ -43,35 +46,45 @@ def run(arguments: list[str]) -> int:
     records.add_argument(
         "--stations", type=Path, metavar="FILE", help="station,lon,lat, unless in the SAC headers"
     )
-    records.add_argument("--unit", choices=_METRES, default="m", help="of the samples (default: m)")
+    records.add_argument(
+        "--unit", type=str.lower, choices=_METRES, default="m", help="of the samples (default: m)"
+    )
     add_shared_arguments(parser)
-    given = parser.parse_args(arguments)
+    given = parse(parser, arguments)
 
     from scmodule.formats.gnss.table import read_offsets, write_offsets
+    from scmodule.formats.notes import collected_notes
     from scmodule.source.estimate import build_source
 
-    event, rupture, track = read_earthquake(given)
-    from_records = _are_records(given.inputs)
-    offsets = _settled(given, event) if from_records else read_offsets(given.inputs[0])
-    options = read_options(given)
+    with collected_notes() as notes:
+        known = read_earthquake(given)
+        from_records = _are_records(given.inputs)
+        offsets = _settled(given, known.event) if from_records else read_offsets(given.inputs[0])
+        options = read_options(given)
     if given.method == "inversion":
-        source = build_source(event, rupture, track, offsets, options)
+        source = build_source(known.event, known.rupture, known.track, offsets, options, known.p_waves)
     else:
-        source = _matched(given, event, offsets, options)
+        source = _matched(given, known.event, offsets, options)
     if from_records:
         write_offsets(given.output / "settled_offsets.csv", offsets)
-    deliver(source, options, given)
+    deliver(source, options, given, notes)
     return 0
 
 
 def _are_records(paths: list[Path]) -> bool:
+    from scmodule.formats.records.mseed import looks_like_mseed
+    from scmodule.formats.records.sac import looks_like_sac
+
     first = paths[0]
-    return (
-        len(paths) > 1
-        or first.is_dir()
-        or "*" in first.name
-        or bool(_RECORD_SUFFIXES & {*map(str.lower, first.suffixes)})
-    )
+    if len(paths) > 1 or first.is_dir() or "*" in first.name:
+        return True
+    if _RECORD_SUFFIXES & {*map(str.lower, first.suffixes)}:
+        return True
+    if not first.is_file():
+        return False
+    with first.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    return looks_like_sac(head) or looks_like_mseed(head)
 
 
 def _settled(given: argparse.Namespace, event: Event) -> Offsets:
@@ -82,10 +95,10 @@ def _settled(given: argparse.Namespace, event: Event) -> Offsets:
     from scmodule.source.gnss.settling import settle
     from scmodule.waveforms.files import read_files
 
-    holdings = read_files(given.inputs)
     if given.time:
         event = replace(event, time=parse_time(given.time))
-    elif event.time == NO_TIME:
+    holdings = read_files(given.inputs, origin_epoch_s=None if event.time == NO_TIME else event.epoch_s)
+    if event.time == NO_TIME:
         if holdings.event is None:
             raise InputError("displacement records need the origin time: give --time or --event")
         event = replace(event, time=holdings.event.time)
@@ -107,10 +120,12 @@ def _matched(given: argparse.Namespace, event: Event, offsets: Offsets, options:
     from scmodule.formats.databank.scenarios import load_bank, load_bank_offsets
     from scmodule.model import InputError
     from scmodule.service.cluster import Cluster
-    from scmodule.source.estimate import concluded
+    from scmodule.source.ensemble.description import concluded
     from scmodule.source.faults.setting import interface_fault
     from scmodule.source.gnss.matching import matched_source
     from scmodule.source.gnss.offsets import check_positions
+    from scmodule.source.size.readings import gnss_reading
+    from scmodule.source.size.wording import unit_note
 
     check_positions(offsets, event.latitude, event.longitude)
     fault = interface_fault(event, options)
@@ -119,9 +134,11 @@ def _matched(given: argparse.Namespace, event: Event, offsets: Offsets, options:
     if given.method == "match-seismic":
         if event.magnitude is None:
             raise InputError("a seismic match needs the magnitude")
-        return concluded(matched_source(bank, event, None, None), fault, event)
+        source = matched_source(bank, event, None, None)
+        return concluded(source, [fault] * len(source.members), event)
     predicted_m = load_bank_offsets(bank, offsets, "iasp91" if given.layered else "half-space")
     seismic = None if given.method == "match-gnss" else event
-    return concluded(
-        matched_source(bank, seismic, offsets, predicted_m, pair=given.method == "pair"), fault, event
-    )
+    source = matched_source(bank, seismic, offsets, predicted_m, pair=given.method == "pair")
+    if note := unit_note(gnss_reading(source.model.magnitude), event.magnitude):
+        source = source.noting(note)
+    return concluded(source, [fault] * len(source.members), event)

@@ -5,17 +5,30 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from scmodule.cli.logs import add_logging_options, start_logging
+
 if TYPE_CHECKING:
     from scmodule.model import Event, Rupture, TrackPoint
     from scmodule.source.options import SourceOptions
+    from scmodule.source.p_waves import PWaves
     from scmodule.source.slip import Source
 
 NO_TIME = datetime.fromtimestamp(0, UTC)
+
+
+@dataclass(frozen=True)
+class Earthquake:
+    """What the arguments say of it."""
+
+    event: Event
+    rupture: Rupture | None
+    track: Sequence[TrackPoint]
+    p_waves: PWaves
 
 
 def number(low: float, high: float) -> Callable[[str], float]:
@@ -42,16 +55,22 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
         "--depth", type=number(-10, 800), metavar="KM", help="tells whether it is on the interface"
     )
     event.add_argument("--mechanism", type=number(-360, 360), nargs=3, metavar=("STRIKE", "DIP", "RAKE"))
-    event.add_argument("--event", type=Path, metavar="FILE", help="QuakeML, SCML, GeoJSON or CMTSOLUTION")
+    event.add_argument("--event", type=Path, metavar="FILE", help="QuakeML, SCML, GeoJSON, NDK, CMTSOLUTION")
+    event.add_argument("-E", "--event-id", metavar="ID", help="which event, if the file has several")
     event.add_argument(
         "--rupture", type=Path, metavar="FILE", help="result.json, whose rupture guides the source"
     )
+    event.add_argument("--length", type=number(0, 2000), metavar="KM", help="of a rupture that runs one way")
+    event.add_argument("--azimuth", type=number(-360, 360), metavar="DEG", help="which way; needs --length")
     model = parser.add_argument_group("the model")
     model.add_argument(
         "--slab", type=Path, action="append", metavar="PATH", help="a Slab2 depth grid, or a folder"
     )
     model.add_argument(
-        "--law", default="strasser", help="strasser (default), blaser, wells-coppersmith or okal"
+        "--law",
+        type=str.lower,
+        default="strasser",
+        help="strasser (default), blaser, wells-coppersmith or okal",
     )
     model.add_argument(
         "--rigidity", type=number(1, 200), metavar="GPA", help="default 35; for an inversion, PREM's by depth"
@@ -63,11 +82,27 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--output", type=Path, required=True, metavar="DIR")
     output.add_argument("--spacing", type=number(0.01, 30), metavar="ARCMIN", help="of the displacement grid")
     output.add_argument("--points", type=Path, metavar="FILE", help="sites or mesh nodes, for points.csv")
+    add_logging_options(parser)
+    parser.set_defaults(parameters={})
 
 
-def read_earthquake(given: argparse.Namespace) -> tuple[Event, Rupture | None, Sequence[TrackPoint]]:
+def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    """Also starts the log. These commands read no configuration, so `--verbosity` is their only level."""
+    given = parser.parse_args(arguments)
+    if (given.length is None) != (given.azimuth is None):
+        parser.error("--length and --azimuth go together")
+    level = given.parameters["logging.level"][0][-1] if given.parameters else None
+    if level not in (None, *"01234"):
+        parser.error(f"--verbosity: {level} is not between 0 and 4")
+    start_logging(given, None if level is None else int(level))
+    return given
+
+
+def read_earthquake(given: argparse.Namespace) -> Earthquake:
     from scmodule.earth.geodesy import wrap_deg
     from scmodule.model import Event, InputError, Mechanism
+    from scmodule.rupture.given import given_rupture
+    from scmodule.source.p_waves import NO_P_WAVES, published_p_waves
 
     result = event = None
     if given.rupture:
@@ -78,7 +113,7 @@ def read_earthquake(given: argparse.Namespace) -> tuple[Event, Rupture | None, S
     if given.event:
         from scmodule.formats.events.reading import read_event
 
-        event = read_event(given.event)
+        event = read_event(given.event, given.event_id)
     if event is None:
         if given.latitude is None or given.longitude is None:
             raise InputError("the epicentre is needed: give --latitude and --longitude, --event or --rupture")
@@ -89,11 +124,15 @@ def read_earthquake(given: argparse.Namespace) -> tuple[Event, Rupture | None, S
         "latitude": given.latitude,
         "longitude": given.longitude and float(wrap_deg(given.longitude)),
         "magnitude": given.magnitude,
+        "magnitude_type": given.magnitude and "Mw",
         "depth_km": given.depth,
         "mechanism": given.mechanism and Mechanism(*given.mechanism),
     }
     event = replace(event, **{name: value for name, value in typed.items() if value is not None})
-    return (event, result.rupture, result.track) if result else (event, None, ())
+    p_waves = published_p_waves(result) if result else NO_P_WAVES
+    if given.length is not None:
+        return Earthquake(event, given_rupture(given.length, given.azimuth, "as typed"), (), p_waves)
+    return Earthquake(event, result and result.rupture, result.track if result else (), p_waves)
 
 
 def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: float = 90.0) -> SourceOptions:
@@ -109,8 +148,8 @@ def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: f
     return replace(options, greens=edgrn_table()) if given.layered else options
 
 
-def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -> None:
-    """Write the folder and say what is in it."""
+def deliver(source: Source, options: SourceOptions, given: argparse.Namespace, notes: Sequence[str]) -> None:
+    """Write the folder and say what is in it. `notes` are the readers', which the log has shown."""
     from scmodule.formats.gnss.table import write_offsets
     from scmodule.formats.slip.exports import read_points
     from scmodule.formats.slip.folder import write_source
@@ -121,7 +160,10 @@ def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -
         names, latitude, longitude = read_points(given.points)
         moved_m = displacement_m(source.model, latitude, longitude, greens=options.greens)
         write_offsets(given.output / "points.csv", Offsets(tuple(names), latitude, longitude, moved_m))
-    source = replace(source, earth_model="iasp91" if given.layered else "half-space")
+    own_notes = source.notes
+    source = replace(
+        source, notes=(*own_notes, *notes), earth_model="iasp91" if given.layered else "half-space"
+    )
     summary = write_source(given.output, source, spacing_arcmin=given.spacing, greens=options.greens)
     print(
         f"Mw {summary.magnitude:.2f}, {summary.length_km:.0f} x {summary.width_km:.0f} km, "
@@ -135,4 +177,4 @@ def deliver(source: Source, options: SourceOptions, given: argparse.Namespace) -
         print("The rupture may reach the trench.")
     if summary.assumed:
         print(f"Assumed: {', '.join(summary.assumed)}.")
-    print(*summary.notes, f"Written to {given.output}", sep="\n")
+    print(*own_notes, f"Written to {given.output}", sep="\n")

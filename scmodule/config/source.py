@@ -12,6 +12,7 @@ class SourceSettings:
     law: str
     shape: str
     rigidity_gpa: float
+    keeps_magnitude: bool = False
 
 
 def source_settings(values: Values) -> SourceSettings:
@@ -21,4 +22,5 @@ def source_settings(values: Values) -> SourceSettings:
         law=values["source.scalingLaw"],
         shape=values["source.slipShape"],
         rigidity_gpa=values["source.rigidity"],
+        keeps_magnitude=values["source.keepMagnitude"],
     )

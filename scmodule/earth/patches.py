@@ -144,7 +144,7 @@ class Mesh(Patches):
         )
 
     def from_trench_km(self, latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
-        """Horizontal distance of points (n,) from the top edge, along the nearest column. Inward is positive."""
+        """Horizontal distance of points (n,) inward from the top edge, along the nearest column."""
         top = self[:, 0].moved(0, -0.5)
         east_km, north_km = to_local_km(top.latitude, top.longitude, latitude[:, None], longitude[:, None])
         point, column = np.arange(len(latitude)), np.argmin(np.hypot(east_km, north_km), axis=1)

@@ -6,15 +6,15 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from scmodule.config.settings import Settings
-from scmodule.formats.grids.slabs import load_interfaces
 from scmodule.model import Event, Result
 from scmodule.model.published import MadeFrom, Refusal
 from scmodule.model.source import SourceSummary
+from scmodule.pipeline.source_options import source_options
 from scmodule.pipeline.stage import Stage, restored_part
 from scmodule.pipeline.state import Part, State
 from scmodule.source.estimate import Estimate, estimate_source
 from scmodule.source.gnss.offsets import Offsets
-from scmodule.source.options import SourceOptions
+from scmodule.source.p_waves import Discriminants, PWaves, discriminants_of
 
 _FOLDER = "source"
 _REHEARSAL = Event("rehearsal", datetime(2000, 1, 1, tzinfo=UTC), -4.4, 101.4, 25.0, 8.0)
@@ -25,35 +25,47 @@ class SourceArguments:
     event: Event
     rupture: Part[Result] | None = None
     offsets: Offsets | None = None
+    discriminants: Discriminants | None = None
+    keeps_magnitude: bool = False
+    keeps_mechanism: bool = False
 
 
 class SourceStage(Stage[SourceArguments, Estimate]):
     name = "source"
     workers = 2
+    files = (_FOLDER,)
     before_final = True
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        source = settings.source
-        self._options = SourceOptions(
-            interfaces=load_interfaces([Path(path) for path in source.slabs]) if source.enabled else (),
-            law=source.law,
-            shape=source.shape,
-            rigidity_pa=source.rigidity_gpa * 1e9,
-        )
+        self._options = source_options(settings)
 
     def arguments(self, state: State) -> SourceArguments | None:
         if not self.settings.source.enabled:
             return None
-        rupture = state.rupture
+        rupture, decisions = state.rupture, state.inputs.decisions
+        discriminants = discriminants_of(rupture.value) if rupture else None
         if rupture and not (rupture.value.has_data or rupture.value.rupture.length_km):
             rupture = None
-        return SourceArguments(state.inputs.event, rupture, state.inputs.offsets)
+        return SourceArguments(
+            state.inputs.event,
+            rupture,
+            state.inputs.offsets,
+            discriminants,
+            keeps_magnitude=self.settings.source.keeps_magnitude or bool(decisions.latest("set_magnitude")),
+            keeps_mechanism=bool(decisions.latest("set_mechanism")),
+        )
 
     def run(self, arguments: SourceArguments, threads: int) -> Estimate:
         imaged = arguments.rupture.value if arguments.rupture else None
         rupture, track = (imaged.rupture, imaged.track) if imaged else (None, ())
-        return estimate_source(arguments.event, rupture, track, arguments.offsets, self._options)
+        options = replace(
+            self._options,
+            keeps_magnitude=arguments.keeps_magnitude,
+            keeps_mechanism=arguments.keeps_mechanism,
+        )
+        p_waves = PWaves(arguments.discriminants)
+        return estimate_source(arguments.event, rupture, track, arguments.offsets, options, p_waves)
 
     def refused(self, refusal: Refusal) -> Estimate:
         return Estimate(None, refusal)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scmodule.earth.moments import moment_nm
 from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.model.published import Refusal
 from scmodule.model.source import SourceSummary
@@ -21,7 +22,7 @@ from scmodule.source.p_waves import NO_P_WAVES, PWaves
 from scmodule.source.scaling.members import Scaler
 from scmodule.source.size.belief import Size, size_from
 from scmodule.source.size.readings import gnss_reading, rupture_readings
-from scmodule.source.slip import MAX_SLIP_M, Source
+from scmodule.source.slip import MAX_SLIP_M, Member, Source
 from scmodule.source.summary import summarise
 
 _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh while only the offsets can tell the magnitude
@@ -89,7 +90,8 @@ def build_source(
     scaler = Scaler(event, rupture, track, options, p_waves.slow)
     proposals = scaler.proposals(faults, size, widely=offsets is not None)
     for slip in geodetic:
-        proposals += varied(slip.members, slip.fault, "gnss_inversion", event, size, slow=p_waves.slow)
+        members = slip.members if options.inversion_rigidity_pa else _reconciled(slip.members, size)
+        proposals += varied(members, slip.fault, "gnss_inversion", event, size, slow=p_waves.slow)
     weights = weights_of(proposals, size, offsets, None, options.greens)
     preferred = leading(proposals, weights)
     if preferred.proposer == "scaling" and offsets is not None:
@@ -98,8 +100,7 @@ def build_source(
         raise InputError(
             f"{preferred.fault.label} is too small for magnitude {size.magnitude:.1f}: {slip_m:.0f} m of slip"
         )
-    members = selected(preferred, proposals, weights)
-    return described(members, scaler, size, offsets, geodetic)
+    return described(selected(preferred, proposals, weights), scaler, size, offsets, geodetic)
 
 
 def _faults(
@@ -135,6 +136,13 @@ def _geodetic(
             f"the GNSS offsets need magnitude {found:.1f}, not {size.estimate:.1f}: are they in millimetres?"
         )
     return slips
+
+
+def _reconciled(members: Sequence[Member], size: Size) -> list[Member]:
+    """Offsets measure slip, and the rigidity is not well known: it moves towards the seismic moment."""
+    reading = gnss_reading(members[0].model.magnitude)
+    factor = moment_nm(size.reconciled(reading)) / moment_nm(reading.magnitude)
+    return [replace(m, model=replace(m.model, rigidity_pa=m.model.rigidity_pa * factor)) for m in members]
 
 
 def _placed_by_offsets(

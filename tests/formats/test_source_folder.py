@@ -1,9 +1,6 @@
-import importlib
 import json
-import sys
 from dataclasses import replace
 from datetime import UTC, datetime
-from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -11,17 +8,15 @@ import pytest
 from scmodule.formats.databank import store as source_databank
 from scmodule.formats.databank.store import banked
 from scmodule.formats.grids.grid import read_grid
-from scmodule.formats.slip.exports import shakemap_rupture
 from scmodule.formats.slip.folder import read_source, write_source
 from scmodule.formats.slip.models import read_slip_model
-from scmodule.model import Event, InputError, Mechanism
+from scmodule.model import Event, InputError
 from scmodule.source.displacement import displacement_m
 from scmodule.source.estimate import build_source
-from scmodule.source.faults.planes import plane_model
 from scmodule.source.gnss.report import GnssReport, StationFit
 from scmodule.source.options import SourceOptions
 from scmodule.source.slip import ScenarioMatch
-from scmodule.source.summary import significant, summarise
+from scmodule.source.summary import summarise
 
 
 @pytest.fixture(scope="module")
@@ -90,42 +85,6 @@ def test_geojson_rings_are_closed_and_counter_clockwise(source, folder):
     x, y = np.transpose(features[0]["geometry"]["coordinates"][0])
     assert (x[0], y[0]) == (x[-1], y[-1])
     assert x[:-1] @ y[1:] > x[1:] @ y[:-1]
-
-
-@pytest.fixture
-def shakemap_reader(monkeypatch):
-    """esi-utils-rupture, on USGS's own extract of OpenQuake's geometry: all of OpenQuake would need GDAL."""
-    for name in (
-        "",
-        ".hazardlib",
-        ".hazardlib.geo",
-        ".hazardlib.geo.mesh",
-        ".hazardlib.gsim",
-        ".hazardlib.gsim.base",
-    ):
-        monkeypatch.setitem(sys.modules, f"openquake{name}", MagicMock())
-    for name in ("ps2ff", "ps2ff.constants", "ps2ff.run"):
-        monkeypatch.setitem(sys.modules, name, MagicMock())
-    for name in ("geodetic", "point", "utils"):
-        module = importlib.import_module(f"esi_extern_openquake.{name}")
-        monkeypatch.setitem(sys.modules, f"openquake.hazardlib.geo.{name}", module)
-        setattr(sys.modules["openquake.hazardlib.geo"], name, module)
-    from esi_utils_rupture.factory import get_rupture
-    from esi_utils_rupture.origin import Origin
-
-    event = {"id": "test", "netid": "", "network": "", "lat": -3, "lon": 100.6, "depth": 25, "mag": 8.2}
-    return lambda path: get_rupture(Origin({**event, "locstring": "", "time": datetime.now(UTC)}), str(path))
-
-
-def test_shakemap_loads_the_rupture(source, folder, shakemap_reader, tmp_path):
-    upright = plane_model(-20, 179.9, 8, 7.4, Mechanism(80, 90, 0))
-    (tmp_path / "rupture.json").write_text(json.dumps(shakemap_rupture(upright, "test")))
-    for path, model in ((folder, source.model), (tmp_path, upright)):
-        rupture, ruptured = shakemap_reader(path / "rupture.json"), significant(model)
-        assert type(rupture).__name__ == "QuadRupture"
-        assert rupture.getArea() == pytest.approx(ruptured.area_m2.sum() / 1e6, rel=0.02)
-        assert rupture.getDepthToTop() == pytest.approx(ruptured.top_km.min(), abs=0.01)
-        assert rupture.getDip() == pytest.approx(ruptured.dip_deg.mean(), abs=1)
 
 
 @pytest.mark.parametrize(

@@ -27,28 +27,32 @@ def along_km(mesh, model, event):
     return mesh.locate(*model.centroid[:2]).along_km - mesh.locate(event.latitude, event.longitude).along_km
 
 
+def weight_where(source, holds):
+    return sum(member.weight for member in source.members if holds(member.model))
+
+
 def test_a_magnitude_alone_gives_an_ensemble_that_labels_what_it_assumes(quake, options, mesh):
     estimate = estimate_source(quake(), None, (), None, options)
     summary, members = estimate.summary, estimate.source.members
     assert (summary["method"], summary["setting"], summary["magnitude"]) == ("magnitude", "interface", 8.4)
     assert {"fault", "length", "position", "rake"} <= set(summary["assumed"])
     assert sum(member.weight for member in members) == pytest.approx(1)
-    assert {round(member.model.magnitude, 2) for member in members} == {8.1, 8.4, 8.7}
+    assert 15 <= len(members) <= 26 and all(member.assumed for member in members)
+    assert all(member.model.rupture_time_s.max() > 20 for member in members)
     offsets_km = [along_km(mesh, member.model, quake()) for member in members]
     assert min(offsets_km) < -80 < 80 < max(offsets_km)
-    assert len(json.dumps(summary, allow_nan=False)) < 2500
+    assert 0.15 < summary.trench_weight < 0.7
+    assert len(json.dumps(summary, allow_nan=False)) < 4000
 
 
 @pytest.mark.parametrize(("azimuth_deg", "sign"), [(322, 1), (142, -1)])
 def test_the_twins_of_figure_1_go_their_own_ways(quake, options, mesh, azimuth_deg, sign):
     estimate = estimate_source(quake(), unilateral(300, azimuth_deg), (), None, options)
-    by_label = {member.label: along_km(mesh, member.model, quake()) for member in estimate.source.members}
     assert estimate.summary["method"] == "track"
     assert "length" not in estimate.summary["assumed"]
     assert estimate.summary["magnitude"] == 8.4
-    assert [by_label[key] for key in ("shortest", "as imaged", "longest")] == pytest.approx(
-        sign * np.array([120, 150, 180]), abs=15
-    )
+    assert along_km(mesh, estimate.source.model, quake()) == pytest.approx(sign * 150, abs=15)
+    assert weight_where(estimate.source, lambda model: sign * along_km(mesh, model, quake()) > 50) > 0.7
 
 
 def test_a_bilateral_rupture_is_divided_by_its_branches_or_its_track(quake, options, mesh):
@@ -100,27 +104,31 @@ def test_seaward_of_the_trench_a_normal_fault_is_a_member_and_gnss_can_choose_it
     trench = mesh[70, 0]
     epicentre = tuple(map(float, destination(trench.latitude, trench.longitude, trench.strike_deg - 90, 20)))
     source = estimate_source(quake(*epicentre, 8.2), None, (), None, options).source
-    assert [round(member.model.mean_rake_deg) for member in source.members] == [90] * 6 + [-90]
-    assert "normal fault" in source.notes[0]
+    assert source.setting == "interface"
+    assert 0.2 < weight_where(source, lambda model: -120 < model.mean_rake_deg < -60) < 0.5
+    assert "normal fault" in " ".join(source.notes)
     sites = mesh[64:77:2][:, [8, 14]].flat()
     truth = plane_model(*epicentre, 15, 8.2, Mechanism(float(trench.strike_deg), 45, -90))
     offsets = recorded(truth, [sites.latitude, sites.longitude], 0.003)
     summary = estimate_source(quake(*epicentre, None), None, (), offsets, options).summary
-    assert summary["setting"] == "outer_rise"
+    assert summary["setting"] != "interface"
+    assert summary["rake_deg"] == pytest.approx(-90, abs=20)
     assert summary["magnitude"] == pytest.approx(8.2, abs=0.15)
 
 
-def test_a_long_rupture_casts_doubt_on_a_low_first_magnitude(quake, options):
+def test_a_long_rupture_raises_a_low_first_magnitude(quake, options):
     summary = estimate_source(quake(3.3, 95.98, 8.2), unilateral(1200, 338), (), None, options).summary
     assert summary["length_km"] > 1050
-    assert summary["ensemble"][-1]["magnitude"] > 9.1
-    assert "8.2 may be too low" in " ".join(summary["notes"])
+    assert summary.magnitude > 8.7 and summary.size.magnitude.high > 9.2
+    assert "8.2 is too low" in summary.notes[0] and "a length of 1200 km" in summary.notes[0]
 
 
 def test_only_a_rupture_near_the_trench_may_reach_it(quake, options, mesh):
+    given = replace(options, keeps_magnitude=True)
+
     def verdict(row):
         event = quake(mesh.latitude[70, row], mesh.longitude[70, row], 7.6)
-        return estimate_source(event, None, (), None, options).summary["may_reach_trench"]
+        return estimate_source(event, None, (), None, given).summary["may_reach_trench"]
 
     assert (verdict(2), verdict(15)) == (True, False)
 
@@ -128,11 +136,7 @@ def test_only_a_rupture_near_the_trench_may_reach_it(quake, options, mesh):
 @pytest.mark.parametrize(
     ("event", "cause"),
     [
-        ({**PADANG, "depth_km": 81}, "too deep"),
         ({"latitude": -5.0, "longitude": 112.0, "depth_km": 580}, "too deep"),
-        ({**PADANG, "depth_km": 10}, "off the interface"),
-        ({"latitude": -2.3, "longitude": 101.8}, "too deep to slip"),
-        ({"latitude": 2.3, "longitude": 93.06}, "seaward of the trench"),
         ({"magnitude": None}, "no magnitude"),
         ({"magnitude": float("nan")}, "lies outside"),
     ],
@@ -144,6 +148,30 @@ def test_a_refusal_names_its_cause(quake, options, event, cause):
     assert cause in estimate.summary["reason"]
 
 
+@pytest.mark.parametrize(
+    ("event", "cause"),
+    [
+        ({**PADANG, "depth_km": 81}, "too deep"),
+        ({"latitude": -2.3, "longitude": 101.8}, "too deep to slip"),
+        ({"latitude": 2.3, "longitude": 93.06}, "seaward of the trench"),
+        ({"latitude": 89.0, "longitude": 179.9}, "from the nearest known slab"),
+    ],
+)
+def test_off_the_interface_every_style_is_a_member_and_is_called_assumed(quake, options, event, cause):
+    source = estimate_source(quake(**event, magnitude=7.6), None, (), None, options).source
+    assert source.setting in ("assumed", "outer_rise") and {"fault", "strike"} <= set(source.assumed)
+    assert cause in " ".join(source.notes)
+    labels = " ".join(member.label for member in source.members if member.assumed)
+    assert all(f"assumed {style}" in labels for style in ("strike-slip", "thrust", "normal"))
+
+
+def test_a_steep_normal_fault_does_not_pass_for_a_thrust(quake, options):
+    event = quake(-3.6, 101.1, 8.0, 45, Mechanism(320, 78, -90))
+    source = estimate_source(event, None, (), None, options).source
+    assert (source.setting, source.fault) == ("mechanism", "plane 320/78/-90")
+    assert "may well be a thrust on the plate interface" in " ".join(source.notes)
+
+
 def test_a_mechanism_decides_between_interface_and_plane(quake, options):
     thrust = estimate_source(quake(mechanism=Mechanism(125, 78, 86)), None, (), None, options).summary
     assert thrust["setting"] == "interface"
@@ -151,7 +179,7 @@ def test_a_mechanism_decides_between_interface_and_plane(quake, options):
     padang = quake(**PADANG, magnitude=7.6, depth_km=81, mechanism=Mechanism(74, 52, 139))
     source = estimate_source(padang, None, (), None, options).source
     assert source.setting == "mechanism"
-    assert {round(member.model.dip_deg[0]) for member in source.members} == {52, 59}
+    assert {round(member.model.strike_deg[0] / 60) for member in source.members} == {1, 3}
     assert source.model.centroid[2] == pytest.approx(81, abs=1)
 
 

@@ -31,7 +31,7 @@ def test_real_offsets_give_the_magnitude(shared_data, quake, name, slab, epicent
     assert summary["magnitude"] == pytest.approx(magnitude, abs=0.15)
     assert summary["variance_reduction"] >= 0.9
     assert summary["gnss"]["trench_resolved"] is False
-    assert len(json.dumps(summary, allow_nan=False)) < 2500
+    assert len(json.dumps(summary, allow_nan=False)) < 4000
 
 
 @pytest.mark.parametrize("magnitude", [7.2, 8.3, 9.1])

@@ -11,9 +11,10 @@ from scmodule import __version__
 from scmodule.config.atomic import write_atomically
 from scmodule.formats.grids.grid import write_netcdf
 from scmodule.formats.slip.easywave import easywave_text
-from scmodule.formats.slip.exports import dtopo_text, geojson, shakemap_rupture
+from scmodule.formats.slip.exports import dtopo_text, geojson
 from scmodule.formats.slip.fsp import fsp_text
 from scmodule.formats.slip.models import checked_model, slip_csv
+from scmodule.formats.slip.shakemap import shakemap_rupture
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
 from scmodule.model.published import decoded

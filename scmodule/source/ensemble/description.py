@@ -158,7 +158,10 @@ def _without_inversion(report: GnssReport, magnitude: float, inverted_elsewhere:
         return ["The GNSS offsets were inverted on another fault than the preferred one."]
     if report.vetoed_magnitude is None:
         return ["Too few GNSS stations moved for an inversion; they do not rule out this magnitude."]
-    note = f"GNSS stations moved too little for magnitude {report.vetoed_magnitude:.1f}: it is lowered to {magnitude:.1f}."
+    note = (
+        f"GNSS stations moved too little for magnitude {report.vetoed_magnitude:.1f}: "
+        f"it is lowered to {magnitude:.1f}."
+    )
     if (report.variance_reduction or 0) <= 0:
         note += " The source explains none of their motion, so check that they work and have settled."
     return [note]

@@ -1,4 +1,4 @@
-"""On which faults an earthquake may lie, and how likely each is: the plate interface, or a plane of its own."""
+"""The faults on which an earthquake may lie, with their weights: the interface, or a plane of its own."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -243,7 +243,7 @@ def _assumed_planes(
         sigma_deg = _TRENCH_STRIKE_SIGMA_DEG if near_slab and style != _STRIKE_SLIP else _ANY_STRIKE_SIGMA_DEG
         if style == _NORMAL and weights.outer_rise:
             setting, unknown = "outer_rise", ("fault", "strike", "dip")
-            words = "The source is a normal fault in the incoming plate, assumed to follow the trench."
+            words += " A normal fault in the incoming plate, along the trench, is the likeliest."
         elif imaged_deg is not None:
             setting, unknown = "track", ("fault", "dip", "rake")
             strike_deg, sigma_deg = imaged_deg, _IMAGED_STRIKE_SIGMA_DEG

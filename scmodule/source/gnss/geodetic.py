@@ -85,8 +85,8 @@ def geodetic_slips(
             _fit(inverted(expected.fault, data), data) >= _fit(best, offsets) for data in mistakes
         ):
             raise InputError(
-                f"slip on {expected.fault.label} explains only {max(_fit(expected, offsets), 0):.0%} of the GNSS "
-                "offsets: check their signs and the order of east and north, or give the focal mechanism"
+                f"slip on {expected.fault.label} explains only {max(_fit(expected, offsets), 0):.0%} of "
+                "the GNSS offsets: check their signs and the order of east and north, or give the focal mechanism"
             )
     slips = []
     for inversion in (each for each in inversions if _fit(each, offsets) >= _LEAST_FIT):

@@ -19,7 +19,10 @@ _NEAR_KM = 1500.0  # farther stations tell nothing of the slip
 # Latitude and longitude look swapped if every station is this far, and swapping brings one this much nearer.
 _SUSPECT_KM = 500.0
 _SWAPPED_GAIN = 3.0
-_SMALLEST_SIGMA_M, _LARGEST_SIGMA_M = 1e-4, 1e3  # keeps absurd stated errors from making the equations singular
+_SMALLEST_SIGMA_M, _LARGEST_SIGMA_M = (
+    1e-4,
+    1e3,
+)  # keeps absurd stated errors from making the equations singular
 _MOVED_CHI_SQUARE = 16.3  # noise alone passes this once in a thousand times
 
 
@@ -60,7 +63,9 @@ class Offsets:
         """The size of offset that a tenth of the stations exceed: unlike the largest, no outlier sets it."""
         return float(np.percentile(np.linalg.norm(self.values_m, axis=0), 90))
 
-    def errors_m(self, default_m: np.ndarray = DEFAULT_SIGMA_M, least_m: ArrayLike = LEAST_SIGMA_M) -> np.ndarray:
+    def errors_m(
+        self, default_m: np.ndarray = DEFAULT_SIGMA_M, least_m: ArrayLike = LEAST_SIGMA_M
+    ) -> np.ndarray:
         stated_m = self.stated_sigma_m.clip(least_m, _LARGEST_SIGMA_M)
         return np.where(np.isnan(self.offset_m), np.inf, np.where(np.isnan(stated_m), default_m, stated_m))
 

@@ -1,4 +1,4 @@
-"""Slip models from the size and a scaling law, placed and stretched along the imaged rupture if there is one."""
+"""Slip models from the size and a scaling law, placed along the imaged rupture if there is one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -108,11 +108,13 @@ class Scaler:
             notes.append(f"The images show no extent above {self._longest_km:.0f} km.")
         if extent is not None and extent.may_be_running:
             notes.append(
-                "The rupture may still be running, so the source is at least as long as its magnitude suggests."
+                "The rupture may still be running, so the source is at least as long as its magnitude "
+                "suggests."
             )
         if extent is not None and extent.astray_km > _ASTRAY_KM:
             notes.append(
-                f"The imaged rupture ends {extent.astray_km:.0f} km off this fault, which may be the wrong one."
+                f"The imaged rupture ends {extent.astray_km:.0f} km off this fault, "
+                "which may be the wrong one."
             )
         if fault.mesh.along_edges_km[-1] < SHORTEST_SHARE * dimensions_km(magnitude, fault.law)[0]:
             notes.append(f"{fault.label} is too short for this magnitude, so the slip is implausibly high.")
@@ -153,7 +155,7 @@ class Scaler:
         return _member("slow" if slow else "at the trench" if at_trench else "rough", fault, model)
 
     def _turned(self, fault: Fault, magnitude: float, strike: float, dip: float, *, flipped: bool) -> Fault:
-        """A plane as uncertain as the fault's, with room for this magnitude. An assumed one dips either way."""
+        """A plane as uncertain as the fault's, with room for this size. An assumed one dips either way."""
         plane, assumed = fault.mechanism, "dip" in fault.assumed
         strike_deg = plane.strike_deg + np.log(log_normal(strike, fault.strike_sigma_deg))
         dip_deg = plane.dip_deg + _DIP_RANGE_DEG * (dip - 0.5) * (1 if assumed else 0.3)

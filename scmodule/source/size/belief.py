@@ -15,6 +15,7 @@ from scmodule.source.size.prior import MAGNITUDES, first_magnitude_density, stud
 _INDIRECT = ("duration", "length")
 _MISSED_END = 0.05  # the chance that they saw only the start of a larger rupture
 _GROWTH = 0.4  # how much a magnitude still grows on average, once the rupture is seen to run on
+_CONTRADICTS_FROM = 0.45
 _STANDS_BETWEEN = (0.1, 0.9)  # quantiles: indirect readings replace no first magnitude that lies between
 
 
@@ -50,6 +51,13 @@ class Size:
         if self.given is not None:
             return 1.0
         return float(np.interp(magnitude, MAGNITUDES, self.probability) / np.sum(self.probability**2))
+
+    def reconciled(self, reading: SizeReading) -> float:
+        """The magnitude between a reading and this belief. One that contradicts the belief stands alone."""
+        if abs(reading.magnitude - self.estimate) > _CONTRADICTS_FROM:
+            return reading.magnitude
+        bell = np.exp(-(((MAGNITUDES - reading.magnitude) / reading.sigma) ** 2) / 2)
+        return float(_quantiles(self.probability * bell, 0.5))
 
 
 def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude: bool) -> Size | None:

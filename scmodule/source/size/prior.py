@@ -16,7 +16,7 @@ MAGNITUDES = np.linspace(*MAGNITUDE_RANGE, 501)
 
 @dataclass(frozen=True)
 class _Type:
-    """The scatter of an unsaturated magnitude, and the value from which it saturates by so much, on average."""
+    """The scatter of an unsaturated magnitude; from where it saturates, and by how much on average."""
 
     sigma: float
     saturates_from: float
