@@ -12,7 +12,7 @@ from scmodule.cli.source_arguments import (
     NO_TIME,
     add_shared_arguments,
     deliver,
-    parse,
+    parse_and_log,
     read_earthquake,
     read_options,
 )
@@ -50,7 +50,7 @@ def run(arguments: list[str]) -> int:
         "--unit", type=str.lower, choices=_METRES, default="m", help="of the samples (default: m)"
     )
     add_shared_arguments(parser)
-    given = parse(parser, arguments)
+    given = parse_and_log(parser, arguments)
 
     from scmodule.formats.gnss.table import read_offsets, write_offsets
     from scmodule.formats.notes import collected_notes

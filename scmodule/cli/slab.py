@@ -1,7 +1,9 @@
-"""`scrupture slab`: fetch the Slab2 depth grids (Hayes et al. 2018) that sources are built on."""
+"""`scrupture slab`: fetch Slab2's depth grids (Hayes et al. 2018), in place of the built-in fits."""
 
 import argparse
 from pathlib import Path
+
+from scmodule.cli.source_arguments import parse_and_log
 
 ARCHIVE = "https://www.sciencebase.gov/catalog/file/get/5aa1b00ee4b0b1c392e86467?name=Slab2Distribute_Mar2018.tar.gz"
 
@@ -15,7 +17,7 @@ def run(arguments: list[str]) -> int:
     parser.add_argument(
         "--output", type=Path, metavar="DIR", help="default: the cache, where all commands look"
     )
-    given = parser.parse_args(arguments)
+    given = parse_and_log(parser, arguments)
 
     from scmodule.downloads.slab2 import fetch_slab2
     from scmodule.formats.grids.slabs import read_interface, slab_folder

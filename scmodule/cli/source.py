@@ -8,7 +8,7 @@ from scmodule.cli.source_arguments import (
     add_shared_arguments,
     deliver,
     number,
-    parse,
+    parse_and_log,
     read_earthquake,
     read_options,
 )
@@ -28,7 +28,7 @@ def run(arguments: list[str]) -> int:
     )
     parser.add_argument("--rake", type=number(-180, 180), default=90.0, help="on the interface; default 90")
     add_shared_arguments(parser)
-    given = parse(parser, arguments)
+    given = parse_and_log(parser, arguments)
     if given.slip_model and (given.rupture or given.mechanism or given.magnitude or given.length):
         parser.error("--slip-model is a whole source: it takes no magnitude, mechanism or rupture")
 

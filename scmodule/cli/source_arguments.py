@@ -82,15 +82,13 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--output", type=Path, required=True, metavar="DIR")
     output.add_argument("--spacing", type=number(0.01, 30), metavar="ARCMIN", help="of the displacement grid")
     output.add_argument("--points", type=Path, metavar="FILE", help="sites or mesh nodes, for points.csv")
+
+
+def parse_and_log(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    """With the logging options. These commands read no configuration, so only those set the level."""
     add_logging_options(parser)
     parser.set_defaults(parameters={})
-
-
-def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
-    """Also starts the log. These commands read no configuration, so `--verbosity` is their only level."""
     given = parser.parse_args(arguments)
-    if (given.length is None) != (given.azimuth is None):
-        parser.error("--length and --azimuth go together")
     level = given.parameters["logging.level"][0][-1] if given.parameters else None
     if level not in (None, *"01234"):
         parser.error(f"--verbosity: {level} is not between 0 and 4")
@@ -104,6 +102,8 @@ def read_earthquake(given: argparse.Namespace) -> Earthquake:
     from scmodule.rupture.given import given_rupture
     from scmodule.source.p_waves import NO_P_WAVES, published_p_waves
 
+    if (given.length is None) != (given.azimuth is None):
+        raise InputError("--length and --azimuth go together")
     result = event = None
     if given.rupture:
         from scmodule.formats.results.folder import read_result

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scmodule.model.published import MadeFrom, Published
-from scmodule.model.rupture import Quantity
 
 Setting = Literal["interface", "outer_rise", "mechanism", "track", "assumed"]
 Assumption = Literal[
@@ -59,7 +58,9 @@ class SizeSummary(Published):
     the event's magnitude, also where that was kept.
     """
 
-    magnitude: Quantity
+    magnitude: float
+    low: float
+    high: float
     event_magnitude: float | None = None
     event_magnitude_type: str | None = None
     given: bool = False

@@ -20,7 +20,7 @@ from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
 from scmodule.source.options import SourceOptions
 from scmodule.source.p_waves import NO_P_WAVES, PWaves
 from scmodule.source.scaling.members import Scaler
-from scmodule.source.size.belief import Size, size_from
+from scmodule.source.size.belief import Size, magnitude_quantiles, size_from
 from scmodule.source.size.readings import gnss_reading, rupture_readings
 from scmodule.source.slip import MAX_SLIP_M, Member, Source
 from scmodule.source.summary import summarise
@@ -156,10 +156,8 @@ def _placed_by_offsets(
     """The regular rupture that fits best, of the magnitude to which the offsets have moved the draws."""
     drawn = np.array([each.proposer == "scaling" and each.fault is fault for each in proposals])
     magnitudes = np.array([each.member.model.magnitude for each in proposals])[drawn]
-    before = np.array([each.member.weight for each in proposals])[drawn]
-    step = float(np.average(magnitudes, weights=weights[drawn]) - np.average(magnitudes, weights=before))
-    if abs(step) < _LEAST_STEP:
-        step = 0.0
-    placements = scaler.regular(fault, round(size.magnitude + step, 2), anywhere=True)
+    median = round(float(magnitude_quantiles(weights[drawn], 0.5, magnitudes)), 2)
+    unmoved = size.magnitude - _LEAST_STEP < median < size.quantiles(0.5) + _LEAST_STEP
+    placements = scaler.regular(fault, size.magnitude if unmoved else median, anywhere=True)
     fits = offsets_log_likelihood([each.member.model for each in placements], offsets, scaler.options.greens)
     return placements[int(np.argmax(fits))] if fits.max() > fits[0] + _CLEARLY_BETTER else placements[0]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scmodule.model import Event, Quantity
+from scmodule.model import Event
 from scmodule.model.source import Assumption, Epicentre, SizeSummary
 from scmodule.source.displacement import displacement_m
 from scmodule.source.ensemble.proposal import Proposal
@@ -15,7 +15,7 @@ from scmodule.source.gnss.geodetic import GeodeticSlip
 from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.gnss.report import GnssReport, station_report
 from scmodule.source.scaling.members import Scaler
-from scmodule.source.size.belief import Size
+from scmodule.source.size.belief import Size, magnitude_quantiles
 from scmodule.source.size.readings import gnss_reading
 from scmodule.source.size.wording import size_notes
 from scmodule.source.slip import Source
@@ -53,7 +53,7 @@ def described(
 
     report = None
     if offsets is not None:
-        report = _gnss_report(preferred, offsets, inversion, summary, scaler)
+        report = _gnss_report(members, offsets, inversion, size, scaler)
         lowered = magnitude < size.magnitude - _SAME_MAGNITUDE
         if lowered and (preferred.proposer == "scaling" or summary.disagrees):
             report = replace(report, vetoed_magnitude=size.magnitude)
@@ -96,8 +96,7 @@ def _size_summary(
     """With the magnitude that the evidence favours, which is the source's unless that was given."""
     magnitudes = np.round([each.member.model.magnitude for each in members], 2)
     weights = np.array([each.member.weight for each in members])
-    order = np.argsort(magnitudes)
-    low, high = np.interp((0.05, 0.95), np.cumsum(weights[order]) - weights[order] / 2, magnitudes[order])
+    low, high = magnitude_quantiles(weights, (0.05, 0.95), magnitudes)
     value = float(magnitudes[0])
     readings = [reading for reading in size.readings if reading.measure != "gnss"]
     estimate = value if size.given is None else size.estimate
@@ -105,7 +104,9 @@ def _size_summary(
         readings.append(gnss_reading(inversion.members[0].model.magnitude))
         estimate = value if size.given is None else readings[-1].magnitude
     summary = SizeSummary(
-        Quantity(value, round(min(float(low), value), 2), round(max(float(high), value), 2)),
+        value,
+        round(min(float(low), value), 2),
+        round(max(float(high), value), 2),
         event.magnitude,
         event.magnitude_type,
         given=size.given is not None,
@@ -132,10 +133,11 @@ def _other_faults(members: Sequence[Proposal]) -> list[str]:
 
 
 def _gnss_report(
-    preferred: Proposal, offsets: Offsets, inversion: GeodeticSlip | None, size: SizeSummary, scaler: Scaler
+    members: Sequence[Proposal], offsets: Offsets, inversion: GeodeticSlip | None, size: Size, scaler: Scaler
 ) -> GnssReport:
     """The preferred model's fit, with what an inversion on its fault leaves open."""
-    if inversion is not None and preferred.proposer == "gnss_inversion" and not size.given:
+    preferred, magnitudes = members[0], [each.member.model.magnitude for each in members]
+    if inversion is not None and preferred.proposer == "gnss_inversion" and size.given is None:
         report = inversion.report
     else:
         model, greens = preferred.member.model, scaler.options.greens
@@ -146,8 +148,8 @@ def _gnss_report(
         return report
     return replace(
         report,
-        magnitude_low=size.magnitude.low,
-        magnitude_high=size.magnitude.high,
+        magnitude_low=round(min(magnitudes), 2),
+        magnitude_high=round(max(magnitudes), 2),
         trench_resolved=inversion.report.trench_resolved,
         outliers=inversion.report.outliers,
     )

@@ -76,18 +76,17 @@ def geodetic_slips(
     best = max(inversions, key=lambda each: _fit(each, offsets))
     _require_stations(offsets, offsets.moved(best.errors.noise_m))
     _require_plausible(SlipModel.on(best.patches, best.components_m @ best.directions, RIGIDITY_PA))
-    expected = inversions[0]
-    if _fit(expected, offsets) < _LEAST_FIT:
-        _require_stations(offsets, offsets.moved())  # what looked like motion may be noise
+    expected, fit = inversions[0], _fit(best, offsets)
+    if fit < _LEAST_FIT:
+        # What looked like motion may be noise.
+        _require_stations(offsets, offsets.moved() & offsets.moved(expected.errors.noise_m))
+        raise _unexplained(expected, offsets)
+    foreseen = max((_fit(each, offsets) for each in inversions if each.fault in faults), default=0.0)
+    if expected.fault.setting == INTERFACE and foreseen < min(fit, _GOOD_FIT):
         # A mistake in the table is likelier than an odd fault, if it explains the offsets as well.
-        mistakes = _mistaken(offsets) if expected.fault.setting == INTERFACE else ()
-        if _fit(best, offsets) < _LEAST_FIT or any(
-            _fit(inverted(expected.fault, data), data) >= _fit(best, offsets) for data in mistakes
-        ):
-            raise InputError(
-                f"slip on {expected.fault.label} explains only {max(_fit(expected, offsets), 0):.0%} of "
-                "the GNSS offsets: check their signs and the order of east and north, or give the focal mechanism"
-            )
+        for data in _mistaken(offsets):
+            if _fit(inverted(expected.fault, data), data) >= min(fit, _GOOD_FIT):
+                raise _unexplained(expected, offsets)
     slips = []
     for inversion in (each for each in inversions if _fit(each, offsets) >= _LEAST_FIT):
         members = inversion_members(inversion, offsets, options)
@@ -109,6 +108,13 @@ def _invertible(
     for plane in fitting_planes(event.latitude, event.longitude, depth_km, offsets, options.greens):
         fault = plane_fault(event, plane, max(event.magnitude or 0, _ROOM_FOR), rupture, "mechanism", note)
         yield replace(fault, weight=_CHANCE_OF_A_PLANE * weight)
+
+
+def _unexplained(inversion: Inversion, offsets: Offsets) -> InputError:
+    return InputError(
+        f"slip on {inversion.fault.label} explains only {max(_fit(inversion, offsets), 0):.0%} of the GNSS "
+        "offsets: check their signs and the order of east and north, or give the focal mechanism"
+    )
 
 
 def _mistaken(offsets: Offsets) -> list[Offsets]:

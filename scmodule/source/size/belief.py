@@ -44,7 +44,7 @@ class Size:
         if self.given is not None:
             return np.full(np.shape(shares), self.given)
         possible = np.less_equal(MAGNITUDES, max(largest, self.estimate))
-        return _quantiles(self.probability**flattening * possible, shares)
+        return magnitude_quantiles(self.probability**flattening * possible, shares)
 
     def likelihood(self, magnitude: float) -> float:
         """Of a model whose size comes from other data. A draw from this belief has 1, on average."""
@@ -57,7 +57,7 @@ class Size:
         if abs(reading.magnitude - self.estimate) > _CONTRADICTS_FROM:
             return reading.magnitude
         bell = np.exp(-(((MAGNITUDES - reading.magnitude) / reading.sigma) ** 2) / 2)
-        return float(_quantiles(self.probability * bell, 0.5))
+        return float(magnitude_quantiles(self.probability * bell, 0.5))
 
 
 def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude: bool) -> Size | None:
@@ -72,7 +72,7 @@ def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude:
         probability = first_magnitude_density(first, event.magnitude_type)
     for reading in readings:
         probability = probability * _likelihood(reading)
-    low, estimate, high = _quantiles(probability, (_STANDS_BETWEEN[0], 0.5, _STANDS_BETWEEN[1]))
+    low, estimate, high = magnitude_quantiles(probability, (_STANDS_BETWEEN[0], 0.5, _STANDS_BETWEEN[1]))
     stands = first is not None and not measured and (not readings or low <= first <= high)
     return Size(
         probability / probability.sum(),
@@ -96,6 +96,10 @@ def _likelihood(reading: SizeReading) -> np.ndarray:
     return np.where(excess > 0, above, bell)
 
 
-def _quantiles(probability: np.ndarray, shares: ArrayLike) -> np.ndarray:
-    below = (np.cumsum(probability) - probability / 2) / probability.sum()
-    return np.asarray(np.interp(np.asarray(shares, float), below, MAGNITUDES))
+def magnitude_quantiles(
+    weights: np.ndarray, shares: ArrayLike, magnitudes: np.ndarray = MAGNITUDES
+) -> np.ndarray:
+    """Each magnitude stands at the middle of its weight."""
+    order = np.argsort(magnitudes)
+    below = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
+    return np.asarray(np.interp(np.asarray(shares, float), below, magnitudes[order]))

@@ -36,7 +36,7 @@ def _disagreement(size: SizeSummary, first: float, estimate: float) -> str:
     theirs = f"The event's {size.event_magnitude_type or 'magnitude'} {first:.1f}"
     if size.given:
         return f"{theirs} is kept as asked, but seems {verdict}. We would take Mw {estimate:.1f}: {reasons}."
-    return f"{theirs} is {verdict}, and the source has Mw {size.magnitude.value:.1f}: {reasons}."
+    return f"{theirs} is {verdict}, and the source has Mw {size.magnitude:.1f}: {reasons}."
 
 
 def _reading_words(reading: SizeReading) -> str:
