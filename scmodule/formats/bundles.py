@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from scmodule.formats.notes import note
 from scmodule.formats.text import MAX_FILE_BYTES, matching_paths, read_bytes, read_limited, unzipped
 from scmodule.model import InputError
 
@@ -26,6 +27,7 @@ _ARCHIVE_FAULTS = (
     EOFError,
     OSError,
     RuntimeError,
+    ValueError,
 )
 
 
@@ -41,13 +43,16 @@ class File(NamedTuple):
     fault: str | None = None
 
 
-def files_at(pattern: str | Path) -> Iterator[File]:
-    """Archives are read in memory: the names of their members never become paths."""
-    total = 0
+def files_at(pattern: str | Path, kept_share: float = 1.0) -> Iterator[File]:
+    """Archives are read in memory: the names of their members never become paths.
+
+    A caller that keeps only a share of each file may read so much more.
+    """
+    total, most_bytes = 0, round(MAX_TOTAL_BYTES / kept_share)
     for count, file in enumerate(_files(pattern), 1):
         total += len(file.content)
-        if count > MAX_FILES or total > MAX_TOTAL_BYTES:
-            limits = f"{MAX_FILES} files or {MAX_TOTAL_BYTES >> 20} MB"
+        if count > MAX_FILES or total > most_bytes:
+            limits = f"{MAX_FILES} files or {most_bytes >> 20} MB"
             raise InputError(f"{pattern}: holds more than the limit of {limits}")
         yield file
 
@@ -103,6 +108,8 @@ def _unpacked(name: str, read: Callable[[], bytes], named: bool, levels: int) ->
 def _members(file: File, is_zip: bool) -> Iterator[tuple[str, bytes]]:
     try:
         yield from (_zip_members if is_zip else _tar_members)(file)
+    except InputError:
+        raise
     except _ARCHIVE_FAULTS as error:
         raise InputError(f"{file.name}: damaged or encrypted archive: {error}") from error
 
@@ -121,6 +128,8 @@ def _tar_members(file: File) -> Iterator[tuple[str, bytes]]:
             _check_size(file, member.size)
             if member.isfile() and (opened := archive.extractfile(member)):
                 yield member.name, opened.read()
+    if any(file.content[-tarfile.BLOCKSIZE :]):
+        note(f"{file.name}: the archive has no end mark, so files may be missing: was its transfer cut?")
 
 
 def _check_size(file: File, size: int) -> None:

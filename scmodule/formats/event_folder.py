@@ -30,8 +30,9 @@ def read_event_folder(folder: str | Path) -> tuple[Event, list[Record]]:
     event_file, stations, waveforms = (
         _find(Path(folder), name) for name in (EVENT_FILE, STATIONS_FILE, WAVEFORMS_FILE)
     )
-    holdings = read_files([waveforms or folder], inventories=stations is None)
-    event = read_event(event_file) if event_file else holdings.event
+    event = read_event(event_file) if event_file else None
+    holdings = read_files([waveforms or folder], stations is None, event.epoch_s if event else None)
+    event = event or holdings.event
     if event is None:
         raise InputError(
             f"{folder}: has no {EVENT_FILE}, and no SAC header gives an epicentre and origin time"

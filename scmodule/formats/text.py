@@ -1,10 +1,10 @@
 """The one place where users' files are found, opened, unzipped and decoded, and where times are spelt."""
 
 import bz2
+import calendar
 import glob
 import gzip
 import io
-import logging
 import lzma
 import os
 import re
@@ -16,17 +16,23 @@ from pathlib import Path
 from typing import IO
 
 from scmodule.config.decoding import decode_text
+from scmodule.formats.notes import note
+from scmodule.formats.xml import MAX_XML_BYTES, looks_like_xml
 from scmodule.model import InputError
-
-logger = logging.getLogger(__name__)
 
 MAX_FILE_BYTES = 1 << 30
 MAX_TEXT_BYTES = 128 << 20
 
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
-    rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
+    rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file, mode="rb"),
     rb"BZh\d1AY": bz2.BZ2File,
     rb"\xfd7zXZ": lzma.LZMAFile,
+}
+_FOREIGN_COMPRESSIONS = {
+    b"\x1f\x9d": "compress (.Z; try gunzip)",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"7z\xbc\xaf": "7-Zip",
+    b"Rar!\x1a": "RAR",
 }
 _TIME = re.compile(
     r"(\d{4})[-/.,](?:(\d\d?)[-/.,](\d\d?)|(\d{3}))"
@@ -47,34 +53,50 @@ def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
 
 
-def read_text(path: str | Path) -> str:
-    content = read_bytes(path, MAX_TEXT_BYTES)
+def read_text(path: str | Path, limit: int = MAX_TEXT_BYTES) -> str:
+    content = read_bytes(path, limit)
     text = decode_text(content)
-    if len(text) == len(content) and not content.isascii():
-        logger.warning(
-            "%s is not Unicode and was read as Windows-1252; save it as UTF-8 if names look wrong", path
-        )
+    if len(text) == len(content) and not content.isascii() and "\0" not in text[:2000]:
+        note(f"{path} is not Unicode and was read as Windows-1252; save it as UTF-8 if names look wrong")
     return text
 
 
 def read_limited(file: IO[bytes] | io.BufferedIOBase, name: str, limit: int) -> bytes:
     content = io.BytesIO()
-    while chunk := file.read(1 << 18):
-        content.write(chunk)
-        if content.tell() > limit:
-            raise InputError(f"{name}: holds more than the limit of {limit >> 20} MB")
+    copy_limited(file, content, name, limit)
     return content.getvalue()
+
+
+def copy_limited(file: IO[bytes] | io.BufferedIOBase, target: IO[bytes], name: str, limit: int) -> None:
+    while chunk := file.read(1 << 18):
+        if not target.tell() and looks_like_xml(chunk):
+            limit = min(limit, MAX_XML_BYTES)
+        target.write(chunk)
+        if target.tell() > limit:
+            raise InputError(f"{name}: holds more than the limit of {limit >> 20} MB")
 
 
 def unzipped(content: bytes, name: str, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content without gzip, bzip2 or xz around it."""
+    plain = io.BytesIO()
+    return plain.getvalue() if unzip_into(io.BytesIO(content), plain, name, limit) else content
+
+
+def unzip_into(file: IO[bytes], target: IO[bytes], name: str, limit: int) -> bool:
+    """False, with nothing written, if the file is not compressed."""
+    head = file.read(8)
+    file.seek(0)
+    for magic, kind in _FOREIGN_COMPRESSIONS.items():
+        if head.startswith(magic):
+            raise InputError(f"{name}: is packed with {kind}, which is not read; unpack it first")
     for magic, opened in _COMPRESSIONS.items():
-        if re.match(magic, content):
+        if re.match(magic, head):
             try:
-                return read_limited(opened(io.BytesIO(content)), name, limit)
+                copy_limited(opened(file), target, name, limit)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(f"{name}: damaged compressed file: {error}") from error
-    return content
+            return True
+    return False
 
 
 def matching_paths(pattern: str | Path) -> list[Path]:
@@ -95,6 +117,8 @@ def parse_time(text: str) -> datetime:
         year, month, day, day_of_year, hour, minute, second, sign, zone_h, zone_min = match.groups()
         clock = int(hour or 0), int(minute or 0), float((second or "0").replace(",", "."))
         if clock[0] > 24 or clock[1] > 60 or clock[2] >= 61 or not 1 <= int(day_of_year or 1) <= 366:
+            raise ValueError
+        if day_of_year == "366" and not calendar.isleap(int(year)):
             raise ValueError
         offset = timedelta(hours=int(zone_h or 0), minutes=int(zone_min or 0))
         return (

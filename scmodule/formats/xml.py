@@ -15,6 +15,7 @@ Element: TypeAlias = etree._Element
 MAX_XML_BYTES = 512 << 20
 MAX_DEPTH = 256  # libxml2's own limit, while huge_tree is off
 MAX_ELEMENTS = 10_000_000
+MAX_ATTRIBUTES = 10_000_000
 
 _ILLEGAL = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -29,6 +30,8 @@ def parse_xml(content: bytes, name: str = "the message") -> Element:
         raise InputError(f"{name}: holds more than the limit of {MAX_XML_BYTES >> 20} MB of XML")
     if len(content) > MAX_ELEMENTS and content.count(b"<") - content.count(b"</") > MAX_ELEMENTS:
         raise InputError(f"{name}: holds more than the limit of {MAX_ELEMENTS} XML elements")
+    if len(content) > MAX_ATTRIBUTES and content.count(b"=") > MAX_ATTRIBUTES:
+        raise InputError(f"{name}: holds more than the limit of {MAX_ATTRIBUTES} XML attributes")
     if not looks_like_xml(content):
         raise InputError(f"{name}: is not XML" if content.strip() else f"{name}: is empty")
     try:
@@ -68,7 +71,7 @@ def children(element: Element, name: str) -> Iterator[Element]:
 
 
 def child(element: Element | None, path: str) -> Element | None:
-    """The first element at a path such as "time/value"."""
+    """The first element at a path such as "time/value", in which * stands for any name."""
     for name in path.split("/"):
         if element is None:
             return None

@@ -76,7 +76,7 @@ def _read_day(path: Path, window: Window) -> Sequence[Segment]:
                     return segments
             except LookupError:
                 pass
-    return mseed.decode(read_bytes(path), str(path)).get(window.id, ())
+    return mseed.decode(read_bytes(path), str(path), (window.start_s, window.end_s)).get(window.id, ())
 
 
 class _DayFile:

@@ -86,11 +86,12 @@ def test_a_missing_or_empty_response_costs_only_the_amplitude(response):
     assert parse_inventory(text.encode()) == [replace(CHANNEL, gain_counts_per_m_s=None, response=None)]
 
 
-@pytest.mark.parametrize(("unit", "power"), [("M", -1), ("m/s**2", 1)])
-def test_a_response_to_displacement_or_acceleration_becomes_one_to_velocity(unit, power):
-    (channel,) = parse_inventory(STATIONXML.replace(">m/s<", f">{unit}<").encode())
+@pytest.mark.parametrize(("unit", "zeros", "power"), [("M", 3, -1), ("m/s**2", 1, 1)])
+def test_a_response_to_displacement_or_acceleration_becomes_one_to_velocity(unit, zeros, power):
+    stated = replace(CHANNEL, response=replace(SENSOR, zeros=(0j,) * zeros))
+    (channel,) = parse_inventory(station_xml([stated]).replace(b">m/s<", f">{unit}<".encode()))
     assert counts_per_m_s(channel, 0.2) == pytest.approx(
-        counts_per_m_s(CHANNEL, 0.2) * (0.4j * math.pi) ** power
+        counts_per_m_s(stated, 0.2) * (0.4j * math.pi) ** power
     )
 
 
@@ -169,6 +170,8 @@ def test_real_responses_agree_with_obspy(shared_data, name):
     assert sorted(channel.id for channel in channels) == sorted(theirs.get_contents()["channels"])
     for channel in channels:
         response = theirs.get_response(channel.id, obspy.UTCDateTime((channel.start_epoch_s or 0) + 1))
+        if channel.station == "II.SUR":  # its 120 s and 360 s sensors have poles in Hz, labelled as rad/s
+            response.response_stages[0].pz_transfer_function_type = "LAPLACE (HERTZ)"
         frequencies_hz = np.array([response.instrument_sensitivity.frequency, 0.005, 0.5])
         shape = response.get_evalresp_response_for_frequencies(frequencies_hz, "VEL", end_stage=1)
         expected = response.instrument_sensitivity.value * shape / abs(shape[0])

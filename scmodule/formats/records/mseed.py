@@ -1,20 +1,20 @@
 """miniSEED 2 and 3, through libmseed."""
 
-import logging
+import math
 import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError, get_error_messages
 
-from scmodule.formats.records.segments import joined
+from scmodule.formats.notes import note
+from scmodule.formats.records.segments import joined, tolerance_s, within
+from scmodule.formats.text import iso_time
 from scmodule.model import Record, Segment
-
-logger = logging.getLogger(__name__)
 
 # Stands for a channel code that an inventory leaves open: servers are asked for the vertical seismometers.
 ANY_CHANNEL = "?HZ"
@@ -24,6 +24,9 @@ _VERSION_2_CODES = re.compile(r"\w{0,2}\.\w{1,5}\.\w{0,2}\.\w{3}")
 _VOLUME_START = re.compile(rb"[0-9]{6}V ")
 # Some recorders round a start up to 10000 ten-thousandths of a second, which libmseed refuses.
 _WRAPPED_START = re.compile(rb"(?s)([0-9 \0]{6}[DRQM][ \0].{12}\x07.{7}\x27)\x10")
+_HEADER_BYTES = 64
+
+Span = tuple[float, float]  # in epoch seconds
 
 
 class Packet(NamedTuple):
@@ -45,7 +48,7 @@ def record_length(head: bytes) -> int | None:
     try:
         if head.startswith(b"MS\x03"):
             return 40 + sum(struct.unpack_from("<BHI", head, 33))
-        order = ">" if 1900 <= int.from_bytes(head[20:22]) <= 2100 and head[22] < 2 else "<"
+        order = _byte_order(head)
         (offset,) = struct.unpack_from(f"{order}H", head, 46)
         while offset >= 48:
             kind, following, exponent = struct.unpack_from(f"{order}HHxxB", head, offset)
@@ -55,6 +58,10 @@ def record_length(head: bytes) -> int | None:
     except (struct.error, IndexError):
         pass
     return None
+
+
+def _byte_order(head: bytes) -> str:
+    return ">" if 1900 <= int.from_bytes(head[20:22]) <= 2100 and head[22] < 2 else "<"
 
 
 def channel_id(network: str, station: str, location: str, code: str) -> str:
@@ -68,41 +75,139 @@ def _id_of(source_id: str) -> str:
     return channel_id(network, station, location, "".join(code))
 
 
-def decode(content: bytes, name: str = "miniSEED") -> dict[str, tuple[Segment, ...]]:
-    """Segments by channel ID. Records may be in any order; a damaged or cut-off one costs only itself."""
-    try:
-        return _decode(content, name)
-    except (PymseedError, ValueError):
-        content = _WRAPPED_START.sub(b"\\1\x0f", content)
-        sound = b"".join(packet.content for packet in packets(content, verify=True))
-    if 0 < len(sound) < len(content) and not _VOLUME_START.match(content):
-        logger.warning("%s: skipped %d damaged bytes", name, len(content) - len(sound))
-    with suppress(PymseedError):
-        return _decode(sound, name)
+def decode(
+    content: bytes, name: str = "miniSEED", span: Span | None = None
+) -> dict[str, tuple[Segment, ...]]:
+    """Segments by channel ID. Records may be in any order; a damaged or cut-off one costs only itself.
+
+    With a `span`, only its records are decoded, and a channel that has none there has no segments.
+    """
+    if record_length(content) is not None:
+        with suppress(PymseedError, ValueError):
+            return _decode(content, name, span)
+    sound = _sound_records(content, name)
+    with suppress(PymseedError, ValueError):
+        return _decode(sound, name, span)
     # One by one, since libmseed cannot join the records of a channel whose sample type changes.
-    pieces: dict[str, list[Segment]] = defaultdict(list)
-    for packet in packets(sound):
-        for identifier, segments in _decode(packet.content, name).items():
-            pieces[identifier].extend(segments)
-    return {identifier: joined(segments) for identifier, segments in pieces.items()}
+    return _by_record(sound, span)
 
 
-def _decode(content: bytes, name: str) -> dict[str, tuple[Segment, ...]]:
-    pieces = defaultdict(list)
-    if record_length(content) is None:  # Without blockette 1000, only the next header tells a record's end.
-        content += content[:64]
+def _decode(content: bytes, name: str, span: Span | None) -> dict[str, tuple[Segment, ...]]:
+    """All at once. A ValueError says that the records must be looked at one by one."""
+    if not content:
+        return {}
+    identifiers, selection = _survey(content, span) if span else ([], {})
+    pieces: dict[str, list[Segment]] = {identifier: [] for identifier in identifiers}
+    drifting = set()
     with MS3TraceList() as traces:
-        if content:
-            traces.add_buffer(content, unpack_data=True)
-            # Such samples are kept, as other readers do, since the check value may be what is wrong.
-            for words in [each for each in get_error_messages() if "integrity" in each][:1]:
-                logger.warning("%s: samples may be wrong: %s", name, words)
+        traces.add_buffer(content, unpack_data=True, **selection)
+        # Such samples are kept, as other readers do, since the check value may be what is wrong.
+        for words in _failed_checks()[:1]:
+            if any(record_length(packet.content) is None for packet in packets(content)):
+                raise ValueError("an encoding was guessed wrongly")
+            note(f"{name}: samples may be wrong: {words}")
         for trace in traces:
-            for each in trace:
-                if each.numsamples and each.sampletype != "t" and 0 < each.samprate < 1e6:
-                    segment = Segment(each.starttime / 1e9, each.samprate, each.take_np_datasamples())
-                    pieces[_id_of(trace.sourceid)].append(segment)
-    return {identifier: joined(segments) for identifier, segments in pieces.items()}
+            identifier = _id_of(trace.sourceid)
+            for each in filter(_is_waveform, trace):
+                segment = Segment(each.starttime / 1e9, each.samprate, each.take_np_datasamples())
+                pieces.setdefault(identifier, []).append(segment)
+                if abs(each.endtime / 1e9 - segment.end_epoch_s) > tolerance_s(segment.rate_hz):
+                    drifting.add(identifier)
+    decoded = {identifier: _kept(segments, span) for identifier, segments in pieces.items()}
+    # libmseed joins at the nominal rate, whatever the stamps add up to.
+    return decoded | (_by_record(content, span, drifting) if drifting else {})
+
+
+def _survey(content: bytes, span: Span) -> tuple[list[str], dict[str, str]]:
+    """The channels, and libmseed's selection of the span if there are records outside it."""
+    with MS3TraceList() as traces:
+        traces.add_buffer(content, unpack_data=False)
+        extents = [(t.sourceid, s.starttime / 1e9, s.endtime / 1e9) for t in traces for s in t if s.samprate]
+    inside = all(span[0] <= start_s and end_s <= span[1] for _, start_s, end_s in extents)
+    selection = {} if inside else {"starttime": iso_time(span[0]), "endtime": iso_time(span[1])}
+    return [_id_of(source_id) for source_id, _, _ in extents], selection
+
+
+def _by_record(
+    content: bytes, span: Span | None, only: set[str] | None = None
+) -> dict[str, tuple[Segment, ...]]:
+    pieces: dict[str, list[Segment]] = defaultdict(list)
+    first_s, last_s = span or (-math.inf, math.inf)
+    for packet in packets(content):
+        if (
+            (only is None or packet.id in only)
+            and first_s <= packet.end_epoch_s
+            and packet.start_epoch_s <= last_s
+        ):
+            pieces[packet.id] += _samples(packet.content) or []
+    return {identifier: _kept(segments, span) for identifier, segments in pieces.items() if segments}
+
+
+def _samples(raw: bytes) -> list[Segment] | None:
+    """Of one record; None if it cannot be decoded."""
+    try:
+        return [
+            Segment(record.starttime / 1e9, record.samprate, record.np_datasamples.copy())
+            for record in MS3Record.from_buffer(raw, unpack_data=True)
+            if _is_waveform(record)
+        ]
+    except (PymseedError, ValueError):
+        return None
+
+
+def _is_waveform(piece: Any) -> bool:
+    return bool(piece.numsamples) and piece.sampletype != "t" and 0 < piece.samprate < 1e6
+
+
+def _kept(segments: list[Segment], span: Span | None) -> tuple[Segment, ...]:
+    return joined(within(segments, *span) if span else segments)
+
+
+def _failed_checks() -> list[str]:
+    return [words for words in get_error_messages() if "integrity" in words]
+
+
+def _sound_records(content: bytes, name: str) -> bytes:
+    """The records that can be decoded, each with its encoding stated."""
+    content = _WRAPPED_START.sub(b"\\1\x0f", content)
+    # Without blockette 1000, only the next header tells a record's end.
+    last_header = content[:_HEADER_BYTES] if record_length(content) is None else b""
+    sound, unknown = [], []
+    for packet in packets(content + last_header):
+        if record_length(packet.content) is not None:
+            sound += [packet.content] if _samples(packet.content) is not None else []
+        elif stated := _with_encoding(packet.content):
+            sound.append(stated)
+        else:
+            unknown.append(packet.content)
+    if unknown:
+        note(f"{name}: skipped {len(unknown)} records without blockette 1000 that are neither Steim-1 nor -2")
+    lost = len(content) - sum(map(len, (*sound, *unknown)))
+    if sound and lost > 0 and not _VOLUME_START.match(content):
+        note(f"{name}: skipped {lost} damaged bytes")
+    return b"".join(sound)
+
+
+def _with_encoding(raw: bytes) -> bytes | None:
+    """A record with a blockette 1000 for the Steim encoding whose check its samples pass, if one does."""
+    order = _byte_order(raw)
+    data_offset, first_blockette = struct.unpack_from(f"{order}HH", raw.ljust(_HEADER_BYTES), 44)
+    offset = data_offset - 8
+    has_room = 48 <= offset <= len(raw) - 8 and not (first_blockette and any(raw[offset:data_offset]))
+    if not has_room or len(raw).bit_count() != 1:
+        return None
+    for encoding in (DataEncoding.STEIM1, DataEncoding.STEIM2):
+        stated = bytearray(raw)
+        stated[39] = min(raw[39] + 1, 255)
+        struct.pack_into(f"{order}H", stated, 46, first_blockette or offset)
+        if first_blockette:
+            struct.pack_into(f"{order}H", stated, min(first_blockette, offset) + 2, offset)
+        blockette = 1000, 0, encoding, order == ">", len(raw).bit_length() - 1
+        struct.pack_into(f"{order}HHBBBx", stated, offset, *blockette)
+        _failed_checks()
+        if _samples(bytes(stated)) and not _failed_checks():
+            return bytes(stated)
+    return None
 
 
 def packets(content: bytes, verify: bool = False) -> Iterator[Packet]:

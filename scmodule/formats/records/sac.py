@@ -4,18 +4,29 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import PurePath
 
 import numpy as np
 
-from scmodule.formats.events.hypocentre import checked
-from scmodule.formats.events.text import time_id
+from scmodule.formats.events.choices import Listed, listed
+from scmodule.formats.events.hypocentre import checked, time_id
+from scmodule.formats.notes import note
+from scmodule.formats.records.corrected import Motion
 from scmodule.formats.records.mseed import channel_id
+from scmodule.formats.stations.entries import Entry, is_place
+from scmodule.formats.stations.responses import Gain, StatedResponse
 from scmodule.model import Channel, Event, InputError, Segment
 
 _UNSET = -12345
 _FLOATS = {"delta": 0, "scale": 3, "b": 5, "o": 7, "stla": 31, "stlo": 32, "stel": 33}
-_FLOATS |= {"evla": 35, "evlo": 36, "evdp": 38, "mag": 39, "cmpinc": 58}
-_NVHDR, _NPTS, _IFTYPE, _IZTYPE, _LEVEN = 6, 9, 15, 17, 35
+_FLOATS |= {"evla": 35, "evlo": 36, "evdp": 38, "mag": 39, "cmpaz": 57, "cmpinc": 58}
+_NVHDR, _NPTS, _IFTYPE, _IDEP, _IZTYPE, _LEVEN = 6, 9, 15, 16, 17, 35
+_MOTIONS = {6: Motion.DISPLACEMENT, 7: Motion.VELOCITY, 8: Motion.ACCELERATION}
+_COMPONENT_IN_NAME = re.compile(
+    r"(?i)(?:^|[._-])([A-Z][HXYNL])?([ENZU])(?:\.sac|\.saca)?(?:\.gz|\.bz2|\.xz)?$"
+)
+_FIRST_CENTURY_YEAR = 60  # two digits from here on are 19xx: no digital record is older
 _TIME_SERIES, _ORIGIN_IS_ZERO = 1, 11
 _HEADER_BYTES = 632
 _ASCII_NUMBER = re.compile(rb"[-+]?\d*\.?\d+\.?(?:[eE][-+]?\d+)?")
@@ -23,11 +34,16 @@ _ASCII_NUMBER = re.compile(rb"[-+]?\d*\.?\d+\.?(?:[eE][-+]?\d+)?")
 
 @dataclass(frozen=True)
 class SacTrace:
-    """Coordinates that the header lacks are NaN. `event` needs a place and an origin time."""
+    """Coordinates that the header lacks are NaN. `event` needs a place and an origin time.
 
-    channel: Channel
+    `motion` is what the header says that the samples are. `remarks` are for the user.
+    """
+
+    entry: Entry
     segment: Segment
-    event: Event | None
+    event: Listed | None
+    motion: Motion | None
+    remarks: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -60,7 +76,7 @@ def parse_sac(content: bytes, name: str) -> SacTrace:
     try:
         order = _byte_order(content)
         contents = _ascii(content) if order is None else _binary(content, order)
-        return _trace(contents)
+        return _trace(contents, name)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{name}: unreadable SAC file: {error}") from error
 
@@ -83,7 +99,7 @@ def _ascii(content: bytes) -> _Contents:
     return _Contents(numbers[:70].astype(np.float32), integers, texts, samples)
 
 
-def _trace(contents: _Contents) -> SacTrace:
+def _trace(contents: _Contents, name: str) -> SacTrace:
     # The shortest decimal of a float32 is what the writer meant.
     header = {key: float(str(contents.floats[index])) for key, index in _FLOATS.items()}
     header = {key: value for key, value in header.items() if value != _UNSET and math.isfinite(value)}
@@ -93,6 +109,14 @@ def _trace(contents: _Contents) -> SacTrace:
     if _UNSET in integers[:5]:
         raise ValueError("its header has no date")
     year, day, hour, minute, second, millisecond = integers[:6]
+    remarks = []
+    if 0 <= year < 100:
+        year += 1900 if year >= _FIRST_CENTURY_YEAR else 2000
+        remarks.append(f"a year of two digits is taken as {year}")
+    if not (1900 <= year <= 2200 and 1 <= day <= 366):
+        raise ValueError(f"its date is day {day} of the year {year}")
+    if len(contents.samples) < integers[_NPTS]:
+        remarks.append("the file ends before the last sample that its header promises")
     reference = datetime(year, 1, 1, tzinfo=UTC) + timedelta(
         day - 1, second, milliseconds=max(millisecond, 0), minutes=minute, hours=hour
     )
@@ -101,7 +125,10 @@ def _trace(contents: _Contents) -> SacTrace:
     if integers[_IZTYPE] == _ORIGIN_IS_ZERO:
         header.setdefault("o", 0.0)
     region = _text(contents.texts, 8, 16)
-    return SacTrace(_channel(header, contents.texts, rate_hz), segment, _event(header, reference, region))
+    entry, event = _entry(header, contents.texts, rate_hz, name), _event(header, reference, region)
+    if entry.channel.id.endswith("."):
+        remarks.append("neither KCMPNM nor the file's name tells the component")
+    return SacTrace(entry, segment, event, _MOTIONS.get(integers[_IDEP]), tuple(remarks))
 
 
 def _text(texts: bytes, start: int, size: int = 8) -> str:
@@ -109,34 +136,49 @@ def _text(texts: bytes, start: int, size: int = 8) -> str:
     return "" if text.startswith(str(_UNSET)) else text
 
 
-def _channel(header: dict[str, float], texts: bytes, rate_hz: float) -> Channel:
-    codes = [_text(texts, start).replace(".", "") for start in (168, 0, 24, 160)]
-    if not codes[1]:
+def _entry(header: dict[str, float], texts: bytes, rate_hz: float, name: str) -> Entry:
+    network, station, location, code = (_text(texts, start).replace(".", "") for start in (168, 0, 24, 160))
+    if not station:
         raise ValueError("its header names no station")
     # CMPINC counts from the upward vertical, but some writers put SEED's dip of -90 there.
     inclination = header.get("cmpinc")
-    return Channel(
-        channel_id(*codes),
+    channel = Channel(
+        channel_id(network, station, location, code or _component(header, name)),
         header.get("stla", math.nan),
         header.get("stlo", math.nan),
         header.get("stel", 0.0),
         None if inclination is None else max(inclination, 0.0) - 90,
         rate_hz,
-        # Data centres put the sensitivity in SCALE; other writers leave 0 or 1 there.
-        header["scale"] if header.get("scale", 0) > 1e4 else None,
     )
+    # Data centres put the sensitivity in SCALE; other writers leave 0 or 1 there.
+    scale = header.get("scale", 0)
+    return Entry(channel, StatedResponse(Gain(scale, "M/S")) if abs(scale) > 1e4 else None)
 
 
-def _event(header: dict[str, float], reference: datetime, region: str) -> Event | None:
-    if not {"evla", "evlo", "o"} <= set(header):
+def _component(header: dict[str, float], name: str) -> str:
+    """Without KCMPNM: from a name such as SITE.disp.e, else from the direction."""
+    if found := _COMPONENT_IN_NAME.search(PurePath(name).name):
+        return (found[1] or "") + found[2].upper().replace("U", "Z")
+    if header.get("cmpinc") == 90:
+        return {0.0: "N", 90.0: "E"}.get(header.get("cmpaz", math.nan), "")
+    return "Z" if header.get("cmpinc") in (0, -90) else ""
+
+
+def _event(header: dict[str, float], reference: datetime, region: str) -> Listed | None:
+    if "o" not in header or not is_place(header.get("evla"), header.get("evlo")):
         return None
-    time = reference + timedelta(seconds=round(header["o"], 3))
-    depth = header.get("evdp")
-    depth_km = depth / 1000 if depth is not None and depth > 800 else depth  # older files have metres
-    event = Event(
-        time_id(time), time, header["evla"], header["evlo"], depth_km, header.get("mag"), None, region or None
-    )
     try:
-        return checked(event)
-    except InputError:
+        return listed(
+            partial(_header_event, header, reference + timedelta(seconds=round(header["o"], 3)), region)
+        )
+    except (InputError, OverflowError):
         return None
+
+
+def _header_event(header: dict[str, float], time: datetime, region: str) -> Event:
+    depth_km = header.get("evdp")
+    if depth_km is not None and depth_km > 800:
+        note(f"EVDP {depth_km:g} is taken to be in metres, as in older SAC files")
+        depth_km /= 1000
+    place = header["evla"], header["evlo"], depth_km
+    return checked(Event(time_id(time), time, *place, header.get("mag"), None, region or None))

@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 
 from scmodule.formats.records.mseed import channel_id
-from scmodule.formats.stations.responses import StatedResponse, with_response
+from scmodule.formats.stations.entries import Entry, is_place
+from scmodule.formats.stations.responses import Gain, StatedResponse
 from scmodule.formats.text import epoch_or_none
 from scmodule.formats.xml import Element, children, finite, number_at, text_at
 from scmodule.model import Channel
 
 
-def scml_channels(root: Element) -> Iterator[Channel]:
+def scml_entries(root: Element) -> Iterator[Entry]:
     for inventory in root.iter("{*}Inventory"):
         parts = {
             part.get("publicID", ""): part
@@ -24,11 +25,14 @@ def scml_channels(root: Element) -> Iterator[Channel]:
                     for stream in children(location, "stream"):
                         codes = (each.get("code", "") for each in (network, station, location, stream))
                         channel = _channel(channel_id(*codes), station, location, stream)
-                        yield with_response(channel, _stated(stream, parts))
+                        place = number_at(station, "latitude"), number_at(station, "longitude")
+                        yield Entry(channel, _stated(stream, parts), place)
 
 
 def _channel(identifier: str, station: Element, location: Element, stream: Element) -> Channel:
-    place = location if number_at(location, "latitude") or number_at(location, "longitude") else station
+    place = (
+        location if is_place(number_at(location, "latitude"), number_at(location, "longitude")) else station
+    )
     latitude, longitude = number_at(place, "latitude"), number_at(place, "longitude")
     rate_hz = (number_at(stream, "sampleRateNumerator") or 0) / (
         number_at(stream, "sampleRateDenominator") or 1
@@ -56,14 +60,9 @@ def _stated(stream: Element, parts: dict[str, Element]) -> StatedResponse:
         [to_radians * value for value in _complex_list(text_at(roots, name) or "")] if to_radians else []
         for name in ("poles", "zeros")
     )
-    return StatedResponse(
-        number_at(stream, "gain"),
-        text_at(stream, "gainUnit") or text_at(sensor, "unit"),
-        number_at(stream, "gainFrequency"),
-        poles,
-        zeros,
-        number_at(roots, "normalizationFactor") or 1.0,
-    )
+    unit = text_at(stream, "gainUnit") or text_at(sensor, "unit")
+    gain = Gain(number_at(stream, "gain"), unit, number_at(stream, "gainFrequency"))
+    return StatedResponse(gain, poles, zeros, number_at(roots, "normalizationFactor") or 1.0)
 
 
 def _complex_list(text: str) -> list[complex]:

@@ -7,62 +7,87 @@ from itertools import groupby
 from lxml import etree
 
 from scmodule.formats.records.mseed import ANY_CHANNEL, channel_id
-from scmodule.formats.stations.responses import StatedResponse, with_response
+from scmodule.formats.stations.entries import Entry
+from scmodule.formats.stations.responses import Gain, StatedResponse, is_electric, is_ground_motion
 from scmodule.formats.text import epoch_or_none, iso_time
-from scmodule.formats.xml import Element, add, child, children, number_at, serialise, text_at
+from scmodule.formats.xml import Element, add, child, children, finite, number_at, serialise, text_at
 from scmodule.model import Channel, PolesZeros
 
 _NAMESPACE = "http://www.fdsn.org/xml/station/1"
+_METRES = {"KILOMETERS": 1e3, "KM": 1e3, "FEET": 0.3048, "FT": 0.3048}
 
 
-def stationxml_channels(root: Element) -> Iterator[Channel]:
+def stationxml_entries(root: Element) -> Iterator[Entry]:
     """Every channel epoch. A station listed without channels gives one entry, with wildcards."""
     for network in children(root, "Network"):
         for station in children(network, "Station"):
             codes = network.get("code", ""), station.get("code", "")
+            place = number_at(station, "Latitude"), number_at(station, "Longitude")
             for element in list(children(station, "Channel")) or [station]:
                 own = (element.get("locationCode", ""), element.get("code", ""))
-                yield _channel(
-                    channel_id(*codes, *(("*", ANY_CHANNEL) if element is station else own)), element, station
+                identifier = channel_id(*codes, *(("*", ANY_CHANNEL) if element is station else own))
+                response = child(element, "Response")
+                yield Entry(
+                    _channel(identifier, element, station),
+                    None if response is None else _stated(response),
+                    place,
                 )
 
 
 def _channel(identifier: str, element: Element, station: Element) -> Channel:
     latitude, longitude = number_at(element, "Latitude"), number_at(element, "Longitude")
-    if latitude is None or longitude is None or not (latitude or longitude):
-        latitude, longitude = number_at(station, "Latitude"), number_at(station, "Longitude")
-    channel = Channel(
+    return Channel(
         identifier,
         math.nan if latitude is None else latitude,
         math.nan if longitude is None else longitude,
-        number_at(element, "Elevation") or number_at(station, "Elevation") or 0.0,
+        _elevation_m(element) or _elevation_m(station),
         number_at(element, "Dip"),
         number_at(element, "SampleRate") or None,
         start_epoch_s=epoch_or_none(element.get("startDate")),
         end_epoch_s=epoch_or_none(element.get("endDate")),
     )
-    response = child(element, "Response")
-    return channel if response is None else with_response(channel, _stated(response))
+
+
+def _elevation_m(parent: Element) -> float:
+    element = child(parent, "Elevation")
+    return (
+        0.0
+        if element is None
+        else (finite(element.text) or 0) * _METRES.get(element.get("unit", "").upper(), 1.0)
+    )
 
 
 def _stated(response: Element) -> StatedResponse:
-    stages = list(children(response, "Stage"))
-    poles, zeros, sign, unit = [], [], 1.0, None
+    stages = sorted(children(response, "Stage"), key=lambda stage: finite(stage.get("number")) or 0)
+    poles, zeros, sign = [], [], 1.0
     for stage in stages:
         roots = child(stage, "PolesZeros")
         kind = (text_at(roots, "PzTransferFunctionType") or "").upper()
         if roots is not None and kind.startswith("LAPLACE"):
-            to_radians = 2 * math.pi if "HERTZ" in kind else 1.0
+            to_radians = 2 * math.pi if "HERTZ" in kind or "HZ" in kind else 1.0
             poles += [to_radians * _complex(each) for each in children(roots, "Pole")]
             zeros += [to_radians * _complex(each) for each in children(roots, "Zero")]
             sign *= math.copysign(1, number_at(roots, "NormalizationFactor") or 1)
-            unit = unit or text_at(roots, "InputUnits/Name")
+    staged, staged_output = _of_stages(stages)
     total = child(response, "InstrumentSensitivity")
-    gain, frequency_hz = number_at(total, "Value"), number_at(total, "Frequency")
-    if not gain and len(stages) > 1:
-        gain = math.prod(number_at(stage, "StageGain/Value") or 0.0 for stage in stages)
-        frequency_hz = number_at(stages[0], "StageGain/Frequency")
-    return StatedResponse(gain, text_at(total, "InputUnits/Name") or unit, frequency_hz, poles, zeros, sign)
+    if not (value := number_at(total, "Value")):
+        return StatedResponse(staged, poles, zeros, sign, staged_output)
+    gain = Gain(value, text_at(total, "InputUnits/Name") or staged.unit, number_at(total, "Frequency"))
+    # Stages of gain 1 were never filled in.
+    is_whole = is_ground_motion(staged.unit) and not is_electric(staged_output) and staged.value not in (0, 1)
+    output = staged_output if is_whole else text_at(total, "OutputUnits/Name")
+    return StatedResponse(gain, poles, zeros, sign, output, staged if is_whole else None)
+
+
+def _of_stages(stages: list[Element]) -> tuple[Gain, str | None]:
+    """The product of their gains, and the unit in which they end."""
+    if not stages:
+        return Gain(None, None), None
+    inputs = (text_at(stage, "*/InputUnits/Name") for stage in stages)
+    outputs = (text_at(stage, "*/OutputUnits/Name") for stage in reversed(stages))
+    product = math.prod(number_at(stage, "StageGain/Value") or 0.0 for stage in stages)
+    gain = Gain(product, next(filter(None, inputs), None), number_at(stages[0], "StageGain/Frequency"))
+    return gain, next(filter(None, outputs), None)
 
 
 def _complex(element: Element) -> complex:
