@@ -17,6 +17,8 @@ _PIECE = re.compile(
 )
 _BEFORE_COMMENT = re.compile(r'(?:"[^"]*"?|\\[^#]|[^"#])*+')
 _ESCAPES = {"n": "\n", "t": "\t"}
+# What comes along when a line is copied from a web page or a word processor.
+_TYPOGRAPHY = str.maketrans({"\u201c": '"', "\u201d": '"', "\u200b": None, "\ufeff": None})
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
             continue
         if not pending:
             first = number
-        found = _BEFORE_COMMENT.match(line)
+        found = _BEFORE_COMMENT.match(line if '"' in line else line.translate(_TYPOGRAPHY))
         code = found[0].strip() if found else ""
         if (len(code) - len(code.rstrip("\\"))) % 2:
             pending += code[:-1] + " "

@@ -1,6 +1,8 @@
 """The parameters that descriptions/scrupture.xml declares, and the conversion of text to their types."""
 
 import math
+import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +13,7 @@ from scmodule.config.locations import shipped
 from scmodule.config.placeholders import expand_placeholders
 
 STRUCT_NAME = "NAME"
+_LOCATIONS = ("recordstream", "database.inventory")
 
 
 @dataclass(frozen=True)
@@ -38,24 +41,38 @@ class Parameter:
             items = [item.strip() for item in (self.default or "").split(",")]
         items = [item for item in items if item]
         if self.is_list:
-            return tuple(self._converted(item) for item in items)
+            return tuple(self._converted(part) for item in items for part in self._parts(item))
         if len(items) > 1 and self.type in ("int", "double"):
             raise ValueError(
                 f"takes one number, not the list {','.join(items)} (the decimal mark is a point)"
             )
         if not items and self.default:
             raise ValueError("needs a value")
-        return self._converted(items[0]) if items else None
+        return self._converted(",".join(items)) if items else None
+
+    def _parts(self, item: str) -> list[str]:
+        """The items of a list that was put in quotes as a whole."""
+        parts = [part.strip() for part in item.split(",")]
+        if (self.type == "list:path" or self.key in _LOCATIONS) and not all(map(_exists, parts)):
+            # A path or URL may hold a comma, but hardly before a blank or another URL.
+            parts = [item] if _exists(item) else re.split(r",(?:\s+|(?=\w+://))", item)
+        if any(part.count("[") != part.count("]") or part.startswith("'") for part in parts):
+            raise ValueError(f"takes a list with commas alone, without brackets or single quotes: {item}")
+        return [part for part in parts if part]
 
     def _converted(self, text: str) -> Any:
         kind = self.type.removeprefix("list:")
         if kind == "boolean":
-            return _boolean(text)
+            return _boolean(text.strip())
         if kind in ("int", "double"):
-            return self._number(text, int if kind == "int" else float)
-        if self.choices and text not in self.choices:
+            number = text.strip().replace("\u2212", "-").removesuffix(self.unit or "")
+            return self._number(number, int if kind == "int" else float)
+        if not self.choices:
+            return expand_placeholders(text)
+        choice = next((each for each in self.choices if each.lower() == text.strip().lower()), None)
+        if choice is None:
             raise ValueError(f"must be one of {', '.join(self.choices)}, not {text!r}")
-        return expand_placeholders(text)
+        return choice
 
     def _number(self, text: str, kind: Callable[[str], float]) -> float:
         try:
@@ -94,6 +111,10 @@ def _walk(parent: ElementTree.Element, prefix: str) -> Iterator[Parameter]:
                 choices=tuple(filter(None, element.get("values", "").split(","))),
                 help=" ".join(element.findtext("description", "").split()),
             )
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(expand_placeholders(path))
 
 
 def _boolean(text: str) -> bool:

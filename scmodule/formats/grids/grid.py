@@ -1,7 +1,8 @@
-"""Reading a window of a geographic grid (NetCDF 3 or 4, ESRI ASCII, Surfer), and writing CF NetCDF."""
+"""Reading a window of a geographic grid in any layout, and writing CF NetCDF."""
 
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,17 @@ import numpy as np
 from scmodule import __version__
 from scmodule.config.atomic import atomic_path
 from scmodule.earth.raster import Raster, Window
-from scmodule.formats.grids.layouts import StoredGrid, open_grid
+from scmodule.formats.grids.layouts import open_grid
+from scmodule.formats.grids.stored import StoredGrid
+from scmodule.formats.notes import note
 from scmodule.model import InputError
 
 MAX_CELLS = 100_000_000
 _CELLS_AT_ONCE = 8_000_000
+# Blanks that files fail to declare. A true depth has neighbours in value; a placeholder stands alone.
+_PLACEHOLDERS = (-9999, 9999, -32767, -32768, 32767, -99999, 99999, -999999)
+_PLACEHOLDER_GAP = 200.0
+_LARGEST_VALUE = 1e30  # NetCDF's default fill and the extremes of float32 lie beyond
 
 
 def read_grid(path: Path | str, window: Window | None = None, spacing_deg: float | None = None) -> Raster:
@@ -22,12 +29,19 @@ def read_grid(path: Path | str, window: Window | None = None, spacing_deg: float
     Longitudes come in the window's turn. With `spacing_deg`, every n-th node is taken, so that the spacing
     does not exceed it unless the file's own does.
     """
-    path = Path(path)
+    with opened_grid(path) as stored:
+        return cropped(stored, window, spacing_deg, path)
+
+
+@contextmanager
+def opened_grid(path: Path | str) -> Iterator[StoredGrid]:
+    """Whatever goes wrong while it is open becomes an InputError with its name."""
+    path = Path(path).expanduser()
     if not path.is_file():
         raise InputError(f"{path}: no such grid file")
     try:
-        with open_grid(path) as stored:
-            return _cropped(stored, window, spacing_deg)
+        with open_grid(path) as stored, np.errstate(all="ignore"):
+            yield stored
     except KeyError as error:
         raise InputError(f"{path}: cannot read the grid: it lacks {error}") from error
     except (ValueError, TypeError, IndexError, OverflowError, OSError, struct.error) as error:
@@ -36,7 +50,7 @@ def read_grid(path: Path | str, window: Window | None = None, spacing_deg: float
         raise InputError(f"{path}: cannot read the grid: {error}") from error
 
 
-def _cropped(stored: StoredGrid, window: Window | None, spacing_deg: float | None) -> Raster:
+def cropped(stored: StoredGrid, window: Window | None, spacing_deg: float | None, path: Path | str) -> Raster:
     latitude, longitude = stored.latitude, np.unwrap(stored.longitude, period=360)
     for name, axis, limit in (("latitudes", latitude, 90.5), ("longitudes", longitude, 720)):
         steps = np.diff(axis)
@@ -57,7 +71,7 @@ def _cropped(stored: StoredGrid, window: Window | None, spacing_deg: float | Non
         raise ValueError(
             f"{len(rows)} x {len(columns)} nodes exceed the limit of {MAX_CELLS:,}: crop or thin it"
         )
-    return Raster(row_latitude, column_longitude, _unpacked(stored, rows, columns))
+    return Raster(row_latitude, column_longitude, _unpacked(stored, rows, columns, path))
 
 
 def _covering(
@@ -94,7 +108,7 @@ def _runs(indices: np.ndarray, longest: int) -> list[slice]:
     return [slice(int(piece[0]), int(piece[-1]) + 1, stride) for piece in pieces]
 
 
-def _unpacked(stored: StoredGrid, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def _unpacked(stored: StoredGrid, rows: np.ndarray, columns: np.ndarray, path: Path | str) -> np.ndarray:
     def block(down: slice, across: slice) -> np.ndarray:
         raw = stored.values[across, down].T if stored.transposed else stored.values[down, across]
         return np.array(raw, dtype=np.float32)
@@ -108,7 +122,12 @@ def _unpacked(stored: StoredGrid, rows: np.ndarray, columns: np.ndarray) -> np.n
         return np.float32(np.ravel(stored.attributes.get(name, default))[0])
 
     blank = (values == attribute("_FillValue", np.nan)) | (values == attribute("missing_value", np.nan))
-    values[blank | (values > attribute("valid_max", np.inf)) | np.isinf(values)] = np.nan
+    values[blank | (values > attribute("valid_max", np.inf)) | (np.abs(values) > _LARGEST_VALUE)] = np.nan
+    for placeholder in _PLACEHOLDERS:
+        blank = values == placeholder
+        if blank.any() and not (np.abs(values[~blank] - placeholder) < _PLACEHOLDER_GAP).any():
+            note(f"{path}: the value {placeholder} is taken as a blank, although the file does not say so")
+            values[blank] = np.nan
     values *= attribute("scale_factor", 1)
     values += attribute("add_offset", 0)
     return values

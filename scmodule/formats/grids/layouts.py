@@ -1,54 +1,90 @@
-"""The layouts of grid files: their axes, and their values unread where the format allows it."""
+"""Telling the layout of a grid file, packed or not, and the binary layouts: NetCDF and Surfer's."""
 
 import struct
+import tempfile
 import warnings
+import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
-from scmodule.formats.text import read_text
+from scmodule.config.decoding import decode_text
+from scmodule.formats.grids.geotiff import open_geotiff
+from scmodule.formats.grids.stored import MAX_AXIS_NODES, StoredGrid, surfer_grid, words_of
+from scmodule.formats.grids.text import text_grid
+from scmodule.formats.notes import note
+from scmodule.formats.tables.units import LENGTH_M
+from scmodule.formats.text import MAX_FILE_BYTES, copy_limited, read_bytes, unzip_into
 
 _LATITUDE_NAMES = ("lat", "latitude", "y", "nav_lat")
 _LONGITUDE_NAMES = ("lon", "longitude", "x", "long", "nav_lon")
-_VALUE_NAMES = ("z", "elevation", "band1", "topo", "altitude", "height", "depth")
-_ATTRIBUTES = ("units", "_FillValue", "missing_value", "scale_factor", "add_offset")
-_SURFER_BLANK = 1.70141e38
-MAX_AXIS_NODES = 2_000_000
+_VALUE_NAMES = ("z", "elevation", "band1", "topo", "altitude", "height", "bathymetry", "depth")
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_GRID_STARTS = (b"\x89hdf", b"cdf", b"dsbb", b"dsrb", b"dsaa", b"ncols", *(each.lower() for each in _TIFF))
 
 
-@dataclass(frozen=True, eq=False)
-class StoredGrid:
-    """`values` can be sliced as (latitude, longitude), or the other way round if `transposed`."""
+@contextmanager
+def open_grid(path: Path) -> Iterator[StoredGrid]:
+    """A packed file is unpacked into a temporary one, since the binary layouts are read piece by piece."""
+    with path.open("rb") as stream, tempfile.NamedTemporaryFile() as plain:
+        is_packed = unzip_into(stream, plain, str(path), MAX_FILE_BYTES) or _unzip_member(stream, plain, path)
+        plain.flush()
+        state = path.resolve(), path.stat().st_size, path.stat().st_mtime_ns, path.stat().st_ctime_ns
+        with _open_plain(Path(plain.name) if is_packed else path, state) as stored:
+            yield stored
 
-    latitude: np.ndarray
-    longitude: np.ndarray
-    values: Any
-    attributes: Mapping[str, Any] = field(default_factory=dict)
-    transposed: bool = False
+
+def _unzip_member(stream: IO[bytes], target: IO[bytes], path: Path) -> bool:
+    """The one grid of a zip archive, beside which GEBCO puts its documents."""
+    if stream.read(4) != b"PK\x03\x04":
+        return False
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            names = sorted(archive.namelist())
+            grids = [name for name in names if archive.open(name).read(8).lower().startswith(_GRID_STARTS)]
+            if len(grids or names) != 1:
+                raise ValueError(
+                    f"this archive holds {', '.join((grids or names)[:10])}; unpack the one grid"
+                )
+            copy_limited(archive.open((grids or names)[0]), target, f"{path} (unpack it)", MAX_FILE_BYTES)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        raise ValueError(f"it is a damaged or encrypted archive: {error}") from error
+    return True
 
 
-def open_grid(path: Path) -> AbstractContextManager[StoredGrid]:
-    """Tell the layout by the first bytes."""
+def _open_plain(path: Path, state: object) -> AbstractContextManager[StoredGrid]:
+    """Tell the layout by the first bytes. `state` changes with the user's file."""
     with path.open("rb") as stream:
-        magic = stream.read(4)
-    if magic == b"\x89HDF":
+        head = stream.read(512)
+    if head[:4] == b"\x89HDF":
         return _netcdf4(path)
-    if magic[:3] == b"CDF":
+    if head[:4] == b"CDF\x05":
+        raise ValueError("it is NetCDF's variant CDF-5; convert it with `nccopy -k nc4`")
+    if head[:3] == b"CDF":
         return _netcdf3(path)
-    if magic == b"DSBB":
+    if head[:4] in _TIFF:
+        return open_geotiff(path)
+    if head[:4] == b"DSBB":
         return nullcontext(_surfer6(path))
-    if magic == b"DSRB":
+    if head[:4] == b"DSRB":
         return nullcontext(_surfer7(path))
-    text = read_text(path).lstrip()
-    if text.startswith("DSAA"):
-        return nullcontext(_surfer_text(text))
-    if "ncols" in text[:500].lower():
-        return nullcontext(_esri(text))
-    raise ValueError("it is not NetCDF, ESRI ASCII or a Surfer grid")
+    if head[257:262] == b"ustar":
+        raise ValueError("it is a tar archive; unpack the grid")
+    latest = _latest_text(state)
+    if not latest:
+        latest.append(text_grid(decode_text(read_bytes(path))))
+    return nullcontext(latest[0])
+
+
+@lru_cache(maxsize=1)
+def _latest_text(state: object) -> list[StoredGrid]:
+    """Holds the text grid that was parsed last: a forecast reads its grid more than once."""
+    return []
 
 
 @contextmanager
@@ -66,10 +102,7 @@ def _netcdf3(path: Path) -> Iterator[StoredGrid]:
 
     with path.open("rb") as stream:
         file = netcdf_file(stream, mmap=True)
-        variables = {
-            name: (v.data, v.dimensions, {key: getattr(v, key) for key in _ATTRIBUTES if hasattr(v, key)})
-            for name, v in file.variables.items()
-        }
+        variables = {name: (v.data, v.dimensions, dict(v._attributes)) for name, v in file.variables.items()}
         with warnings.catch_warnings():
             # The mapping outlives the file and ends with the last array, which is what SciPy warns of.
             warnings.simplefilter("ignore", RuntimeWarning)
@@ -82,11 +115,20 @@ def _from_variables(variables: Mapping[str, tuple[Any, tuple[str, ...], dict[str
         return _gmt3(variables)
 
     def axis(names: tuple[str, ...], units: str) -> tuple[np.ndarray, str]:
-        for name, (values, dimensions, attributes) in variables.items():
-            if len(dimensions) == 1 and (name.lower() in names or units in str(attributes.get("units"))):
-                if values.shape[0] > MAX_AXIS_NODES:
-                    raise ValueError(f"its {names[1]} axis exceeds the limit of {MAX_AXIS_NODES:,} nodes")
-                return np.array(values[:], dtype=float), dimensions[0]
+        """By its unit, else by the best name."""
+        stated = {name: words_of(v[2].get("units", "")) for name, v in variables.items() if len(v[1]) == 1}
+        by_unit = sorted(
+            name for name, unit in stated.items() if unit.replace("degree_", "degrees_") == units
+        )
+        for name in (*by_unit, *(name for usual in names for name in stated if name.lower() == usual)):
+            values, dimensions, _ = variables[name]
+            if stated[name] in LENGTH_M or stated[name].startswith("rad"):
+                raise ValueError(
+                    f"its axis {name} is in {stated[name]}; it must be in degrees, not projected"
+                )
+            if values.shape[0] > MAX_AXIS_NODES:
+                raise ValueError(f"its {names[1]} axis exceeds the limit of {MAX_AXIS_NODES:,} nodes")
+            return np.array(values[:], dtype=float), dimensions[0]
         raise ValueError(f"it has no {names[1]} axis")
 
     latitude, rows = axis(_LATITUDE_NAMES, "degrees_north")
@@ -95,8 +137,11 @@ def _from_variables(variables: Mapping[str, tuple[Any, tuple[str, ...], dict[str
     known = [name for usual in _VALUE_NAMES for name in planes if name.lower() == usual]
     if not known and len(planes) != 1:
         raise ValueError(f"one variable on latitude and longitude is needed, and it has {planes or 'none'}")
-    values, dimensions, attributes = variables[(known or planes)[0]]
-    return StoredGrid(latitude, longitude, values, attributes, transposed=dimensions[0] == columns)
+    name = (known or planes)[0]
+    if len(planes) > 1:
+        note(f"Of the grid's variables {', '.join(sorted(planes))}, {name} is taken for its name")
+    values, dimensions, attributes = variables[name]
+    return StoredGrid(latitude, longitude, values, attributes | {"name": name}, dimensions[0] == columns)
 
 
 def _gmt3(variables: Mapping[str, Any]) -> StoredGrid:
@@ -111,53 +156,14 @@ def _gmt3(variables: Mapping[str, Any]) -> StoredGrid:
         inset = step / 2 if round((high - low) / step) == count else 0.0
         axes.append(np.linspace(low + inset, high - inset, count))
     values, _, attributes = variables["z"]
+    attributes = (variables["z_range"][2] if "z_range" in variables else {}) | attributes
     return StoredGrid(axes[0][::-1], axes[1], values[:].reshape(rows, columns), attributes)
-
-
-def _numbers(text: str, rows: int, columns: int) -> np.ndarray:
-    values = np.fromstring(text.replace(",", "."), dtype=np.float32, sep=" ")
-    if min(rows, columns) < 1 or len(values) != rows * columns:
-        raise ValueError(f"its header promises {rows} x {columns} values, and it holds {len(values)}")
-    return values.reshape(rows, columns)
-
-
-def _esri(text: str) -> StoredGrid:
-    """GeoClaw's topotype 3, which puts each value before its name, is read too."""
-    header, start = {}, 0
-    for line in text[:2000].splitlines(keepends=True):
-        words = line.lower().replace(",", ".").split()
-        names = [word for word in words if word[0].isalpha() and word != "nan"]
-        if words and not names:
-            break
-        if words:
-            header[names[0]] = float(next((word for word in words if word != names[0]), "nan"))
-        start += len(line)
-    values = _numbers(text[start:], int(header["nrows"]), int(header["ncols"]))
-    axes = []
-    for name, count in zip("yx", values.shape, strict=True):
-        step = header.get(f"d{name}") or header["cellsize"]
-        first = header.get(f"{name}llcenter", header.get(f"{name}lower"))
-        axes.append(
-            (header[f"{name}llcorner"] + step / 2 if first is None else first) + step * np.arange(count)
-        )
-    return StoredGrid(axes[0][::-1], axes[1], values, {"_FillValue": header.get("nodata_value", np.nan)})
-
-
-def _surfer(values: np.ndarray, west: float, east: float, south: float, north: float) -> StoredGrid:
-    rows, columns = values.shape
-    latitude, longitude = np.linspace(south, north, rows), np.linspace(west, east, columns)
-    return StoredGrid(latitude, longitude, values, {"valid_max": 0.999 * _SURFER_BLANK})
-
-
-def _surfer_text(text: str) -> StoredGrid:
-    _, columns, rows, *limits, _, _, body = text.split(maxsplit=9)
-    return _surfer(_numbers(body, int(rows), int(columns)), *(float(x.replace(",", ".")) for x in limits))
 
 
 def _surfer6(path: Path) -> StoredGrid:
     with path.open("rb") as stream:
         columns, rows, *limits = struct.unpack("<4x2H4d16x", stream.read(56))
-    return _surfer(np.memmap(path, "<f4", "r", 56, (rows, columns)), *limits)
+    return surfer_grid(np.memmap(path, "<f4", "r", 56, (rows, columns)), *limits)
 
 
 def _surfer7(path: Path) -> StoredGrid:
@@ -169,7 +175,7 @@ def _surfer7(path: Path) -> StoredGrid:
             if tag == b"GRID":
                 rows, columns, west, south, east_step, north_step = struct.unpack("<2I4d", stream.read(40))
                 values = np.memmap(path, "<f8", "r", start + size + 8, (rows, columns))
-                return _surfer(
+                return surfer_grid(
                     values, west, west + east_step * (columns - 1), south, south + north_step * (rows - 1)
                 )
             stream.seek(start + size)

@@ -25,6 +25,7 @@ _VOLUME_START = re.compile(rb"[0-9]{6}V ")
 # Some recorders round a start up to 10000 ten-thousandths of a second, which libmseed refuses.
 _WRAPPED_START = re.compile(rb"(?s)([0-9 \0]{6}[DRQM][ \0].{12}\x07.{7}\x27)\x10")
 _HEADER_BYTES = 64
+_LONGEST_RECORD = 1 << 14  # in use
 
 Span = tuple[float, float]  # in epoch seconds
 
@@ -84,7 +85,10 @@ def decode(
     """
     if record_length(content) is not None:
         with suppress(PymseedError, ValueError):
-            return _decode(content, name, span)
+            decoded = _decode(content, name, span)
+            if _is_cut(content):
+                note(f"{name}: ends in the middle of a record, so more may be missing: was its transfer cut?")
+            return decoded
     sound = _sound_records(content, name)
     with suppress(PymseedError, ValueError):
         return _decode(sound, name, span)
@@ -116,6 +120,15 @@ def _decode(content: bytes, name: str, span: Span | None) -> dict[str, tuple[Seg
     decoded = {identifier: _kept(segments, span) for identifier, segments in pieces.items()}
     # libmseed joins at the nominal rate, whatever the stamps add up to.
     return decoded | (_by_record(content, span, drifting) if drifting else {})
+
+
+def _is_cut(content: bytes) -> bool:
+    """libmseed passes over an unfinished last record in silence."""
+    tail = content[-_LONGEST_RECORD:]
+    for start in reversed([found.start() for found in _RECORD_START.finditer(tail)]):
+        if length := record_length(tail[start:]):
+            return start + length > len(tail) or bool(tail[start + length :].strip(b"\0 \r\n"))
+    return False
 
 
 def _survey(content: bytes, span: Span) -> tuple[list[str], dict[str, str]]:
@@ -172,17 +185,18 @@ def _sound_records(content: bytes, name: str) -> bytes:
     content = _WRAPPED_START.sub(b"\\1\x0f", content)
     # Without blockette 1000, only the next header tells a record's end.
     last_header = content[:_HEADER_BYTES] if record_length(content) is None else b""
-    sound, unknown = [], []
+    sound, unknown, lost = [], 0, len(content)
     for packet in packets(content + last_header):
-        if record_length(packet.content) is not None:
-            sound += [packet.content] if _samples(packet.content) is not None else []
-        elif stated := _with_encoding(packet.content):
+        is_stated = record_length(packet.content) is not None
+        if is_stated and _samples(packet.content) is None:
+            continue
+        lost -= len(packet.content)
+        if stated := packet.content if is_stated else _with_encoding(packet.content):
             sound.append(stated)
-        else:
-            unknown.append(packet.content)
+        elif len(packet.content) > _HEADER_BYTES:
+            unknown += 1
     if unknown:
-        note(f"{name}: skipped {len(unknown)} records without blockette 1000 that are neither Steim-1 nor -2")
-    lost = len(content) - sum(map(len, (*sound, *unknown)))
+        note(f"{name}: skipped {unknown} records without blockette 1000 that are neither Steim-1 nor Steim-2")
     if sound and lost > 0 and not _VOLUME_START.match(content):
         note(f"{name}: skipped {lost} damaged bytes")
     return b"".join(sound)
@@ -192,22 +206,31 @@ def _with_encoding(raw: bytes) -> bytes | None:
     """A record with a blockette 1000 for the Steim encoding whose check its samples pass, if one does."""
     order = _byte_order(raw)
     data_offset, first_blockette = struct.unpack_from(f"{order}HH", raw.ljust(_HEADER_BYTES), 44)
-    offset = data_offset - 8
-    has_room = 48 <= offset <= len(raw) - 8 and not (first_blockette and any(raw[offset:data_offset]))
-    if not has_room or len(raw).bit_count() != 1:
+    if not 48 <= data_offset < min(len(raw), _LONGEST_RECORD):
         return None
+    # The new blockette goes between the old ones and the data, which move to a whole frame.
+    header = bytearray(raw[:data_offset].ljust(_HEADER_BYTES * (data_offset // _HEADER_BYTES + 2), b"\0"))
+    exponent = (len(header) + len(raw)).bit_length()
+    header[39] = min(header[39] + 1, 255)
+    struct.pack_into(f"{order}HH", header, 44, len(header), first_blockette or len(header) - 8)
+    if first_blockette:
+        struct.pack_into(
+            f"{order}H", header, _last_blockette(header, first_blockette, order) + 2, len(header) - 8
+        )
     for encoding in (DataEncoding.STEIM1, DataEncoding.STEIM2):
-        stated = bytearray(raw)
-        stated[39] = min(raw[39] + 1, 255)
-        struct.pack_into(f"{order}H", stated, 46, first_blockette or offset)
-        if first_blockette:
-            struct.pack_into(f"{order}H", stated, min(first_blockette, offset) + 2, offset)
-        blockette = 1000, 0, encoding, order == ">", len(raw).bit_length() - 1
-        struct.pack_into(f"{order}HHBBBx", stated, offset, *blockette)
+        struct.pack_into(f"{order}HHBBBx", header, len(header) - 8, 1000, 0, encoding, order == ">", exponent)
+        stated = bytes(header + raw[data_offset:]).ljust(1 << exponent, b"\0")
         _failed_checks()
-        if _samples(bytes(stated)) and not _failed_checks():
-            return bytes(stated)
+        if _samples(stated) and not _failed_checks():
+            return stated
     return None
+
+
+def _last_blockette(header: bytearray, offset: int, order: str) -> int:
+    offset = min(offset, len(header) - 4)
+    while offset < (following := struct.unpack_from(f"{order}H", header, offset + 2)[0]) <= len(header) - 4:
+        offset = following
+    return int(offset)
 
 
 def packets(content: bytes, verify: bool = False) -> Iterator[Packet]:

@@ -1,26 +1,34 @@
 """easyWave's fault files: one rectangle a line, as options."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from scmodule.earth.geodesy import wrap_deg
 from scmodule.earth.moments import moment_nm
+from scmodule.formats.notes import note, some_of
 from scmodule.model import InputError
+from scmodule.source.displacement import reach
 from scmodule.source.slip import RIGIDITY_PA, SlipModel
 
 # From the reference point to the centre, in lengths and widths.
 _TO_CENTRE = {"c": (0, 0), "mt": (0, 0.5), "bt": (0.5, 0.5), "mb": (0, -0.5), "bb": (0.5, -0.5)}
+_OPTIONS = {"-location", "-refpos", "-strike", "-dip", "-rake", "-size", "-slip", "-mw", "-rigidity"}
 
 
-def parse_easywave(text: str) -> SlipModel:
-    rows = []
+def parse_easywave(text: str, name: str) -> SlipModel:
+    rows, options = [], set()
     for number, line in enumerate(text.splitlines(), 1):
         words = line.partition(";")[0].lower().split()
         if words and not words[0].startswith("#"):
+            options |= {word for word in words if word[0] == "-" and word[1:2].isalpha()}
             try:
                 rows.append(_rectangle(words))
             except ValueError as error:
                 raise InputError(f"line {number}: {error}") from error
+    if unknown := sorted(options - _OPTIONS):
+        note(f"{name}: these options are not used: {some_of(unknown)}")
     *columns, along, down = np.reshape(rows, (-1, 12)).T
     return SlipModel(*columns).moved(along, down)
 
@@ -64,7 +72,13 @@ def _rectangle(words: list[str]) -> tuple[float, ...]:
 
 
 def easywave_text(model: SlipModel, comment: str) -> str:
-    """Depths are rounded up, since easyWave refuses a top edge above ground."""
+    """Depths are rounded up, since easyWave refuses a top edge above ground.
+
+    Longitudes run on past the date line in the turn of the displacement grid.
+    """
+    window = reach(model)
+    centre = (window.west + window.east) / 2
+    model = replace(model, longitude=centre + wrap_deg(model.longitude - centre))
     lines = [f"; {comment}"]
     for latitude, longitude, depth, length, width, strike, dip, rake, slip, rigidity in zip(
         *model.arrays().values(), strict=True

@@ -20,6 +20,7 @@ from scmodule.formats.stations.obspy_inventory import (
     converted,
     looks_like_resp,
     looks_like_seed_volume,
+    seed_headers,
 )
 from scmodule.formats.stations.pole_zeros import looks_like_pole_zeros, pole_zero_entries
 from scmodule.formats.stations.scml import scml_entries
@@ -83,7 +84,7 @@ def listed_channels(content: bytes, name: str) -> list[Channel]:
 def _entries(content: bytes, name: str) -> Iterator[Entry]:
     """Channels are counted before they are parsed, which takes a hundred times longer."""
     if looks_like_seed_volume(content):
-        return _xml_entries(converted(content, "SEED", name), name)
+        return _xml_entries(converted(seed_headers(content), "SEED", name), name)
     if looks_like_xml(content):
         return _xml_entries(content, name)
     text = decode_text(content)

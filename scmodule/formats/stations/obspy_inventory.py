@@ -7,6 +7,7 @@ from typing import Any
 
 from scmodule.model import InputError
 
+_SHORTEST_RECORD = 256
 _UNSET_ELEVATION = b">123456.0<"  # ObsPy's, for a RESP file
 
 
@@ -24,6 +25,13 @@ def looks_like_resp(text: str) -> bool:
 def looks_like_seed_volume(content: bytes) -> bool:
     """Dataless, or full with its records."""
     return re.match(rb"\d{6}V ", content) is not None
+
+
+def seed_headers(content: bytes) -> bytes:
+    """A volume without its time spans and its records."""
+    starts = range(0, len(content), _SHORTEST_RECORD)
+    ends = (start for start in starts if re.match(rb"\d{6}[TDRQM][ *\0]", content[start : start + 8]))
+    return content[: next(ends, len(content))]
 
 
 def converted(content: bytes, kind: str, name: str) -> bytes:

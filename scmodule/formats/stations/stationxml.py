@@ -106,7 +106,10 @@ def station_xml(channels: Iterable[Channel]) -> bytes:
     ordered = sorted(channels, key=lambda channel: channel.id.split("."))
     for code, members in groupby(ordered, key=lambda channel: channel.id.split(".")[0]):
         network = add(root, "Network", code=code)
-        for name, group in groupby(members, key=lambda channel: channel.id.split(".")[1]):
+        # A station that has moved gets an element for each place.
+        for (name, *_), group in groupby(
+            members, key=lambda c: (c.id.split(".")[1], c.latitude, c.longitude)
+        ):
             epochs = list(group)
             station = add(network, "Station", code=name)
             _add_position(station, epochs[0])
