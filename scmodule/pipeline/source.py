@@ -9,6 +9,7 @@ from scmodule.config.settings import Settings
 from scmodule.model import Event, Result
 from scmodule.model.published import MadeFrom, Refusal
 from scmodule.model.source import SourceSummary
+from scmodule.pipeline.long_period import LongPeriodStage, LongPeriodValue, SlipStage, SlipValue
 from scmodule.pipeline.source_options import source_options
 from scmodule.pipeline.stage import Stage, restored_part
 from scmodule.pipeline.state import Part, State
@@ -26,6 +27,8 @@ class SourceArguments:
     rupture: Part[Result] | None = None
     offsets: Offsets | None = None
     discriminants: Discriminants | None = None
+    long_period: Part[LongPeriodValue] | None = None
+    slip: Part[SlipValue] | None = None
     keeps_magnitude: bool = False
     keeps_mechanism: bool = False
 
@@ -52,6 +55,8 @@ class SourceStage(Stage[SourceArguments, Estimate]):
             rupture,
             state.inputs.offsets,
             discriminants,
+            LongPeriodStage.part(state),
+            SlipStage.part(state),
             keeps_magnitude=self.settings.source.keeps_magnitude or bool(decisions.latest("set_magnitude")),
             keeps_mechanism=bool(decisions.latest("set_mechanism")),
         )
@@ -64,7 +69,11 @@ class SourceStage(Stage[SourceArguments, Estimate]):
             keeps_magnitude=arguments.keeps_magnitude,
             keeps_mechanism=arguments.keeps_mechanism,
         )
-        p_waves = PWaves(arguments.discriminants)
+        p_waves = PWaves(
+            arguments.discriminants,
+            arguments.long_period.value.solution if arguments.long_period else None,
+            arguments.slip.value.faults if arguments.slip else (),
+        )
         return estimate_source(arguments.event, rupture, track, arguments.offsets, options, p_waves)
 
     def refused(self, refusal: Refusal) -> Estimate:

@@ -14,19 +14,21 @@ from scmodule.source.ensemble.proposal import Proposal
 from scmodule.source.ensemble.selection import leading, selected
 from scmodule.source.ensemble.variants import varied
 from scmodule.source.ensemble.weighing import offsets_log_likelihood, weights_of
-from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults, likeliest
+from scmodule.source.faults.setting import INTERFACE, LEAST_WEIGHT, Fault
+from scmodule.source.faults.weighed import alike, confirmed, mechanism_notes, weighed_faults
 from scmodule.source.gnss.geodetic import GeodeticSlip, TooFewStationsError, geodetic_slips
 from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
 from scmodule.source.options import SourceOptions
 from scmodule.source.p_waves import NO_P_WAVES, PWaves
 from scmodule.source.scaling.members import Scaler
 from scmodule.source.size.belief import Size, magnitude_quantiles, size_from
-from scmodule.source.size.readings import gnss_reading, rupture_readings
+from scmodule.source.size.readings import extent_readings, gnss_reading
 from scmodule.source.slip import MAX_SLIP_M, Member, Source
 from scmodule.source.summary import summarise
+from scmodule.source.teleseismic.point_source import LongPeriod
+from scmodule.source.teleseismic.scores import unexplained_shares
 
 _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh while only the offsets can tell the magnitude
-_SLOW_ON_INTERFACE = 10.0  # how much likelier the interface is for a slow earthquake
 # An inverted magnitude this far above the seismic one, and this large, is that of offsets in a wrong unit.
 _IMPLAUSIBLE_STEP = 1.5
 _IMPLAUSIBLE_MAGNITUDE = 9.3
@@ -77,11 +79,12 @@ def build_source(
         check_values(offsets)
         check_positions(offsets, event.latitude, event.longitude)
     # A slow rupture is long and lasting for its moment, so neither tells its size.
-    readings = [*p_waves.readings, *(() if p_waves.slow else rupture_readings(rupture, options.law))]
+    indirect = [] if p_waves.slow else extent_readings(rupture, p_waves.duration, options.law)
+    readings = [*p_waves.readings, *indirect]
     size = size_from(event, readings, keeps_magnitude=options.keeps_magnitude)
     if size is None and offsets is None:
         raise InputError("the event has no magnitude")
-    faults = _faults(event, size.magnitude if size else _PLANE_MAGNITUDE, rupture, options, p_waves)
+    faults = weighed_faults(event, size.magnitude if size else _PLANE_MAGNITUDE, rupture, options, p_waves)
     geodetic = [] if offsets is None else _geodetic(event, faults, rupture, track, offsets, options, size)
     if size is None:
         size = size_from(event, [gnss_reading(geodetic[0].members[0].model.magnitude)], keeps_magnitude=False)
@@ -92,7 +95,12 @@ def build_source(
     for slip in geodetic:
         members = slip.members if options.inversion_rigidity_pa else _reconciled(slip.members, size)
         proposals += varied(members, slip.fault, "gnss_inversion", event, size, slow=p_waves.slow)
-    weights = weights_of(proposals, size, offsets, None, options.greens)
+    proposals += _from_long_periods(event, size, options, p_waves)
+    # Where no slip could be resolved, the waveforms cannot tell the proposals apart either.
+    unexplained = (
+        _unexplained(proposals, p_waves.long_period) if p_waves.long_period and p_waves.slips else None
+    )
+    weights = weights_of(proposals, size, offsets, unexplained, options.greens)
     preferred = leading(proposals, weights)
     if preferred.proposer == "scaling" and offsets is not None:
         preferred = _placed_by_offsets(scaler, preferred.fault, size, proposals, weights, offsets)
@@ -100,18 +108,36 @@ def build_source(
         raise InputError(
             f"{preferred.fault.label} is too small for magnitude {size.magnitude:.1f}: {slip_m:.0f} m of slip"
         )
-    return described(selected(preferred, proposals, weights), scaler, size, offsets, geodetic)
+    source = described(selected(preferred, proposals, weights), scaler, size, offsets, geodetic)
+    return replace(source, notes=(*source.notes, *mechanism_notes(event, options, p_waves)))
 
 
-def _faults(
-    event: Event, magnitude: float, rupture: Rupture | None, options: SourceOptions, p_waves: PWaves
-) -> list[Fault]:
-    faults = candidate_faults(event, magnitude, rupture, options)
-    if not p_waves.slow:
-        return faults
-    return likeliest(
-        [replace(f, weight=f.weight * _SLOW_ON_INTERFACE) if f.setting == INTERFACE else f for f in faults]
-    )
+def _from_long_periods(event: Event, size: Size, options: SourceOptions, p_waves: PWaves) -> list[Proposal]:
+    slips = p_waves.slips
+    if options.keeps_mechanism and event.mechanism is not None:
+        slips = tuple(slip for slip in slips if alike(slip.fault.mechanism, event.mechanism))
+    weights = [slip.fault.weight * float(np.exp(slip.log_evidence)) for slip in slips]
+    proposals = []
+    for slip, weight in zip(slips, weights, strict=True):
+        fault = replace(confirmed(slip.fault, p_waves), weight=weight / sum(weights))
+        if fault.weight < LEAST_WEIGHT:
+            continue
+        if slip.used_offsets:
+            members = _reconciled(slip.members, size)
+            proposals += varied(members, fault, "joint_inversion", event, size, slow=p_waves.slow)
+        else:
+            proposals += varied(slip.members, fault, "long_period", event, size, slow=p_waves.slow)
+    return proposals
+
+
+def _unexplained(proposals: Sequence[Proposal], long_period: LongPeriod) -> np.ndarray:
+    """The share of the waveforms that each proposal leaves. Only the interface lies under a known sea."""
+    shares = np.empty(len(proposals))
+    for fault in dict.fromkeys(proposal.fault for proposal in proposals):
+        on_it = [n for n, proposal in enumerate(proposals) if proposal.fault is fault]
+        trench_km = float(fault.mesh.top_km[fault.place.column, 0]) if fault.setting == INTERFACE else 0.0
+        shares[on_it] = unexplained_shares(long_period, [proposals[n].member.model for n in on_it], trench_km)
+    return shares
 
 
 def _geodetic(

@@ -9,6 +9,7 @@ import pytest
 from scmodule.formats.gnss.table import read_offsets
 from scmodule.formats.grids.slabs import load_interfaces
 from scmodule.model import InputError, Quantity, Rupture
+from scmodule.source import nonnegative
 from scmodule.source.estimate import build_source, estimate_source
 from scmodule.source.gnss import inversion
 from scmodule.source.options import SourceOptions
@@ -148,7 +149,7 @@ def test_pivoting_agrees_with_scipy(monkeypatch):
     design, target = random.normal(size=(80, 60)), random.normal(size=60)
     root = np.linalg.cholesky(design.T @ design)
     pivoted = inversion._bounded_m(root, target)
-    monkeypatch.setattr(inversion, "_MOST_PIVOTS", 0)
+    monkeypatch.setattr(nonnegative, "_MOST_PIVOTS", 0)
     assert pivoted == pytest.approx(inversion._bounded_m(root, target))
     assert 10 < np.count_nonzero(pivoted) < 50
 

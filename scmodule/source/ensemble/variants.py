@@ -15,6 +15,7 @@ from scmodule.source.size.belief import Size
 from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, joined
 from scmodule.source.summary import outline, significant
 
+_NAMES = {"long_period": "P waves", "gnss_inversion": "GNSS", "joint_inversion": "P waves and GNSS"}
 _VARIANTS = 36  # of all faults of one inversion together
 _OWN_SHARE = 0.25  # of the weight stays with the inversion's own models, which are smooth
 _ROUGHNESS = 0.5  # of the natural logarithm of slip
@@ -72,7 +73,7 @@ def varied(
         label, model = "rough", roughened(member.model, _ROUGHNESS, seed)
         if kind < _TRENCH_SHARE and (patch := _trench_patch(member.model, fault, place, slip)) is not None:
             label, model = "at the trench", joined([model, _timed(patch, event, fault, slow=True)])
-        member = replace(member, label=f"{member.label}, {label}", model=model)
+        member = replace(member, label=f"{_NAMES[proposer]}, {label}", model=model)
         drawn = float(size.quantiles(magnitude))
         proposals.append(
             proposal(member, (1 - _OWN_SHARE) / count, drawn, log_normal(factor, EARTH_MODEL_SIGMA))

@@ -9,7 +9,7 @@ The field's extent and amplitude, which set the smoothing, are those of the grea
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
+from scipy.linalg import cholesky, solve_triangular
 
 from scmodule.earth.patches import Mesh
 from scmodule.source.evidence import evidence
@@ -19,12 +19,12 @@ from scmodule.source.gnss.data_errors import DataErrors, data_errors
 from scmodule.source.gnss.first_guess import Guess, first_guess
 from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.gnss.prior import SlipPrior, slip_prior
+from scmodule.source.nonnegative import nonnegative_minimum
 from scmodule.source.options import SourceOptions
 from scmodule.source.slip import rake_vector
 
 RAKE_BOUND_DEG = 30.0
 
-_MOST_PIVOTS = 40
 _NEAR_TRENCH_KM = 40.0
 _MARGINS = (0.3, 0.8, 1.6)  # around the first guess, in its lengths and widths
 
@@ -110,21 +110,6 @@ def invert(fault: Fault, offsets: Offsets, extent: Extent | None, options: Sourc
 
 
 def _bounded_m(root: np.ndarray, target: np.ndarray, start_m: np.ndarray | None = None) -> np.ndarray:
-    """The non-negative minimum (patches, 2) of |root' x - target|.
-
-    Block pivoting (Portugal et al. 1994) frees or fixes many unknowns at once, and is far faster
-    than SciPy's method here. That takes over if the pivoting does not settle.
-    """
-    precision, gradient = root @ root.T, root @ target
-    free = np.ones(len(target), bool) if start_m is None else start_m.ravel() > 0
-    for _ in range(_MOST_PIVOTS):
-        x = np.zeros(len(target))
-        if free.any():
-            x[free] = cho_solve(cho_factor(precision[np.ix_(free, free)], check_finite=False), gradient[free])
-        wrong = np.where(free, x < 0, precision @ x - gradient < -1e-9 * np.abs(gradient).max())
-        if not wrong.any():
-            return x.reshape(-1, 2)
-        free = free ^ wrong
-    from scipy.optimize import nnls
-
-    return nnls(root.T, target, maxiter=20 * len(target))[0].reshape(-1, 2)
+    """The non-negative minimum (patches, 2) of |root' x - target|."""
+    start = np.ones(len(target)) if start_m is None else start_m.ravel()
+    return nonnegative_minimum(root @ root.T, root @ target, start).reshape(-1, 2)

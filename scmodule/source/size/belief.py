@@ -16,7 +16,7 @@ _INDIRECT = ("duration", "length")
 _MISSED_END = 0.05  # the chance that they saw only the start of a larger rupture
 _GROWTH = 0.4  # how much a magnitude still grows on average, once the rupture is seen to run on
 _CONTRADICTS_FROM = 0.45
-_STANDS_BETWEEN = (0.1, 0.9)  # quantiles: indirect readings replace no first magnitude that lies between
+_STANDS_BETWEEN = (0.15, 0.85)  # quantiles: indirect readings replace no first magnitude that lies between
 
 
 @dataclass(frozen=True, eq=False)

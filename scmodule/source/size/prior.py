@@ -23,16 +23,17 @@ class _Type:
     shortfall: float
 
 
-_MOMENT = _Type(0.12, 8.0, 0.35)  # an early one may have seen only the start of a long rupture
-_P_WAVE = _Type(0.2, 7.4, 0.5)
-_SURFACE_WAVE = _Type(0.2, 7.7, 0.5)
+_MOMENT = _Type(0.1, 8.2, 0.35)  # an early one may have seen only the start of a long rupture
+_UNNAMED_MOMENT = _Type(0.15, 7.7, 0.5)  # a bare Mw may have been converted from a type that saturates
+_P_WAVE = _Type(0.2, 7.4, 0.6)
+_SURFACE_WAVE = _Type(0.2, 7.7, 0.6)
 _SHORT_PERIOD = _Type(0.25, 6.3, 0.7)
-_UNKNOWN = _Type(0.2, 7.3, 0.5)
+_UNKNOWN = _Type(0.2, 7.3, 0.6)
 
-_SATURATED_SHARES = (0.04, 0.55)  # far below and far above the onset; slow earthquakes are among the first
+_SATURATED_SHARES = (0.06, 0.55)  # far below and far above the onset; slow earthquakes are among the first
 _ONSET_WIDTH = 0.3
-_SMALL_SHORTFALL = 0.25  # far below the onset
-_DEGREES_OF_FREEDOM = 5  # of the scatter: a first magnitude is sometimes far too high as well
+_SMALL_SHORTFALL = 0.35  # far below the onset
+_DEGREES_OF_FREEDOM = 7  # of the scatter: a first magnitude is sometimes far too high as well
 _LARGEST, _LARGEST_WIDTH = 9.5, 0.07  # Chile 1960
 
 
@@ -59,7 +60,7 @@ def _type_of(name: str | None) -> _Type:
     if name.startswith("mB") or lower.startswith(("mwp", "mw(", "mi", "mj", "mb_bb")):
         return _P_WAVE
     if lower.startswith("mw"):
-        return _MOMENT
+        return _UNNAMED_MOMENT if lower == "mw" else _MOMENT
     if lower.startswith("ms"):
         return _SURFACE_WAVE
     return _SHORT_PERIOD if lower.startswith(("mb", "ml", "md", "mc", "mn")) else _UNKNOWN

@@ -35,13 +35,14 @@ def gnss_reading(magnitude: float) -> SizeReading:
     return SizeReading("gnss", round(magnitude, 2), _GNSS_SIGMA)
 
 
-def rupture_readings(rupture: Rupture | None, law: str) -> list[SizeReading]:
-    """Those that need no gains."""
+def extent_readings(rupture: Rupture | None, radiating: SizeReading | None, law: str) -> list[SizeReading]:
+    """Duration and length, which need no gains. Of two durations the longer counts: either may end early."""
+    durations = [radiating] if radiating else []
+    if rupture and rupture.duration_s:
+        durations.append(duration_reading(rupture.duration_s.value, lower_bound=rupture.may_be_running))
+    readings = sorted(durations, key=lambda reading: reading.magnitude)[-1:]
     if rupture is None:
-        return []
-    readings = []
-    if rupture.duration_s is not None:
-        readings.append(_duration_reading(rupture.duration_s.value, lower_bound=rupture.may_be_running))
+        return readings
     # A rupture may seem stationary only because its start was strongest, so that bounds no size.
     length_km = rupture.length_km.value if rupture.length_km else 0.0
     if length_km > 0 and rupture.character in ("unilateral", "bilateral"):
@@ -52,7 +53,7 @@ def rupture_readings(rupture: Rupture | None, law: str) -> list[SizeReading]:
     return readings
 
 
-def _duration_reading(duration_s: float, *, lower_bound: bool) -> SizeReading:
+def duration_reading(duration_s: float, *, lower_bound: bool) -> SizeReading:
     source_s = max(duration_s - _DURATION_BLUR_S, _SHORTEST_DURATION_S)
     magnitude = moment_magnitude((source_s / _DURATION_TAIL / _DURATION_S_PER_ROOT_NM) ** 3)
     blur = 3 * np.log10(1 + _DURATION_BLUR_S / source_s) / LOG_MOMENT_PER_MAGNITUDE / 2
