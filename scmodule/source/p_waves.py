@@ -8,7 +8,7 @@ from scmodule.methods.discriminants.details import DiscriminantDetails
 from scmodule.model import Mechanism, Result
 from scmodule.model.long_period import LongPeriodSummary
 from scmodule.model.source import SizeReading
-from scmodule.source.size.readings import duration_reading, long_period_reading, mwpd_reading
+from scmodule.source.size.readings import CODA_S, duration_reading, long_period_reading, mwpd_reading
 from scmodule.source.teleseismic.point_source import LongPeriod
 from scmodule.source.teleseismic.solution import FaultSlip
 
@@ -61,7 +61,7 @@ class PWaves:
         if self.long_period is None:
             return None
         seconds = self.long_period.waveforms.radiating_s
-        return duration_reading(seconds, lower_bound=self.long_period.point.lower_bound)
+        return duration_reading(seconds, CODA_S, lower_bound=self.long_period.point.lower_bound)
 
     @property
     def mechanism(self) -> Mechanism | None:

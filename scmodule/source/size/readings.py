@@ -15,7 +15,7 @@ _LEAST_SIGMA = 0.08  # catalogues of moment magnitudes differ by this much
 # Twice Global CMT's half duration, over the cube root of the moment in N m (Ekstrom et al. 2012).
 _DURATION_S_PER_ROOT_NM = 4.5e-6
 _DURATION_TAIL = 1.2  # a measured duration holds the weak end, which that triangle leaves out
-_DURATION_BLUR_S = 8.0  # what coda and time windows add to a short one
+_IMAGE_BLUR_S, CODA_S = 8.0, 20.0  # what time windows add to an imaged duration, and coda to an envelope's
 _SHORTEST_DURATION_S = 4.0  # of the source itself; less cannot be told from none
 # In magnitude: each law's scatter (Strasser et al. 2010 for length), widened since the two go together.
 _DURATION_SIGMA = 0.35
@@ -39,7 +39,9 @@ def extent_readings(rupture: Rupture | None, radiating: SizeReading | None, law:
     """Duration and length, which need no gains. Of two durations the longer counts: either may end early."""
     durations = [radiating] if radiating else []
     if rupture and rupture.duration_s:
-        durations.append(duration_reading(rupture.duration_s.value, lower_bound=rupture.may_be_running))
+        durations.append(
+            duration_reading(rupture.duration_s.value, _IMAGE_BLUR_S, lower_bound=rupture.may_be_running)
+        )
     readings = sorted(durations, key=lambda reading: reading.magnitude)[-1:]
     if rupture is None:
         return readings
@@ -53,9 +55,9 @@ def extent_readings(rupture: Rupture | None, radiating: SizeReading | None, law:
     return readings
 
 
-def duration_reading(duration_s: float, *, lower_bound: bool) -> SizeReading:
-    source_s = max(duration_s - _DURATION_BLUR_S, _SHORTEST_DURATION_S)
+def duration_reading(duration_s: float, blur_s: float, *, lower_bound: bool) -> SizeReading:
+    source_s = max(duration_s - blur_s, _SHORTEST_DURATION_S)
     magnitude = moment_magnitude((source_s / _DURATION_TAIL / _DURATION_S_PER_ROOT_NM) ** 3)
-    blur = 3 * np.log10(1 + _DURATION_BLUR_S / source_s) / LOG_MOMENT_PER_MAGNITUDE / 2
+    blur = 3 * np.log10(1 + blur_s / source_s) / LOG_MOMENT_PER_MAGNITUDE / 2
     sigma = float(np.hypot(_DURATION_SIGMA, blur))
     return SizeReading("duration", round(magnitude, 2), round(sigma, 2), lower_bound, round(duration_s))

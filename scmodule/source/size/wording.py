@@ -2,6 +2,8 @@
 
 from scmodule.model.source import SizeReading, SizeSummary
 
+# A reading this far above the source is worth a word, unless it is of a size where coda misleads.
+_DOUBT_FROM, _GREAT_FROM = 0.45, 7.5
 _WRONG_UNIT_FROM = 0.6  # between GNSS and the event's magnitude: more than saturation usually explains
 
 
@@ -10,6 +12,9 @@ def size_notes(size: SizeSummary, estimate: float) -> list[str]:
     notes = []
     if size.disagrees and size.event_magnitude is not None:
         notes.append(_disagreement(size, size.event_magnitude, estimate))
+    elif doubts := [r for r in size.readings if r.magnitude > max(size.magnitude + _DOUBT_FROM, _GREAT_FROM)]:
+        reasons = "; ".join(map(_reading_words, doubts))
+        notes.append(f"Magnitude {size.magnitude:.1f} may be too low: {reasons}.")
     if size.lower_bound and not size.given:
         notes.append("The rupture may still be running, so the magnitude may yet grow.")
     return notes + [
