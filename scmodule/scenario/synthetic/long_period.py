@@ -29,7 +29,7 @@ _NOISE_M_S = 5e-8
 
 @dataclass(frozen=True, eq=False)
 class Subevents:
-    """Double couples that step up at `time_s` after the origin. `planes_deg` (n, 3) is strike, dip and rake."""
+    """Double couples that step up at `time_s` after the origin. `planes_deg` is strike, dip and rake."""
 
     latitude: np.ndarray
     longitude: np.ndarray
@@ -106,7 +106,7 @@ def with_long_periods(
 ) -> np.ndarray:
     """Spectra of ground velocity from rays, with their long periods between P and S put right.
 
-    They are `rfft`s (stations, frequencies) of series that begin `start_s` after the origin and last `span_s`.
+    They are `rfft`s (stations, frequencies) of series from `start_s` after the origin that last `span_s`.
     """
     bins = int(2 * earth.CORNER_HZ * span_s)
     count = 2 * (bins - 1)

@@ -67,7 +67,7 @@ def _material(depth_km: float) -> tuple[float, ...]:
 
 
 def _moduli(depth_km: float, omega: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """Lame's two parameters, with the attenuation and dispersion of a constant Q in shear, and the density."""
+    """Lame's two parameters, with the loss and dispersion of a constant Q in shear, and the density."""
     vp, vs, density = _material(depth_km)
     shear_q = _SHEAR_Q[np.searchsorted(_Q_DEPTHS_KM, depth_km)]
     rigidity = density * vs**2 * (1 + np.log(omega * (0.5j / np.pi)) * (2 / np.pi / shear_q))
