@@ -70,8 +70,8 @@ def main():
     stepping_s = best_s(lambda: plain_long_waves(*basin, 45)) - best_s(lambda: plain_long_waves(*basin, 5))
     rates = {"plain NumPy, float32": 40 * sea.values.size / stepping_s}
     for threads in sorted({1, os.cpu_count() or 1}):
-        for label, threshold_m in (("", None), (", with maps", 0.01)):
-            waves = LongWaves(*basin, arrival_threshold_m=threshold_m)
+        for label, keep_peak in (("", False), (", with maps", True)):
+            waves = LongWaves(*basin, keep_peak=keep_peak)
             stepping_s = best_s(lambda waves=waves, threads=threads: waves.advance(400, NOWHERE, threads))
             rates[f"kernel, {threads} thread(s){label}"] = 400 * sea.values.size / stepping_s
     bandwidth = memory_bandwidth()

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
+
 DEFAULT_URL = "https://coastwatch.pfeg.noaa.gov/erddap/griddap/etopo360"
 
 
@@ -23,7 +25,9 @@ def run(arguments: list[str]) -> int:
         "--url", default=DEFAULT_URL, help="an ERDDAP etopo360 data set (default: %(default)s)"
     )
     parser.add_argument("--output", required=True, type=Path, metavar="FILE", help="NetCDF file to write")
+    add_logging_options(parser)
     options = parser.parse_args(arguments)
+    start_logging(options)
     west, east, south, north = options.region
     east += 360 * (east < west)
     if not (-90 <= south < north <= 90 and -360 <= west <= 360 and 0 < east - west <= 360):

@@ -9,14 +9,13 @@ from scmodule.config.values import Values
 class TsunamiSettings:
     bathymetry: str | None
     gauges: str | None
-    minutes: float
+    minutes: float | None
     spacing_arcmin: float | None
 
 
 def tsunami_settings(values: Values) -> TsunamiSettings:
-    if bool(values["tsunami.bathymetry"]) != bool(values["tsunami.gauges"]):
-        given = "tsunami.gauges" if values["tsunami.gauges"] else "tsunami.bathymetry"
-        raise values.error(given, "is not enough: a forecast needs tsunami.bathymetry and tsunami.gauges")
+    if values["tsunami.gauges"] and not values["tsunami.bathymetry"]:
+        raise values.error("tsunami.gauges", "is not enough: a forecast needs tsunami.bathymetry")
     return TsunamiSettings(
         bathymetry=values["tsunami.bathymetry"],
         gauges=values["tsunami.gauges"],

@@ -70,7 +70,8 @@ class ForecastSummary(Published):
     """`revision` is the one whose source was propagated.
 
     `current` says that this is still the source, and that no point is still being computed.
-    Of points made along the coast, a message holds each zone's highest; `points_left_out` counts the rest.
+    Of points made along the coast, a message holds the highest zones' highest.
+    `points_left_out` counts the rest.
     """
 
     bathymetry: str
@@ -80,7 +81,7 @@ class ForecastSummary(Published):
     members: int
     source_magnitude: float
     source_method: str
-    max_initial_height_m: float
+    max_initial_height_m: float | None
     note: str | None = None
     points: tuple[PointForecast, ...] = ()
     status: Literal["ok"] = "ok"

@@ -12,10 +12,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from scmodule.config.atomic import atomic_path
 from scmodule.earth.geodesy import KM_PER_DEG, from_local_km
+from scmodule.model.forecast import whole_minutes
 from scmodule.plots.basemap import Basemap, draw_basemap, frame_around
 from scmodule.tsunami.forecast import Forecast
 
 MOST_MAREOGRAMS = 6
+_SHOWN_S = 6 * 3600.0  # after the last arrival
 _MAP_PIXELS = 600
 _WAVE = "#0072b2"
 
@@ -26,12 +28,20 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(3, 2))[0]
     spreads_m = [point.coastal_height_m or point.offshore_height_m for point in summary.points]
     heights = [spread_m.high if spread_m else -1.0 for spread_m in spreads_m]
-    shown = [index for index in np.argsort(heights)[::-1] if forecast.sites[index]][:MOST_MAREOGRAMS]
+    sites = forecast.sites
+    shown = [index for index in np.argsort(heights)[::-1] if sites[index]][:MOST_MAREOGRAMS]
     basemap = _draw_map(left, forecast)
-    for index, site in enumerate(forecast.sites):
+    for index, site in enumerate(sites):
         if site:
             place = basemap.xy(site.latitude, site.longitude)
-            basemap.axes.plot(*place, "^", ms=7, mfc="white", mec="black", zorder=6)
+            basemap.axes.plot(
+                *place,
+                "^",
+                ms=7 if index in shown or len(sites) < 50 else 2,
+                mfc="white",
+                mec="black",
+                zorder=6,
+            )
             if index in shown:
                 label: dict[str, Any] = {
                     "xytext": (6, 4),
@@ -39,15 +49,17 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
                     "fontsize": 9,
                     "zorder": 7,
                 }
-                basemap.axes.annotate(forecast.gauges[index].name, place, parse_math=False, **label)
+                basemap.axes.annotate(str(shown.index(index) + 1), place, **label)
     if shown:
         panels = right.subplots(max(len(shown), 3), squeeze=False)[:, 0]
-        for axes, index in zip(panels, shown, strict=False):
-            _draw_mareogram(axes, forecast, index)
+        last_s = max(summary.points[index].earliest_arrival_s or 0.0 for index in shown) + _SHOWN_S
+        for number, (axes, index) in enumerate(zip(panels, shown, strict=False), 1):
+            _draw_mareogram(axes, forecast, index, number)
+            axes.set_xlim(0, min(last_s, forecast.times_s[-1]) / 60)
         for axes in panels[len(shown) :]:
             axes.set_axis_off()
-        panels[len(shown) - 1].set_xlabel("Minutes after the origin (dotted: arrival)")
-    members = f"; shading spans {summary.members} source models" if summary.members > 1 else ""
+        panels[len(shown) - 1].set_xlabel("Minutes after the origin (dotted: earliest arrival)")
+    members = f"; curves of the preferred of {summary.members} source models" if summary.members > 1 else ""
     figure.suptitle(
         f"Linear long-wave forecast for Mw {summary.source_magnitude:.2f}, without inundation\n"
         f"Bathymetry: {summary.bathymetry}, at {summary.spacing_arcmin:g} arc-minutes{members}",
@@ -59,9 +71,9 @@ def draw_forecast(forecast: Forecast, path: Path) -> None:
 
 def _frame(forecast: Forecast) -> tuple[float, float, float, float]:
     """What the wave has reached, and the gauges."""
-    sea, sites = forecast.sea, [site for site in forecast.sites if site]
-    rows, columns = np.nonzero(np.isfinite(forecast.maps.arrival_s[::4, ::4]))
-    centre = forecast.source.model.centroid
+    sea, sites = forecast.plan.sea, [site for site in forecast.sites if site]
+    rows, columns = np.nonzero(forecast.maps.arrival_s[::4, ::4] <= forecast.times_s[-1])
+    centre = forecast.plan.source.model.centroid
     return frame_around(
         np.r_[centre[0], sea.latitude[4 * rows], [site.latitude for site in sites]],
         np.r_[centre[1], sea.longitude[4 * columns], [site.longitude for site in sites]],
@@ -70,7 +82,7 @@ def _frame(forecast: Forecast) -> tuple[float, float, float, float]:
 
 
 def _draw_map(panel: SubFigure, forecast: Forecast) -> Basemap:
-    sea, maps, axes = forecast.sea, forecast.maps, panel.subplots()
+    sea, maps, axes = forecast.plan.sea, forecast.maps, panel.subplots()
     latitude, longitude, half_km, _ = _frame(forecast)
     basemap = draw_basemap(axes, latitude, longitude, half_km, land_zorder=3)
     axis_km = np.linspace(-half_km, half_km, _MAP_PIXELS)
@@ -96,25 +108,21 @@ def _draw_map(panel: SubFigure, forecast: Forecast) -> Basemap:
     )
     minutes = projected(np.where(np.isfinite(maps.arrival_s), maps.arrival_s / 60, np.nan))
     if np.ma.count(minutes):
-        levels = MaxNLocator(7, steps=[1, 1.5, 2, 3, 6, 10]).tick_values(0, forecast.times_s[-1] / 60)[1:-1]
+        levels = MaxNLocator(12, steps=[1, 1.5, 2, 3, 6, 10]).tick_values(0, forecast.times_s[-1] / 60)[1:-1]
         lines = axes.contour(axis_km, axis_km, minutes, levels, colors="#333333", linewidths=0.6)
         axes.clabel(lines, fmt="%g min", fontsize=8)
     return basemap
 
 
-def _draw_mareogram(axes: Axes, forecast: Forecast, index: int) -> None:
-    point, minutes, levels_m = (
-        forecast.summary.points[index],
-        forecast.times_s / 60,
-        forecast.levels_m[..., index],
-    )
-    axes.fill_between(minutes, levels_m.min(axis=0), levels_m.max(axis=0), color=_WAVE, alpha=0.2, lw=0)
-    axes.plot(minutes, levels_m[0], color=_WAVE, lw=1.2)
+def _draw_mareogram(axes: Axes, forecast: Forecast, index: int, number: int) -> None:
+    point, minutes = forecast.summary.points[index], forecast.times_s / 60
+    axes.plot(minutes, forecast.mareograms_m[:, index], color=_WAVE, lw=1.2)
     axes.axhline(0, color="grey", lw=0.5)
-    axes.set(xlim=(0, minutes[-1]), ylabel="m")
-    words = point.note
-    if arrival := point.arrival_s:
-        axes.axvline(arrival.value / 60, color="grey", ls=":")
+    axes.set_ylabel("m")
+    words = (point.status or "").replace("_", " ")
     if height := point.offshore_height_m:
-        words = f"{height.value:.2f} m in {point.depth_m:.0f} m of water"
-    axes.set_title(f"{point.name}: {words}", loc="left", fontsize=10, parse_math=False)
+        words = f"{height.value:.2f} m ({height.low:.2f} to {height.high:.2f}) offshore"
+    if (earliest_s := point.earliest_arrival_s) is not None:
+        axes.axvline(earliest_s / 60, color="grey", ls=":")
+        words += f", from {whole_minutes(earliest_s)} min"
+    axes.set_title(f"{number}. {point.name}: {words}", loc="left", fontsize=9, parse_math=False)

@@ -1,153 +1,159 @@
 """Propagate a source ensemble to forecast points."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scmodule.earth.geodesy import distance_azimuth
-from scmodule.kernels.longwave import LongWaves, stable_step_s
-from scmodule.model import InputError
-from scmodule.model.forecast import ForecastSummary
+from scmodule.model.forecast import ForecastSummary, PointForecast
 from scmodule.source.slip import Source
-from scmodule.tsunami.gauges import Gauge, Site, place_gauges
+from scmodule.tsunami.gauges import Gauge, Site
 from scmodule.tsunami.heights import COASTAL_LOG_ERROR, EnsembleHeights
-from scmodule.tsunami.initial import initial_level_m
-from scmodule.tsunami.points import greens_law_factor, point_summary
-from scmodule.tsunami.sea import Sea, wave_reach
+from scmodule.tsunami.initial import sea_uplift
+from scmodule.tsunami.members import Workers, ensemble_records
+from scmodule.tsunami.plan import PASSING_S, Plan, Target, make_plan
+from scmodule.tsunami.points import LOOK_AHEAD_S, Wave, point_forecast
+from scmodule.tsunami.propagation import Basin
+from scmodule.tsunami.records import Records
+from scmodule.tsunami.sea import Sea
 
 SAMPLE_INTERVAL_S = 10.0
-MAX_MINUTES = 2880.0
-_STEPS_AT_ONCE = 128
-_CELLS_PER_THREAD = 100_000
-_NOTED_OUTSIDE_SHARE = 0.01  # of the moment
-# On the map the wave has arrived at this share of the initial level, so that small and great ones both show.
-_MAP_ARRIVAL_SHARE = 0.02
-_MAP_ARRIVAL_RANGE_M = (0.001, 0.05)
+# At each point, the members are followed from shortly before the earliest arrival until they have passed.
+_MEMBER_INTERVAL_S = 20.0
+_MEMBER_LEAD_S = 600.0
+_THIS_MACHINE = Workers()
 
 
 @dataclass(frozen=True, eq=False)
 class WaveMaps:
-    """The preferred model's wave on the sea's grid. Arrival is when |level| first reaches the threshold."""
+    """The preferred model's wave on the sea's grid, and the earliest arrival."""
 
     initial_m: np.ndarray
     max_height_m: np.ndarray
     arrival_s: np.ndarray
-    arrival_threshold_m: float
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """`levels_m` is (members, times, gauges), above the undisturbed sea; NaN off the grid."""
+    """`mareograms_m` (times, points) is the preferred model's level above the undisturbed sea, or NaN.
 
-    source: Source
-    sea: Sea
-    gauges: tuple[Gauge, ...]
-    sites: tuple[Site | None, ...]
+    `offshore_m` (members, points) is each member's highest level where the wave has passed, or else NaN.
+    """
+
+    plan: Plan
     times_s: np.ndarray
-    levels_m: np.ndarray
+    mareograms_m: np.ndarray
+    offshore_m: np.ndarray
     maps: WaveMaps
+    summary: ForecastSummary
+    heights: EnsembleHeights
 
     @property
-    def misses_every_gauge(self) -> bool:
-        """All gauges lie off the grid, although the wave may reach them in the time."""
-        return not any(self.sites) and bool(np.isnan(self.levels_m[0]).all())
+    def levels_m(self) -> np.ndarray:
+        return self.mareograms_m[None]
 
-    @cached_property
-    def heights(self) -> EnsembleHeights:
-        points = self.summary.points
-        factors = [greens_law_factor(p.depth_m or 0) if p.coastal_height_m else np.nan for p in points]
-        weights = np.array([member.weight for member in self.source.members])
-        coastal_m = np.maximum(self.levels_m.max(axis=1), 0.0) * factors
-        return EnsembleHeights(weights, coastal_m, np.full(len(points), COASTAL_LOG_ERROR))
+    @property
+    def gauges(self) -> tuple[Gauge, ...]:
+        return tuple(target.gauge for target in self.plan.targets)
 
-    @cached_property
-    def summary(self) -> ForecastSummary:
-        weights = np.array([member.weight for member in self.source.members])
-        model = self.source.model
-        outside = model.moments_nm[~self.sea.holds(model.latitude, model.longitude)].sum() / model.moment_nm
-        note = f"{outside:.0%} of the moment lies outside the bathymetry"
-        return ForecastSummary(
-            bathymetry=self.sea.name,
-            idealised=self.sea.idealised,
-            minutes=round(float(self.times_s[-1]) / 60, 2),
-            spacing_arcmin=round(60 * self.sea.spacing_deg, 3),
-            members=len(weights),
-            source_magnitude=round(model.magnitude, 2),
-            source_method=self.source.method,
-            max_initial_height_m=round(float(self.maps.initial_m.max()), 3),
-            note=note if outside > _NOTED_OUTSIDE_SHARE else None,
-            points=tuple(
-                point_summary(gauge, site, self.times_s, self.levels_m[:, :, index], weights)
-                for index, (gauge, site) in enumerate(zip(self.gauges, self.sites, strict=True))
-            ),
-        )
-
-
-def check_minutes(minutes: float) -> None:
-    if not 1 <= minutes <= MAX_MINUTES:
-        raise InputError(f"a forecast lasts from 1 to {MAX_MINUTES:g} minutes, not {minutes:g}")
-
-
-def centroid_time_s(moment_nm: float) -> float:
-    """When the sea floor is taken to move: a typical half duration (Ekstrom et al. 2012)."""
-    return float(1.05e-8 * (1e7 * moment_nm) ** (1 / 3))
+    @property
+    def sites(self) -> tuple[Site | None, ...]:
+        return tuple(target.site for target in self.plan.targets)
 
 
 def forecast(
-    source: Source,
-    sea: Sea,
-    gauges: Sequence[Gauge],
-    minutes: float,
+    source: Source, sea: Sea, gauges: Sequence[Gauge], minutes: float | None = None, *, threads: int = 0
+) -> Forecast:
+    """Without `minutes`, until the wave has passed every point that it can reach."""
+    return propagate(make_plan(source, sea, gauges, minutes), threads=threads)
+
+
+def propagate(
+    plan: Plan,
     *,
     threads: int = 0,
+    workers: Workers = _THIS_MACHINE,
+    exact: bool = False,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Forecast:
-    """Run every member of the source. `threads` 0 uses all cores; `on_progress` hears the share done."""
-    check_minutes(minutes)
-    sites = place_gauges(gauges, sea)
-    placed = [site for site in sites if site]
-    times_s = SAMPLE_INTERVAL_S * np.arange(round(60 * minutes / SAMPLE_INTERVAL_S) + 1)
-    levels_m = np.zeros((len(source.members), len(times_s), len(gauges)), np.float32)
-    # Off the grid the level is unknown, unless the wave cannot get there in the time.
-    latitude, longitude, radius_deg = wave_reach(source, minutes)
-    arc_deg, _ = distance_azimuth(
-        latitude, longitude, [g.latitude for g in gauges], [g.longitude for g in gauges]
-    )
-    levels_m[:, :, arc_deg < radius_deg] = np.nan
-    step_s = stable_step_s(sea.values, sea.latitude, sea.spacing_deg)
-    steps = int(np.ceil(times_s[-1] / step_s))
-    stepping_threads = min(threads or os.cpu_count() or 1, sea.values.size // _CELLS_PER_THREAD + 1)
+    """`threads` 0 uses all cores. With `exact`, every member runs on the full grid, for comparison."""
+    threads = threads or os.cpu_count() or 1
+    source, sea = plan.source, plan.sea
+    times_s = SAMPLE_INTERVAL_S * np.arange(round(60 * plan.minutes / SAMPLE_INTERVAL_S) + 1)
+    end_s = float(times_s[-1])
+    earliest_s = np.array([np.inf if each.coast is None else each.earliest_s for each in plan.targets], float)
+    reached = np.flatnonzero(earliest_s <= end_s)
+    targets = [plan.targets[index] for index in reached]
+    sites = [target.site for target in targets if target.site]
+    run_s = end_s + LOOK_AHEAD_S * bool(np.any(earliest_s[reached] + PASSING_S > end_s))
 
-    for number, member in enumerate(source.members):
-        initial_m = initial_level_m(member.model, sea, threads)
-        threshold_m = None  # only the preferred member is mapped
-        if number == 0:
-            threshold_m = float(np.clip(_MAP_ARRIVAL_SHARE * np.abs(initial_m).max(), *_MAP_ARRIVAL_RANGE_M))
-        waves = LongWaves(
-            sea.values, initial_m, sea.latitude, sea.spacing_deg, step_s, arrival_threshold_m=threshold_m
+    uplift = sea_uplift(source.model, sea, threads)
+    basin = Basin(sea, sites)
+    basin.confine([uplift])
+    share = 1.0 if len(source.members) == 1 else 0.5
+    preferred = basin.records(uplift, run_s, threads, end_s, lambda done: on_progress(share * done))
+    maps = WaveMaps(uplift.on(sea), basin.peak_m, plan.travel_s)
+    del basin  # the members need the memory
+
+    waves: dict[int, Wave] = {}
+    if targets:
+        member_times_s = _member_times_s(earliest_s[reached], run_s)
+        members = ensemble_records(
+            source, sea, sites, preferred.at(member_times_s), workers, threads, exact=exact
         )
-        delay_s, parts = centroid_time_s(member.model.moment_nm), []
-        for part in _readings_m(waves, placed, steps, stepping_threads):
-            parts.append(part)
-            on_progress((number + waves.steps_done / steps) / len(source.members))
-        for index, level_m in zip(
-            np.flatnonzero([bool(site) for site in sites]), np.hstack(parts), strict=True
-        ):
-            levels_m[number, :, index] = np.interp(times_s - delay_s, step_s * np.arange(steps + 1), level_m)
-        if threshold_m:
-            max_height_m, arrival_s = waves.maps()
-            maps = WaveMaps(initial_m, max_height_m, arrival_s + delay_s, threshold_m)
-    return Forecast(source, sea, tuple(gauges), tuple(sites), times_s, levels_m, maps)
+        waves = dict(zip(reached.tolist(), _waves(targets, preferred, members, end_s, run_s), strict=True))
+    on_progress(1.0)
+
+    weights = np.array([member.weight for member in source.members])
+    points = [point_forecast(each, waves.get(n), weights, end_s) for n, each in enumerate(plan.targets)]
+    mareograms_m = np.zeros((len(times_s), len(points)), np.float32)
+    mareograms_m[:, [point.status == "outside" for point in points]] = np.nan
+    offshore_m = np.full((len(weights), len(points)), np.nan)
+    for index, wave in waves.items():
+        mareograms_m[:, index] = wave.level_m[: len(times_s)]
+        if points[index].status == "arrived":
+            offshore_m[:, index] = wave.height_m
+    highest_m = round(float(uplift.level_m.max(initial=0.0)), 3)
+    summary = replace(plan.summary, points=tuple(points), max_initial_height_m=highest_m)
+    heights = _coastal_heights(plan, points, offshore_m, weights)
+    return Forecast(plan, times_s, mareograms_m, offshore_m, maps, summary, heights)
 
 
-def _readings_m(waves: LongWaves, sites: Sequence[Site], steps: int, threads: int) -> Iterator[np.ndarray]:
-    """Run the waves, and yield the levels (sites, steps) in parts, beginning with the initial one."""
-    cells = np.array([site.cells for site in sites], int).reshape(-1, 4)
-    weights = np.array([site.weights for site in sites]).reshape(-1, 4)
-    yield np.sum(waves.level_m.flat[cells] * weights, axis=1, keepdims=True)
-    for done in range(0, steps, _STEPS_AT_ONCE):
-        samples = waves.advance(min(_STEPS_AT_ONCE, steps - done), cells.ravel(), threads)
-        yield np.sum(samples.reshape(len(samples), *cells.shape) * weights, axis=2).T
+def _member_times_s(earliest_s: np.ndarray, run_s: float) -> np.ndarray:
+    """(points, samples). Where the run ends sooner, its last time is repeated."""
+    span_s = min(_MEMBER_LEAD_S + PASSING_S, run_s)
+    first_s = np.maximum(earliest_s - _MEMBER_LEAD_S, 0.0)[:, None]
+    return np.minimum(first_s + _MEMBER_INTERVAL_S * np.arange(span_s // _MEMBER_INTERVAL_S + 1), run_s)
+
+
+def _waves(
+    targets: Sequence[Target], preferred: Records, members: Records, end_s: float, run_s: float
+) -> list[Wave]:
+    """At the points themselves, which a wave may reach later than the cells where it is read."""
+    delays_s = np.array([[target.coast.delay_s if target.coast else 0.0] for target in targets])
+    times_s = SAMPLE_INTERVAL_S * np.arange(run_s // SAMPLE_INTERVAL_S + 1)
+    every_s = np.broadcast_to(times_s, (len(targets), len(times_s)))
+    # The ground moves with the earthquake, and only the wave is delayed.
+    ground_m, offshore = preferred.at(every_s).ground_m, preferred.at(every_s - delays_s)
+    level_m = ground_m + offshore.level_m - offshore.ground_m
+    shown = times_s <= end_s
+    own = Records(every_s[:, shown], level_m[:, shown], ground_m[:, shown])
+
+    # A member's waves after its own record are the preferred model's, scaled as the earlier ones are.
+    sizes_m = np.sqrt(np.mean(members.level_m**2, axis=2))
+    later_m = np.max(own.level_m, axis=1, where=own.times_s > members.times_s[:, -1:] + delays_s, initial=0.0)
+    height_m = np.maximum(members.height_m, later_m * sizes_m / (sizes_m[0] + 1e-9))
+    peak_s, onset_s = members.peak_s + delays_s.T, members.onset_s + delays_s.T
+    height_m[0], peak_s[0], onset_s[0] = own.height_m, own.peak_s, own.onset_s
+    return [
+        Wave(times_s, level_m[n], height_m[:, n], peak_s[:, n], onset_s[:, n]) for n in range(len(targets))
+    ]
+
+
+def _coastal_heights(
+    plan: Plan, points: Sequence[PointForecast], offshore_m: np.ndarray, weights: np.ndarray
+) -> EnsembleHeights:
+    factors = np.array([target.coast.factor if target.coast else None for target in plan.targets], float)
+    coastal_m = np.where([point.status == "unreachable" for point in points], 0.0, offshore_m * factors)
+    return EnsembleHeights(weights, coastal_m, np.full(len(points), COASTAL_LOG_ERROR))

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from scipy.spatial import KDTree
 
-from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth, wrap_deg
+from scmodule.earth.geodesy import EARTH_RADIUS_KM, wrap_deg
 from scmodule.tsunami.sea import Sea
 
-# A point this deep and this far from land stands for no coast.
-OPEN_OCEAN_M, OPEN_OCEAN_KM = 1000.0, 100.0
+# A point farther than this from all water of the grid is inland.
+INLAND_KM = 60.0
 
 
 @dataclass(frozen=True)
@@ -32,46 +32,50 @@ class Site:
     longitude: float
     depth_m: float
     moved_km: float
-    open_ocean: bool
     cells: np.ndarray
     weights: np.ndarray
 
 
 def place_gauges(gauges: Sequence[Gauge], sea: Sea) -> list[Site | None]:
     """A gauge in water is interpolated, one on land moves to the nearest water, one off the grid is None."""
-    rows, columns = np.nonzero(sea.wet & ndimage.binary_dilation(~sea.wet))
-    shore = (rows * len(sea.longitude) + columns, sea.latitude[rows], sea.longitude[columns])
-    return [
-        _place(gauge, sea, *shore) if sea.holds(gauge.latitude, gauge.longitude) else None for gauge in gauges
-    ]
+    rows, columns = np.nonzero(shore_cells(sea))
+    shore = KDTree(earth_centred_km(sea.latitude[rows], sea.longitude[columns]))
+
+    def placed(gauge: Gauge) -> Site:
+        cells, weights = _cells_around(gauge, sea)
+        depths_m = sea.values.flat[cells]
+        if depths_m[weights.argmax()] > 0:
+            weights = weights * (depths_m > 0) / weights[depths_m > 0].sum()
+            return Site(gauge.latitude, gauge.longitude, float(weights @ depths_m), 0.0, cells, weights)
+        moved_km, nearest = shore.query(earth_centred_km(gauge.latitude, gauge.longitude))
+        row, column = rows[nearest], columns[nearest]
+        return Site(
+            latitude=float(sea.latitude[row]),
+            longitude=float(wrap_deg(sea.longitude[column])),
+            depth_m=float(sea.values[row, column]),
+            moved_km=float(moved_km),
+            cells=np.full(4, row * len(sea.longitude) + column),
+            weights=np.full(4, 0.25),
+        )
+
+    return [placed(gauge) if sea.holds(gauge.latitude, gauge.longitude) else None for gauge in gauges]
 
 
-def _place(gauge: Gauge, sea: Sea, shore: np.ndarray, latitudes: np.ndarray, longitudes: np.ndarray) -> Site:
-    """`shore` holds the flat indices of the water cells beside land, which lie at the given places."""
-    shore_km = KM_PER_DEG * distance_azimuth(gauge.latitude, gauge.longitude, latitudes, longitudes)[0]
-    cells, weights = _cells_around(gauge, sea)
-    depths_m = sea.values.flat[cells]
-    if depths_m[weights.argmax()] > 0:
-        weights = weights * (depths_m > 0) / weights[depths_m > 0].sum()
-        depth_m = float(weights @ depths_m)
-        open_ocean = depth_m > OPEN_OCEAN_M and not np.any(shore_km < OPEN_OCEAN_KM)
-        return Site(gauge.latitude, gauge.longitude, depth_m, 0.0, open_ocean, cells, weights)
-    nearest = shore_km.argmin()
-    return Site(
-        latitude=float(latitudes[nearest]),
-        longitude=float(wrap_deg(longitudes[nearest])),
-        depth_m=float(sea.values.flat[shore[nearest]]),
-        moved_km=float(shore_km[nearest]),
-        open_ocean=False,
-        cells=np.full(4, shore[nearest]),
-        weights=np.full(4, 0.25),
-    )
+def shore_cells(sea: Sea) -> np.ndarray:
+    """Which cells are water beside land."""
+    around = np.pad(sea.wet, 1, "edge")
+    return sea.wet & ~(around[:-2, 1:-1] & around[2:, 1:-1] & around[1:-1, :-2] & around[1:-1, 2:])
+
+
+def earth_centred_km(latitude: np.ndarray | float, longitude: np.ndarray | float) -> np.ndarray:
+    """Coordinates (..., 3) in which nearby places are as far apart as on the sphere."""
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    return EARTH_RADIUS_KM * np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], -1)
 
 
 def _cells_around(gauge: Gauge, sea: Sea) -> tuple[np.ndarray, np.ndarray]:
     """Flat indices and bilinear weights of the four cells around a gauge."""
-    middle = sea.longitude.mean()
-    places = (gauge.latitude, middle + wrap_deg(gauge.longitude - middle))
+    places = (gauge.latitude, float(sea.unwrapped(gauge.longitude)))
     pairs, shares = [], []
     for axis, place in zip((sea.latitude, sea.longitude), places, strict=True):
         position = float(np.interp(place, axis, np.arange(len(axis))))

@@ -1,82 +1,98 @@
-"""What the mareograms of one forecast point say: arrival and height, with their spread over the ensemble."""
+"""What the records of one forecast point say: whether the wave has passed, its times, and its heights."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scmodule.model.forecast import PointForecast, Spread
-from scmodule.tsunami.gauges import Gauge, Site
+from scmodule.model.forecast import PointForecast, Spread, whole_minutes
+from scmodule.tsunami.heights import COASTAL_LOG_ERROR, OFFSHORE_LOG_ERROR, height_range_m
+from scmodule.tsunami.plan import PASSING_S, Target
+from scmodule.tsunami.records import ARRIVAL_FLOOR_M
 
-COAST_DEPTH_M = 1.0
-# The wave has arrived when the level has left its initial value by this share of its largest swing,
-# and by at least this many metres.
-ARRIVAL_SHARE, ARRIVAL_FLOOR_M = 0.1, 0.005
+# In a forecast that ends early, the waves run on for this long unseen. A crest counts as the tsunami only
+# with these shares of the highest crest and of the deepest trough up to then. Otherwise it is a precursor.
+LOOK_AHEAD_S = 1800.0
+_CREST_SHARE, _TROUGH_SHARE = 0.8, 0.25
 _LEADING_WAVE_S = 2700.0  # a crest later than this after the arrival has come by way of a coast
 
 
-def greens_law_factor(depth_m: float) -> float:
-    """Growth of a long wave that shoals without reflection to COAST_DEPTH_M: (h / h_coast) ** (1 / 4)."""
-    return float((depth_m / COAST_DEPTH_M) ** 0.25)
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """The wave at one point. `level_m` is the preferred model's at `times_s`, perhaps beyond the end.
 
-
-def arrivals_s(times_s: np.ndarray, levels_m: np.ndarray) -> np.ndarray:
-    """Arrival of each mareogram (members, times), as a rise or a fall; NaN where there is none."""
-    swing_m = np.abs(levels_m - levels_m[:, :1])
-    arrived = swing_m >= np.maximum(ARRIVAL_SHARE * swing_m.max(axis=1, keepdims=True), ARRIVAL_FLOOR_M)
-    return np.where(arrived.any(axis=1), times_s[arrived.argmax(axis=1)], np.nan)
-
-
-def spread(values: np.ndarray, weights: np.ndarray, digits: int) -> Spread | None:
-    """The first member's value, and the range that holds it and the central 90% of the weight.
-
-    Members without a value (NaN) are left out.
+    The other arrays have one value for each member, the preferred first. Heights are those offshore.
     """
-    known = np.isfinite(values)
+
+    times_s: np.ndarray
+    level_m: np.ndarray
+    height_m: np.ndarray
+    peak_s: np.ndarray
+    onset_s: np.ndarray
+
+
+def has_passed(wave: Wave, earliest_s: float, end_s: float) -> bool:
+    if end_s >= earliest_s + PASSING_S:
+        return True
+    crest_m = wave.level_m[(wave.times_s >= earliest_s) & (wave.times_s <= end_s)].max(initial=0.0)
+    needed_m = max(ARRIVAL_FLOOR_M, _CREST_SHARE * wave.level_m.max(), -_TROUGH_SHARE * wave.level_m.min())
+    return bool(crest_m >= needed_m)
+
+
+def point_forecast(target: Target, wave: Wave | None, weights: np.ndarray, end_s: float) -> PointForecast:
+    """`wave` is None at a point that no wave reaches by the end."""
+    if target.coast is None or target.earliest_s is None:
+        return target.described()
+    waiting = replace(target, status="not_yet_arrived")
+    ends = f"the forecast ends at {whole_minutes(end_s)} minutes"
+    if wave is None:
+        return waiting.described(f"not yet arrived: {ends}")
+    if not has_passed(wave, target.earliest_s, end_s):
+        return waiting.described(f"not yet arrived: {ends}, before the highest crest")
+
+    earliest_s, coast = float(np.floor(target.earliest_s)), target.coast
+    onset = time_spread(np.fmax(wave.onset_s, earliest_s), weights)
+    island = "a small, steep island: the wave does not shoal as on a shelf" if coast.small_island else None
+    early = f"{ends}, and later waves may be higher" if end_s < earliest_s + PASSING_S else None
+    late = _late_crest_note(wave) if coast.factor is None else None
+    coastal_m = None
+    if coast.factor is not None:
+        coastal_m = height_spread(coast.factor * wave.height_m, weights, COASTAL_LOG_ERROR)
+    return replace(
+        replace(target, status="arrived").described(late, island, early),
+        arrival_s=onset and replace(onset, low=earliest_s),
+        peak_time_s=time_spread(wave.peak_s, weights),
+        offshore_height_m=height_spread(wave.height_m, weights, OFFSHORE_LOG_ERROR),
+        coastal_height_m=coastal_m,
+    )
+
+
+def height_spread(heights_m: np.ndarray, weights: np.ndarray, log_error: float) -> Spread:
+    (low_m,), (high_m,) = height_range_m(heights_m[:, None], weights, log_error)
+    value_m = heights_m[0]
+    return Spread(*(round(float(each), 3) for each in (value_m, min(low_m, value_m), max(high_m, value_m))))
+
+
+def time_spread(times_s: np.ndarray, weights: np.ndarray) -> Spread | None:
+    """The first member's time, and the range that holds it and the central 90% of the weight.
+
+    Members without a time (NaN) are left out.
+    """
+    known = np.isfinite(times_s)
     if not known.any():
         return None
-    order = np.argsort(values[known])
+    order = np.argsort(times_s[known])
     share = np.cumsum(weights[known][order]) / weights[known].sum()
-    low, high = values[known][order][np.searchsorted(share, [0.05, 0.95])]
-    value = values[known][0]
-    return Spread(*(round(float(number), digits) for number in (value, min(low, value), max(high, value))))
+    low_s, high_s = times_s[known][order][np.searchsorted(share, [0.05, 0.95])]
+    value_s = times_s[known][0]
+    return Spread(*(float(round(each)) for each in (value_s, min(low_s, value_s), max(high_s, value_s))))
 
 
-def point_summary(
-    gauge: Gauge, site: Site | None, times_s: np.ndarray, levels_m: np.ndarray, weights: np.ndarray
-) -> PointForecast:
-    """One gauge's forecast from its mareograms (members, times)."""
-    arrival_s, height_m = arrivals_s(times_s, levels_m), np.maximum(levels_m.max(axis=1), 0.0)
-    peak_s = np.where(height_m >= ARRIVAL_FLOOR_M, times_s[levels_m.argmax(axis=1)], np.nan)
-    notes = []
-    if site is None:
-        unreachable = f"outside the grid: no wave can get there within {times_s[-1] / 60:g} minutes"
-        notes.append("outside the bathymetry" if np.isnan(height_m[0]) else unreachable)
-        height_m = np.full(len(weights), np.nan)
-    elif np.isnan(peak_s).all():
-        notes.append(f"no crest of {1e3 * ARRIVAL_FLOOR_M:g} mm or more within {times_s[-1] / 60:g} minutes")
-        # It may yet come, and a height of zero would read as an all-clear.
-        height_m = np.full(len(weights), np.nan)
-    elif times_s[-1] in (peak_s[0], times_s[levels_m[0].argmin()]):
-        notes.append("the wave is still growing when the forecast ends")
-    elif site.open_ocean and peak_s[0] > arrival_s[0] + _LEADING_WAVE_S:
-        # Coasts return the whole wave here, but real ones take much of it.
-        leading = levels_m[0, times_s <= arrival_s[0] + _LEADING_WAVE_S]
-        notes.append(
-            f"the highest crest is a late one, and probably too high; the leading wave has "
-            f"{leading.max():.3f} m at {times_s[leading.argmax()] / 60:.0f} minutes"
-        )
-    if site and site.moved_km:
-        notes.append(f"on land: moved {site.moved_km:.1f} km to the nearest water")
-    to_coast = greens_law_factor(site.depth_m) if site and not site.open_ocean else np.nan
-    return PointForecast(
-        name=gauge.name,
-        latitude=round((site or gauge).latitude, 4),
-        longitude=round((site or gauge).longitude, 4),
-        depth_m=round(site.depth_m, 1) if site else None,
-        moved_km=round(site.moved_km, 1) if site else None,
-        arrival_s=spread(arrival_s, weights, 0),
-        peak_time_s=spread(peak_s, weights, 0),
-        offshore_height_m=spread(height_m, weights, 3),
-        coastal_height_m=spread(height_m * to_coast, weights, 3),
-        note="; ".join(notes) or None,
-        zone=gauge.zone,
-        status="outside" if site is None else "arrived" if np.isfinite(height_m[0]) else "not_yet_arrived",
+def _late_crest_note(wave: Wave) -> str | None:
+    """Coasts return the whole wave here, but real ones take much of it."""
+    if not wave.peak_s[0] > wave.onset_s[0] + _LEADING_WAVE_S:
+        return None
+    leading_m = wave.level_m[wave.times_s <= wave.onset_s[0] + _LEADING_WAVE_S]
+    return (
+        f"the highest crest is a late one, and probably too high; the leading wave has "
+        f"{leading_m.max():.3f} m at {whole_minutes(wave.times_s[leading_m.argmax()])} minutes"
     )

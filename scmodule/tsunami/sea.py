@@ -1,13 +1,16 @@
 """The grid of water depths on which a forecast runs."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
-from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
+from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth, wrap_deg
 from scmodule.earth.raster import Raster, Window
+from scmodule.kernels.longwave import tiled
 from scmodule.model import InputError
 from scmodule.source.slip import Source
 
@@ -21,6 +24,7 @@ AUTOMATIC_SPACING_ARCMIN = (2.0, 5.0)
 AUTOMATIC_CELLS = 4_000_000
 MAX_CELLS = 40_000_000
 _SOURCE_MARGIN_KM = 300.0
+_WINDOW_STEP_DEG = 2.0  # windows end on a lattice, so that the revisions of a source mostly share one grid
 _POND_KM2 = 10_000.0
 
 
@@ -42,6 +46,50 @@ class Sea(Raster):
     def holds(self, latitude: np.ndarray | float, longitude: np.ndarray | float) -> np.ndarray:
         return np.isfinite(self.at(latitude, longitude))
 
+    def unwrapped(self, longitude: np.ndarray | float) -> np.ndarray:
+        """A longitude in the turn of the grid's own."""
+        middle = (self.longitude[0] + self.longitude[-1]) / 2
+        return middle + wrap_deg(longitude - middle)
+
+    def clipped(self, latitude: float, longitude: float) -> tuple[float, float]:
+        """The nearest place on the grid."""
+        return (
+            float(np.clip(latitude, *self.latitude[[0, -1]])),
+            float(np.clip(self.unwrapped(longitude), *self.longitude[[0, -1]])),
+        )
+
+    def nearest_cells(self, latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Rows and columns. Places off the grid get a cell of its edge."""
+        rows, columns = (
+            np.clip(np.round((place - axis[0]) / self.spacing_deg).astype(int), 0, len(axis) - 1)
+            for axis, place in ((self.latitude, latitude), (self.longitude, self.unwrapped(longitude)))
+        )
+        return rows, columns
+
+    def cells_within(self, window: Window) -> tuple[slice, slice]:
+        centre = (window.west + window.east) / 2
+        turn = self.unwrapped(centre) - centre
+        rows = np.searchsorted(self.latitude, [window.south, window.north])
+        columns = np.searchsorted(self.longitude, [window.west + turn, window.east + turn])
+        return slice(*rows.tolist()), slice(*columns.tolist())
+
+    def cropped(self, cells: tuple[slice, slice]) -> "Sea":
+        latitude, longitude = self.latitude[cells[0]], self.longitude[cells[1]]
+        return replace(self, latitude=latitude, longitude=longitude, values=self.values[cells])
+
+    def coarsened(self, factor: int) -> "Sea":
+        """With cells so many times as wide. Each is water where half of it is, and has its mean depth."""
+        rows, columns = (size - size % factor for size in self.values.shape)
+        depth_m = self.values[:rows, :columns]
+        wet_cells = tiled((depth_m > 0).astype(np.float32), (factor, factor), np.add)
+        mean_m = tiled(depth_m, (factor, factor), np.add) / factor**2
+        return replace(
+            self,
+            latitude=self.latitude[:rows].reshape(-1, factor).mean(axis=1),
+            longitude=self.longitude[:columns].reshape(-1, factor).mean(axis=1),
+            values=np.maximum(mean_m, np.float32(SHALLOWEST_M)) * (2 * wet_cells >= factor**2),
+        )
+
 
 def wave_reach(source: Source, minutes: float) -> tuple[float, float, float]:
     """Latitude, longitude and radius in degrees of a circle that the wave cannot leave in the time."""
@@ -54,17 +102,40 @@ def wave_reach(source: Source, minutes: float) -> tuple[float, float, float]:
 def needed_window(source: Source, minutes: float) -> Window:
     """The box around `wave_reach`. One that goes round the Earth is cut opposite the source."""
     latitude, longitude, radius_deg = wave_reach(source, minutes)
-    if abs(latitude) >= LATITUDE_LIMIT_DEG:
+    half_deg = 180.0
+    if abs(latitude) + radius_deg < 90.0:
+        half_deg = float(np.degrees(np.arcsin(np.sin(np.radians(radius_deg)) / np.cos(np.radians(latitude)))))
+    box = Window(latitude - radius_deg, latitude + radius_deg, longitude - half_deg, longitude + half_deg)
+    return _on_lattice(box, latitude, longitude)
+
+
+def window_around(
+    source: Source, latitudes: Sequence[float], longitudes: Sequence[float], margin_deg: float
+) -> Window:
+    """The box around a source and some places. One that goes round the Earth is cut opposite the source."""
+    latitude, longitude, radius_deg = wave_reach(source, 0.0)
+    norths = [latitude - radius_deg, latitude + radius_deg, *latitudes]
+    easts = longitude + np.r_[-radius_deg, radius_deg, wrap_deg(np.subtract(longitudes, longitude))]
+    wider_deg = margin_deg / np.cos(np.radians(min(np.abs(norths).max(), LATITUDE_LIMIT_DEG)))
+    box = Window(
+        min(norths) - margin_deg, max(norths) + margin_deg, easts.min() - wider_deg, easts.max() + wider_deg
+    )
+    return _on_lattice(box, latitude, longitude)
+
+
+def _on_lattice(box: Window, source_latitude: float, source_longitude: float) -> Window:
+    if abs(source_latitude) >= LATITUDE_LIMIT_DEG:
         raise InputError(
             f"the source lies beyond {LATITUDE_LIMIT_DEG:g} degrees of latitude, where no grid is made"
         )
-    half_deg = 179.9
-    if abs(latitude) + radius_deg < 90.0:
-        half_deg = float(np.degrees(np.arcsin(np.sin(np.radians(radius_deg)) / np.cos(np.radians(latitude)))))
-    south, north = np.clip(
-        [latitude - radius_deg, latitude + radius_deg], -LATITUDE_LIMIT_DEG, LATITUDE_LIMIT_DEG
+    step = _WINDOW_STEP_DEG
+    middle = step * round(source_longitude / step)
+    return Window(
+        max(step * math.floor(box.south / step), -LATITUDE_LIMIT_DEG),
+        min(step * math.ceil(box.north / step), LATITUDE_LIMIT_DEG),
+        max(step * math.floor(box.west / step), middle - 179.9),
+        min(step * math.ceil(box.east / step), middle + 179.9),
     )
-    return Window(float(south), float(north), longitude - half_deg, longitude + half_deg)
 
 
 def budget_spacing_deg(window: Window, cells: int = AUTOMATIC_CELLS) -> float:

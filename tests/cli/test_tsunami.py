@@ -32,13 +32,24 @@ def write_relief(path, relief, factor=1.0):
     write_netcdf(path, relief.latitude, relief.longitude, {"z": (factor * relief.values, "m", "z")}, "test")
 
 
+def move_sea(folder, longitude):
+    write_relief(folder / "sea.nc", flat_relief(longitude))
+    write_points(folder, f"a,{longitude},0")
+
+
+def write_points(folder, *rows, header="name,lon,lat"):
+    (folder / "gauges.csv").write_text("\n".join([header, *rows]))
+
+
 def run(folder, *more, bathymetry=None, output="out"):
     files = ["--bathymetry", bathymetry or folder / "sea.nc", "--gauges", folder / "gauges.csv"]
     arguments = ["tsunami", folder / "source", *files, "--minutes", 50, "--output", folder / output, *more]
     return main(list(map(str, arguments)))
 
 
-def test_a_forecast_writes_mareograms_maps_and_figure(folder, capsys):
+def test_a_forecast_writes_mareograms_maps_and_figure(folder, capsys, monkeypatch):
+    # Only the records of points are corrected for dispersion, so without it they agree with the map.
+    monkeypatch.setattr("scmodule.tsunami.propagation.dispersed", lambda level_m, *_: level_m)
     assert run(folder) == 0
     assert "on land: moved" in capsys.readouterr().out
     header, *rows = (folder / "out/mareograms.csv").read_text().splitlines()
@@ -80,8 +91,8 @@ def test_the_idealised_margin_is_labelled(folder, capsys):
     [
         (lambda f: write_relief(f / "sea.nc", flat_relief(180.0), 1e-3), [], "must be in metres"),
         (lambda f: write_relief(f / "sea.nc", flat_relief(180.0), -1), [], "negative at sea"),
-        (lambda f: write_relief(f / "sea.nc", flat_relief(172.0)), [], "lies outside it"),
-        (lambda f: write_relief(f / "sea.nc", flat_relief(20.0)), [], "outside the area needed"),
+        (lambda f: move_sea(f, 172.0), [], "lies outside it"),
+        (lambda f: move_sea(f, 20.0), [], "outside the area needed"),
         (lambda f: (f / "sea.nc").unlink(), [], "no such grid"),
         (
             lambda f: (f / "gauges.csv").write_text("name,lon,lat\na,178,0\na,177,0\n"),
@@ -94,6 +105,14 @@ def test_the_idealised_margin_is_labelled(folder, capsys):
             [],
             "every gauge lies outside",
         ),
+        (
+            lambda f: write_points(f, "a,178,0", "b,150,0"),
+            [],
+            "b (latitude 0, longitude 150) lies 2669 km outside",
+        ),
+        (lambda f: write_points(f, "a,178,0", "b,-174.5,0"), [], "km inland"),
+        (lambda f: write_points(f, "a,178,0,0", header="name,lon,lat,factor"), [], "line 2: the factor 0"),
+        (lambda f: (move_sea(f, 20.0), write_points(f, "a,1,22")), [], "latitude and longitude exchanged?"),
         (lambda f: None, ["--minutes", "nan"], "from 1 to 2880 minutes"),
         (lambda f: None, ["--spacing", "0"], "spacing"),
     ],

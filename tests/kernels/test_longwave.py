@@ -2,10 +2,17 @@ import numpy as np
 import pytest
 
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
+from scmodule.kernels import longwave
+from scmodule.kernels.eikonal import first_arrivals_s
 from scmodule.kernels.longwave import LongWaves, stable_step_s
 from tests.kernels.longwave_reference import plain_long_waves
 
 NOWHERE = np.array([], dtype=int)
+
+
+@pytest.fixture(autouse=True)
+def threads_on_small_grids(monkeypatch):
+    monkeypatch.setattr(longwave, "_CELLS_PER_THREAD", 1)
 
 
 def hump(latitudes, longitudes, latitude, longitude, radius_deg):
@@ -33,16 +40,13 @@ def test_the_kernel_matches_plain_numpy(shape, threads):
 
 
 def test_threads_change_nothing_at_open_edges_or_in_the_maps():
-    seas = [LongWaves(*rough_basin((77, 45)), arrival_threshold_m=0.9) for _ in range(2)]
+    seas = [LongWaves(*rough_basin((77, 45)), keep_peak=True) for _ in range(2)]
     series = seas[0].advance(61, np.arange(77 * 45), 1)
     seas[1].advance(61, NOWHERE, 4)
     assert np.array_equal(seas[0].level_m, seas[1].level_m)
     start = LongWaves(*rough_basin((77, 45))).level_m
     history = np.concatenate([start[None], series.reshape(-1, 77, 45)])
-    peak_m, arrival_s = seas[1].maps()
-    above = np.abs(history) >= 0.9
-    assert np.array_equal(peak_m, history.max(axis=0))
-    assert arrival_s == pytest.approx(np.where(above.any(0), above.argmax(0) * seas[1].step_s, np.inf))
+    assert np.array_equal(seas[1].peak_m, history.max(axis=0))
 
 
 @pytest.mark.parametrize("depth_m", [200.0, 4000.0])
@@ -128,6 +132,36 @@ def test_rotation_leans_a_wave_on_the_right_hand_coast_in_the_north(latitude):
     south, north = sea.advance(500, np.array([150, 20 * 400 + 150])).max(axis=0)
     rossby_radius_m = np.sqrt(9810) / (2 * 7.2921e-5 * np.sin(np.radians(latitude)))
     assert np.log(south / north) == pytest.approx(111.2e3 / rossby_radius_m, rel=0.1)
+
+
+@pytest.mark.parametrize("depth_m", [10.0, 40.0, 4000.0])
+def test_friction_damps_a_seiche_at_the_rate_of_its_linearised_drag(depth_m):
+    depth, latitudes = np.full((3, 64), depth_m), 0.01 * np.arange(-1, 2)
+    level = np.cos(np.pi * (np.arange(64) + 0.5) / 64) * np.ones((3, 1))
+    step_s = stable_step_s(depth, latitudes, 0.01) / 2
+    free, damped = (
+        LongWaves(depth, level, latitudes, 0.01, step_s, open_edges=False, friction_wave_m=height_m)
+        for height_m in (0.0, 0.5)
+    )
+    levels = [sea.advance(800, np.array([64]))[400:, 0] for sea in (free, damped)]
+    crest = np.abs(levels[0]).argmax()
+    rate = 8 / (3 * np.pi) * 0.0025 * 0.5 * np.sqrt(9.81 / depth_m) / depth_m
+    assert levels[1][crest] / levels[0][crest] == pytest.approx(
+        np.exp(-rate / 2 * (400 + crest) * step_s), rel=0.02
+    )
+
+
+def test_first_arrivals_follow_great_circles_and_go_round_land():
+    latitudes, longitudes = np.arange(40, 60, 0.1), np.arange(0, 30, 0.1)
+    arc_deg, _ = distance_azimuth(50, 10, latitudes[:, None], longitudes)
+    depth, start_s = np.full(arc_deg.shape, 4000.0), np.where(arc_deg < 1, 0.0, np.inf)
+    direct_s = 1e3 * KM_PER_DEG * np.maximum(arc_deg - 1, 0) / np.sqrt(9.81 * 4000)
+    assert first_arrivals_s(depth, start_s, latitudes, 0.1) == pytest.approx(direct_s, rel=0.01, abs=60)
+    depth[50:, 200] = depth[:, 280] = 0.0
+    times_s = first_arrivals_s(depth, start_s, latitudes, 0.1)
+    round_the_cape_deg = arc_deg[49, 200] - 1 + distance_azimuth(44.9, 20, 50, 21)[0]
+    assert times_s[100, 210] == pytest.approx(1e3 * KM_PER_DEG * round_the_cape_deg / 198.1, rel=0.03)
+    assert np.isinf(times_s[:, 280:]).all()
 
 
 def test_bad_arguments_are_refused():

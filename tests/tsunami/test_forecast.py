@@ -12,10 +12,9 @@ from scmodule.model import InputError
 from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import Member, SlipModel, Source, normalised
 from scmodule.tsunami import margin
-from scmodule.tsunami.forecast import centroid_time_s, forecast
-from scmodule.tsunami.gauges import Gauge, Site, place_gauges
-from scmodule.tsunami.initial import floor_rise_m, initial_level_m, smoothed_by_depth
-from scmodule.tsunami.points import arrivals_s, point_summary, spread
+from scmodule.tsunami.forecast import forecast
+from scmodule.tsunami.gauges import Gauge, place_gauges
+from scmodule.tsunami.initial import centroid_time_s, floor_rise_m, initial_level_m, smoothed_by_depth
 from scmodule.tsunami.sea import AUTOMATIC_CELLS, make_sea, needed_window
 
 
@@ -64,31 +63,22 @@ def test_deep_water_hides_short_undulations(depth_m):
     assert surface_m[20, 75] == pytest.approx(1 / np.cosh(wavenumber * depth_m), rel=0.02)
 
 
-def test_the_crest_arrives_at_the_long_wave_speed_and_alike_across_the_date_line():
+def test_the_crest_arrives_at_the_long_wave_speed_and_alike_across_the_date_line(monkeypatch):
+    # Only the records of points are corrected for dispersion, so without it they agree with the map.
+    monkeypatch.setattr("scmodule.tsunami.propagation.dispersed", lambda level_m, *_: level_m)
+
     def run(longitude):
         gauges = [Gauge(str(east), 0.0, float(wrap_deg(longitude + east))) for east in (-2.5, -5.5, 2.0)]
         source = Source.single(thrust(longitude=float(wrap_deg(longitude))))
         return forecast(source, make_sea(flat_relief(longitude), "flat"), gauges, 70)
 
     here, there = run(0.0), run(180.2)
-    near_s, far_s = here.times_s[here.levels_m[0, :, :2].argmax(axis=0)]
+    near_s, far_s = here.times_s[here.mareograms_m[:, :2].argmax(axis=0)]
     assert 3e3 * KM_PER_DEG / (far_s - near_s) == pytest.approx(np.sqrt(9.81 * 4000), rel=0.03)
-    assert there.levels_m == pytest.approx(here.levels_m, abs=2e-3)
+    assert there.mareograms_m == pytest.approx(here.mareograms_m, abs=2e-3)
     cell = (72, 6)
-    assert here.maps.max_height_m[cell] == pytest.approx(here.levels_m[0, :, 1].max(), rel=0.01)
-    first = np.argmax(np.abs(here.levels_m[0, :, 1]) >= here.maps.arrival_threshold_m)
-    assert here.maps.arrival_s[cell] == pytest.approx(here.times_s[first], abs=40)
-
-
-@pytest.mark.parametrize(("late_m", "noted"), [(0.5, False), (1.2, True)])
-def test_a_late_reflection_does_not_hide_the_leading_wave_at_a_buoy(late_m, noted):
-    times_s = 60.0 * np.arange(181)
-    level_m = 0.8 * np.exp(-(((times_s - 3600) / 300) ** 2)) + late_m * np.exp(
-        -(((times_s - 9000) / 300) ** 2)
-    )
-    site = Site(0.0, 0.0, 5000.0, 0.0, True, np.zeros(4, int), np.full(4, 0.25))
-    note = point_summary(Gauge("buoy", 0.0, 0.0), site, times_s, level_m[None], np.ones(1))["note"]
-    assert ("the leading wave has 0.800 m at 60 minutes" in str(note)) == noted
+    assert here.maps.max_height_m[cell] == pytest.approx(here.mareograms_m[:, 1].max(), rel=0.01)
+    assert here.maps.arrival_s[cell] == pytest.approx(here.summary.points[1].earliest_arrival_s, abs=60)
 
 
 def test_a_great_earthquake_takes_its_time():
@@ -99,35 +89,28 @@ def test_the_summary_spans_the_ensemble_and_explains_each_gauge():
     members = [Member("", weight, thrust(slip_m=slip_m)) for weight, slip_m in ((2, 4.0), (1, 2.0), (1, 8.0))]
     places = {"buoy": (0.5, -2.0), "town": (0.0, 4.5), "off": (0, -6.5), "far": (40, 90), "late": (5.9, -5.9)}
     gauges = [Gauge(name, *place) for name, place in places.items()]
-    result = forecast(Source(normalised(members), "magnitude"), make_sea(flat_relief(), "flat"), gauges, 45)
+    result = forecast(Source(normalised(members), "magnitude"), make_sea(flat_relief(), "flat"), gauges, 50)
     buoy, town, off, far, late = json.loads(json.dumps(result.summary, allow_nan=False))["points"]
     height = buoy["offshore_height_m"]
-    assert (height["low"], height["high"]) == pytest.approx(
-        (height["value"] / 2, height["value"] * 2), rel=0.01
-    )
+    assert result.offshore_m[:, 0] / height["value"] == pytest.approx([1, 0.5, 2], rel=0.01)
+    assert height["low"] < height["value"] / 2 and height["high"] > height["value"] * 2
     assert buoy["coastal_height_m"] is None
     shoaled_m = town["offshore_height_m"]["value"] * 4000**0.25
     assert town["coastal_height_m"]["value"] == pytest.approx(shoaled_m, rel=0.01)
     assert buoy["arrival_s"]["value"] < buoy["peak_time_s"]["value"]
-    assert (buoy["moved_km"], buoy["note"]) == (0, None)
+    assert (buoy["moved_km"], buoy["status"]) == (0, "arrived")
     assert (town["longitude"], town["moved_km"]) == pytest.approx((4.0, 55.6), abs=0.1)
     assert "on land: moved 55.6 km" in town["note"]
     assert off["note"] == "outside the bathymetry"
-    assert np.isnan(result.levels_m[:, :, 2]).all()
-    assert "within 45 minutes" in far["note"] and "within 45 minutes" in late["note"]
+    assert np.isnan(result.mareograms_m[:, 2]).all()
+    assert [point["status"] for point in (off, far, late)] == ["outside", *["not_yet_arrived"] * 2]
+    assert np.isnan(result.heights.exceedance(0.3)).tolist() == [True, False, True, True, True]
     assert [point["offshore_height_m"] for point in (off, far, late)] == [None] * 3
 
 
 def test_a_source_that_leaves_the_grid_is_reported():
     source = Source.single(thrust(latitude=np.array([5.0, 7.0])))
     assert "50% of the moment" in forecast(source, make_sea(flat_relief(), "flat"), [], 1).summary["note"]
-
-
-def test_arrival_counts_from_the_subsided_level_and_unlikely_members_do_not_widen_the_spread():
-    levels_m = np.array([[-0.5, -0.5, -0.55, -0.9, 1.5], [0, 0, 0.001, 0, 0]])
-    assert arrivals_s(np.arange(5.0), levels_m) == pytest.approx([3, np.nan], nan_ok=True)
-    quantity = spread(np.array([2.0, 1.0, 3.0, 50.0]), np.array([0.5, 0.24, 0.24, 0.02]), 1)
-    assert quantity == {"value": 2, "low": 1, "high": 3}
 
 
 def test_a_gauge_is_not_put_into_a_pond():

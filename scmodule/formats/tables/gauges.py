@@ -9,26 +9,43 @@ from pathlib import Path
 import numpy as np
 
 from scmodule.config.atomic import write_atomically
+from scmodule.formats.tables.layout import Column
 from scmodule.formats.tables.table import LATITUDE, LONGITUDE, csv_text, name_column, read_table
 from scmodule.model import InputError
 from scmodule.tsunami.gauges import Gauge
 
+_COLUMNS = (
+    name_column("name"),
+    LONGITUDE,
+    LATITUDE,
+    Column("zone", ("zona", "zone name", "forecast zone", "coastal zone"), "text", required=False),
+    Column("factor", ("amplification", "amplification factor"), required=False),
+)
+_LARGEST_FACTOR = 50.0
+
 
 def read_gauges(path: Path | str) -> tuple[Gauge, ...]:
-    """A table with the columns name, lon and lat; in that order if it has no header, as easyWave's."""
-    table = read_table(
-        Path(path), [name_column("name"), LONGITUDE, LATITUDE], headerless=("name", "longitude", "latitude")
-    )
+    """A table with the columns name, lon and lat, and perhaps zone and factor.
+
+    Without a header it has the first three in that order, as easyWave's.
+    """
+    table = read_table(Path(path), _COLUMNS, headerless=("name", "longitude", "latitude"))
     if repeated := [name for name, count in Counter(["time_s", *table["name"]]).items() if count > 1]:
         raise InputError(f"{path}: the name {repeated[0]} is already taken; each gauge needs its own")
-    rows = zip(table["name"], table["latitude"], table["longitude"], strict=True)
-    return tuple(Gauge(name, float(latitude), float(longitude)) for name, latitude, longitude in rows)
+    gauges = tuple(Gauge(**row) for row in table.rows())
+    for gauge, line in zip(gauges, table.lines, strict=True):
+        if gauge.factor is not None and not 0 < gauge.factor <= _LARGEST_FACTOR:
+            raise InputError(
+                f"{path}, line {line}: the factor {gauge.factor:g} is no ratio of heights; "
+                f"give one above 0 and up to {_LARGEST_FACTOR:g}, or leave the cell empty"
+            )
+    return gauges
 
 
 def write_gauges(path: Path, gauges: Sequence[Gauge]) -> None:
-    write_atomically(
-        path, csv_text(["name", "lon", "lat"], [(g.name, g.longitude, g.latitude) for g in gauges])
-    )
+    more = [name for name in ("zone", "factor") if any(getattr(gauge, name) for gauge in gauges)]
+    rows = [(g.name, g.longitude, g.latitude, *(getattr(g, name) for name in more)) for g in gauges]
+    write_atomically(path, csv_text(["name", "lon", "lat", *more], rows))
 
 
 def write_buoy_record(path: Path, times: Sequence[datetime], water_column_m: np.ndarray) -> None:

@@ -14,6 +14,7 @@ from scmodule.scenario.library import Scenario
 from scmodule.source.displacement import displacement_m
 from scmodule.source.slip import Source
 from scmodule.tsunami.forecast import forecast
+from scmodule.tsunami.initial import centroid_time_s
 
 MINUTES = 180
 _MINUTES_BEFORE = 60
@@ -29,17 +30,18 @@ def write_sea_level(folder: Path, scenario: Scenario, truth: Source, bathymetry:
     sensors = (*scenario.gauges, *scenario.buoys)
     wave = forecast(truth, read_sea(bathymetry, truth, MINUTES), sensors, MINUTES)
     write_mareograms(
-        folder / "truth/mareograms.csv", [s.name for s in sensors], wave.times_s, wave.levels_m[0]
+        folder / "truth/mareograms.csv", [s.name for s in sensors], wave.times_s, wave.mareograms_m
     )
     times_s = 60.0 * np.arange(-_MINUTES_BEFORE, MINUTES + 1)
     times = [scenario.time + timedelta(seconds=time_s) for time_s in times_s]
     rng = np.random.default_rng([scenario.seed, 21])
     tide_m = _TIDE_M * np.sin(2 * np.pi * (times_s / _TIDE_PERIOD_S + rng.random()))
+    risen = np.minimum(wave.times_s / (2 * centroid_time_s(truth.model.moment_nm)), 1.0)
     for index, (sensor, site) in enumerate(zip(sensors, wave.sites, strict=True)):
         if site is None:
             continue
-        uplift_m = displacement_m(truth.model, site.latitude, site.longitude)[2]
-        level_m = tide_m + np.interp(times_s, wave.times_s, wave.levels_m[0, :, index] - uplift_m, left=0.0)
+        uplift_m = displacement_m(truth.model, site.latitude, site.longitude)[2] * risen
+        level_m = tide_m + np.interp(times_s, wave.times_s, wave.mareograms_m[:, index] - uplift_m, left=0.0)
         noise = rng.standard_normal(len(times))
         stem = f"{index + 1:02d}-{re.sub(r'[^A-Za-z0-9]+', '-', sensor.name)[:60]}"
         if index < len(scenario.gauges):

@@ -1,0 +1,113 @@
+"""One slip model's wave on one grid, computed only where and when it matters."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from scmodule.kernels.eikonal import first_arrivals_s
+from scmodule.kernels.longwave import GRAVITY_M_S2, TILE, LongWaves, stable_step_s, tiled
+from scmodule.tsunami.dispersion import dispersed, missing_dispersion_s3
+from scmodule.tsunami.gauges import Site
+from scmodule.tsunami.initial import Uplift
+from scmodule.tsunami.records import Records
+from scmodule.tsunami.sea import Sea
+
+# Friction is that on a wave of this height: on a shelf, the size at which the threat levels part.
+FRICTION_WAVE_M = 0.5
+_SOUND_M_S = 1500.0
+_STEPS_AT_ONCE = 128
+# Which tiles the wave has reached is judged on blocks of cells, each as deep as its deepest.
+_BLOCK = (4, 4)
+_STILL_SHARE = 0.001  # of the highest uplift: water that moves less waits until the wave comes
+_SPARE_STEPS = 16  # on the grid, a front is blurred over some cells
+
+
+def effective_depth_m(depth_m: np.ndarray) -> np.ndarray:
+    """The depth at which a long wave is as slow as in compressible water on an elastic Earth (Wang 2015)."""
+    return depth_m / (1 + GRAVITY_M_S2 / _SOUND_M_S**2 * depth_m)
+
+
+class Basin:
+    """A sea with the sites where it is read, for one model after another.
+
+    With `until_s`, each site's record is needed up to its own time only, so water is left alone once its
+    waves could reach no site in time. Without it, the whole sea is followed and `peak_m` is kept.
+    """
+
+    def __init__(self, sea: Sea, sites: Sequence[Site], until_s: np.ndarray | None = None) -> None:
+        self.sea, self._sites = sea, sites
+        depth_m = effective_depth_m(sea.values)
+        self.step_s = stable_step_s(depth_m, sea.latitude, sea.spacing_deg)
+        self._waves = LongWaves(
+            depth_m,
+            np.zeros_like(depth_m),
+            sea.latitude,
+            sea.spacing_deg,
+            self.step_s,
+            friction_wave_m=FRICTION_WAVE_M,
+            keep_peak=until_s is None,
+        )
+        self._cells = np.array([site.cells for site in sites], int).reshape(-1, 4)
+        self._weights = np.array([site.weights for site in sites], np.float32).reshape(-1, 4)
+        self._block_depth_m = tiled(depth_m, _BLOCK, np.maximum)
+        self._until_s = until_s
+        self.peak_m = np.zeros((0, 0), np.float32)
+
+    def confine(self, uplifts: Sequence[Uplift]) -> None:
+        """Leave out the tiles that the waves of these uplifts have not reached, or that no longer count."""
+        moving = np.zeros(self.sea.values.shape, bool)
+        for uplift in uplifts:
+            size_m = np.abs(uplift.level_m)
+            moving[uplift.cells] |= size_m > _STILL_SHARE * size_m.max(initial=0.0)
+        opens_s = self._tile_arrivals_s(np.where(tiled(moving, _BLOCK, np.logical_or), 0.0, np.inf))
+        closes_s = np.full(opens_s.shape, np.inf)
+        if self._until_s is not None:
+            # The same front, run backwards in time from the end of each record.
+            start_s = np.full(self._block_depth_m.shape, np.inf)
+            rows, columns = np.unravel_index(self._cells, self.sea.values.shape)
+            np.minimum.at(start_s, (rows // _BLOCK[0], columns // _BLOCK[1]), -self._until_s[:, None])
+            closes_s = -self._tile_arrivals_s(start_s)
+        spare_s = _SPARE_STEPS * self.step_s
+        self._waves.confine(opens_s - spare_s, closes_s + spare_s)
+
+    def _tile_arrivals_s(self, start_s: np.ndarray) -> np.ndarray:
+        latitude, spacing_deg = self.sea.latitude[:: _BLOCK[0]], _BLOCK[0] * self.sea.spacing_deg
+        times_s = first_arrivals_s(self._block_depth_m, start_s, latitude, spacing_deg)
+        return tiled(times_s, (TILE[0] // _BLOCK[0], TILE[1] // _BLOCK[1]), np.minimum)
+
+    def records(
+        self,
+        uplift: Uplift,
+        end_s: float,
+        threads: int = 1,
+        map_s: float = 0.0,
+        on_progress: Callable[[float], None] = lambda share: None,
+    ) -> Records:
+        """At every time step from the origin to `end_s`. `peak_m` gets the highest levels until `map_s`."""
+        waves = self._waves
+        steps, map_steps = (int(np.ceil(time_s / self.step_s)) for time_s in (end_s, map_s))
+        waves.restart()
+        level_m, ground_m = np.zeros((2, len(self._sites), steps + 1), np.float32)
+        risen_m, risen_s = np.zeros(self.sea.values.shape, np.float32), uplift.end_s.max(initial=0.0)
+        while (done := waves.steps_done) < steps:
+            count = min(_STEPS_AT_ONCE, (map_steps if done < map_steps else steps) - done)
+            if done * self.step_s < risen_s:
+                count, now_m = 1, uplift.at((done + 1) * self.step_s)
+                waves.level_m[uplift.cells] += now_m - risen_m[uplift.cells]
+                risen_m[uplift.cells] = now_m
+            samples_m = waves.advance(count, self._cells.ravel(), threads).reshape(count, *self._cells.shape)
+            new = np.s_[:, done + 1 : done + 1 + count]
+            level_m[new] = np.einsum("tsc,sc->st", samples_m, self._weights)
+            ground_m[new] = np.sum(risen_m.flat[self._cells] * self._weights, axis=1, keepdims=True)
+            if waves.steps_done == map_steps:
+                self.peak_m = waves.peak_m.copy()
+            on_progress(waves.steps_done / steps)
+        self._disperse(level_m, uplift.centroid)
+        return Records(np.broadcast_to(self.step_s * np.arange(steps + 1), level_m.shape), level_m, ground_m)
+
+    def _disperse(self, level_m: np.ndarray, centroid: tuple[float, float]) -> None:
+        latitude, longitude = np.reshape([(site.latitude, site.longitude) for site in self._sites], (-1, 2)).T
+        missing_s3 = missing_dispersion_s3(self.sea, self.step_s, centroid, latitude, longitude)
+        for index, record_m in enumerate(level_m):
+            valid = np.s_[: None if self._until_s is None else int(self._until_s[index] / self.step_s) + 2]
+            record_m[valid] = dispersed(record_m[valid], self.step_s, missing_s3[index])
