@@ -12,7 +12,7 @@ from scmodule.tsunami.gauges import Gauge, Site
 from scmodule.tsunami.heights import COASTAL_LOG_ERROR, EnsembleHeights
 from scmodule.tsunami.initial import sea_uplift
 from scmodule.tsunami.members import Workers, ensemble_records
-from scmodule.tsunami.plan import PASSING_S, Plan, Target, make_plan
+from scmodule.tsunami.plan import PASSING_S, Plan, make_plan
 from scmodule.tsunami.points import LOOK_AHEAD_S, Wave, point_forecast
 from scmodule.tsunami.propagation import Basin
 from scmodule.tsunami.records import Records
@@ -82,10 +82,12 @@ def propagate(
     source, sea = plan.source, plan.sea
     times_s = SAMPLE_INTERVAL_S * np.arange(round(60 * plan.minutes / SAMPLE_INTERVAL_S) + 1)
     end_s = float(times_s[-1])
-    earliest_s = np.array([np.inf if each.coast is None else each.earliest_s for each in plan.targets], float)
-    reached = np.flatnonzero(earliest_s <= end_s)
-    targets = [plan.targets[index] for index in reached]
+    read = np.flatnonzero([target.coast is not None for target in plan.targets])
+    targets = [plan.targets[index] for index in read]
     sites = [target.site for target in targets if target.site]
+    earliest_s = np.array([target.earliest_s for target in targets], float)
+    delays_s = np.array([target.coast.delay_s for target in targets if target.coast])
+    reached = np.flatnonzero(earliest_s <= end_s)
     run_s = end_s + LOOK_AHEAD_S * bool(np.any(earliest_s[reached] + PASSING_S > end_s))
 
     uplift = sea_uplift(source.model, sea, threads)
@@ -96,22 +98,24 @@ def propagate(
     maps = WaveMaps(uplift.on(sea), basin.peak_m, plan.travel_s)
     del basin  # the members need the memory
 
+    at_points = _at_points(preferred, delays_s, run_s)
     waves: dict[int, Wave] = {}
-    if targets:
-        member_times_s = _member_times_s(earliest_s[reached], run_s)
+    if len(reached):
+        first = preferred.of_points(reached).at(_member_times_s(earliest_s[reached], run_s))
         members = ensemble_records(
-            source, sea, sites, preferred.at(member_times_s), workers, threads, exact=exact
+            source, sea, [sites[n] for n in reached], first, workers, threads, exact=exact
         )
-        waves = dict(zip(reached.tolist(), _waves(targets, preferred, members, end_s, run_s), strict=True))
+        found = _waves(at_points.of_points(reached), members, delays_s[reached], end_s)
+        waves = dict(zip(read[reached].tolist(), found, strict=True))
     on_progress(1.0)
 
     weights = np.array([member.weight for member in source.members])
     points = [point_forecast(each, waves.get(n), weights, end_s) for n, each in enumerate(plan.targets)]
     mareograms_m = np.zeros((len(times_s), len(points)), np.float32)
     mareograms_m[:, [point.status == "outside" for point in points]] = np.nan
+    mareograms_m[:, read] = at_points.level_m[:, : len(times_s)].T
     offshore_m = np.full((len(weights), len(points)), np.nan)
     for index, wave in waves.items():
-        mareograms_m[:, index] = wave.level_m[: len(times_s)]
         if points[index].status == "arrived":
             offshore_m[:, index] = wave.height_m
     highest_m = round(float(uplift.level_m.max(initial=0.0)), 3)
@@ -127,27 +131,28 @@ def _member_times_s(earliest_s: np.ndarray, run_s: float) -> np.ndarray:
     return np.minimum(first_s + _MEMBER_INTERVAL_S * np.arange(span_s // _MEMBER_INTERVAL_S + 1), run_s)
 
 
-def _waves(
-    targets: Sequence[Target], preferred: Records, members: Records, end_s: float, run_s: float
-) -> list[Wave]:
-    """At the points themselves, which a wave may reach later than the cells where it is read."""
-    delays_s = np.array([[target.coast.delay_s if target.coast else 0.0] for target in targets])
+def _at_points(records: Records, delays_s: np.ndarray, run_s: float) -> Records:
+    """A wave may reach a point later than the cell where it is read. The ground moves at once."""
     times_s = SAMPLE_INTERVAL_S * np.arange(run_s // SAMPLE_INTERVAL_S + 1)
-    every_s = np.broadcast_to(times_s, (len(targets), len(times_s)))
-    # The ground moves with the earthquake, and only the wave is delayed.
-    ground_m, offshore = preferred.at(every_s).ground_m, preferred.at(every_s - delays_s)
-    level_m = ground_m + offshore.level_m - offshore.ground_m
-    shown = times_s <= end_s
-    own = Records(every_s[:, shown], level_m[:, shown], ground_m[:, shown])
+    times_s = np.broadcast_to(times_s, (len(delays_s), len(times_s)))
+    ground_m, offshore = records.at(times_s).ground_m, records.at(times_s - delays_s[:, None])
+    return Records(times_s, ground_m + offshore.level_m - offshore.ground_m, ground_m)
 
+
+def _waves(preferred: Records, members: Records, delays_s: np.ndarray, end_s: float) -> list[Wave]:
+    """From the preferred model's records at the points, and the members' shorter ones in the cells."""
+    times_s = preferred.times_s[0]
+    shown = np.s_[:, : np.searchsorted(times_s, end_s, side="right")]
+    own = Records(preferred.times_s[shown], preferred.level_m[shown], preferred.ground_m[shown])
     # A member's waves after its own record are the preferred model's, scaled as the earlier ones are.
+    is_later = own.times_s > (members.times_s[:, -1] + delays_s)[:, None]
     sizes_m = np.sqrt(np.mean(members.level_m**2, axis=2))
-    later_m = np.max(own.level_m, axis=1, where=own.times_s > members.times_s[:, -1:] + delays_s, initial=0.0)
-    height_m = np.maximum(members.height_m, later_m * sizes_m / (sizes_m[0] + 1e-9))
-    peak_s, onset_s = members.peak_s + delays_s.T, members.onset_s + delays_s.T
+    later_m = np.max(own.level_m, axis=1, where=is_later, initial=0.0) * sizes_m / (sizes_m[0] + 1e-9)
+    height_m = np.maximum(members.height_m, later_m)
+    peak_s, onset_s = members.peak_s + delays_s, members.onset_s + delays_s
     height_m[0], peak_s[0], onset_s[0] = own.height_m, own.peak_s, own.onset_s
     return [
-        Wave(times_s, level_m[n], height_m[:, n], peak_s[:, n], onset_s[:, n]) for n in range(len(targets))
+        Wave(times_s, *each) for each in zip(preferred.level_m, height_m.T, peak_s.T, onset_s.T, strict=True)
     ]
 
 

@@ -39,18 +39,17 @@ def has_passed(wave: Wave, earliest_s: float, end_s: float) -> bool:
 
 
 def point_forecast(target: Target, wave: Wave | None, weights: np.ndarray, end_s: float) -> PointForecast:
-    """`wave` is None at a point that no wave reaches by the end."""
     if target.coast is None or target.earliest_s is None:
         return target.described()
     waiting = replace(target, status="not_yet_arrived")
     ends = f"the forecast ends at {whole_minutes(end_s)} minutes"
-    if wave is None:
+    if wave is None or target.earliest_s > end_s:
         return waiting.described(f"not yet arrived: {ends}")
     if not has_passed(wave, target.earliest_s, end_s):
         return waiting.described(f"not yet arrived: {ends}, before the highest crest")
 
     earliest_s, coast = float(np.floor(target.earliest_s)), target.coast
-    onset = time_spread(np.fmax(wave.onset_s, earliest_s), weights)
+    onset = time_spread(np.where(np.isnan(wave.onset_s), earliest_s, wave.onset_s), weights)
     island = "a small, steep island: the wave does not shoal as on a shelf" if coast.small_island else None
     early = f"{ends}, and later waves may be higher" if end_s < earliest_s + PASSING_S else None
     late = _late_crest_note(wave) if coast.factor is None else None
@@ -59,7 +58,7 @@ def point_forecast(target: Target, wave: Wave | None, weights: np.ndarray, end_s
         coastal_m = height_spread(coast.factor * wave.height_m, weights, COASTAL_LOG_ERROR)
     return replace(
         replace(target, status="arrived").described(late, island, early),
-        arrival_s=onset and replace(onset, low=earliest_s),
+        arrival_s=onset and replace(onset, low=min(onset.low, earliest_s)),
         peak_time_s=time_spread(wave.peak_s, weights),
         offshore_height_m=height_spread(wave.height_m, weights, OFFSHORE_LOG_ERROR),
         coastal_height_m=coastal_m,

@@ -26,6 +26,9 @@ class Records:
         levels_m, grounds_m = [each.level_m for each in models], [each.ground_m for each in models]
         return cls(models[0].times_s, np.array(levels_m), np.array(grounds_m))
 
+    def of_points(self, chosen: np.ndarray) -> "Records":
+        return Records(self.times_s[chosen], self.level_m[..., chosen, :], self.ground_m[..., chosen, :])
+
     def at(self, times_s: np.ndarray) -> "Records":
         """One model's records at other times (points, samples)."""
         level_m, ground_m = np.zeros((2, *times_s.shape), np.float32)

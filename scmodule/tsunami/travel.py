@@ -16,7 +16,8 @@ from scmodule.tsunami.sea import Sea
 _SLIPPING_SHARE = 0.1
 # It includes the preferred model, and every place where this share of the ensemble's weight slips.
 _LEAST_WEIGHT = 0.05
-_EDGE_KM = 10.0  # the floor also moves a little beyond the fault
+_EDGE_PER_DEPTH = 1.5  # the floor also moves beside a patch, and farther from a deep one
+_PIECE_KM = 25.0
 _INLAND_REACH_KM = 500.0  # from a fault under land, the wave starts in the nearest water within this
 _CONTOUR_NODES = 250  # along the grid's longer side, which keeps the lines' file small
 _CONTOUR_INTERVALS_MIN = (10, 15, 30, 60, 120, 240)
@@ -36,20 +37,37 @@ def travel_times_s(source: Source, sea: Sea) -> np.ndarray:
 def _source_cells(source: Source, sea: Sea) -> np.ndarray:
     weight = np.zeros(sea.values.shape, np.float32)
     for index, member in enumerate(source.members):
-        weight[_cells_above(member.model, sea)] += member.weight if index else 1.0
-    cell_km = KM_PER_DEG * sea.spacing_deg * np.array([1.0, np.cos(np.radians(sea.latitude.mean()))])
-    distance_km = ndimage.distance_transform_edt(weight < _LEAST_WEIGHT, cell_km)
-    return distance_km <= distance_km[sea.wet].min() + _EDGE_KM
+        weight += _moved_cells(member.model, sea) * np.float32(member.weight if index else 1.0)
+    moved = weight >= _LEAST_WEIGHT
+    if np.any(moved & sea.wet):
+        return moved
+    distance = ndimage.distance_transform_edt(~moved)
+    return distance <= distance[sea.wet].min()
 
 
-def _cells_above(model: SlipModel, sea: Sea) -> tuple[np.ndarray, np.ndarray]:
+def _moved_cells(model: SlipModel, sea: Sea) -> np.ndarray:
+    """The cells above and beside the patches that slip, as discs around pieces of them."""
     slipping = model[np.abs(model.slip_m) >= _SLIPPING_SHARE * np.abs(model.slip_m).max()]
-    apart_km = 0.7 * KM_PER_DEG * sea.spacing_deg * np.cos(np.radians(np.abs(slipping.latitude).max()))
     along, down = (
-        np.linspace(-0.5, 0.5, int(size.max() / apart_km) + 2)
+        (np.arange(count := int(size.max() / _PIECE_KM) + 1) + 0.5) / count - 0.5
         for size in (slipping.length_km, slipping.width_km)
     )
-    return sea.nearest_cells(*slipping.point(along[:, None, None], down[:, None])[:2])
+    latitude, longitude, depth_km = map(np.ravel, slipping.point(along[:, None, None], down[:, None]))
+    radius = (_PIECE_KM / 2 + _EDGE_PER_DEPTH * depth_km) / (KM_PER_DEG * sea.spacing_deg)  # in cells
+    rows, columns = sea.nearest_cells(latitude, longitude)
+    # A disc is a run of cells in each of its rows: mark where the runs start and end, and sum along the rows.
+    offsets = np.arange(-int(radius.max()), int(radius.max()) + 1)[:, None]
+    offset, disc = np.nonzero(
+        (np.abs(offsets) <= radius) & (rows + offsets >= 0) & (rows + offsets < len(sea.latitude))
+    )
+    half = (np.sqrt(radius[disc] ** 2 - offsets[offset, 0] ** 2) / np.cos(np.radians(latitude[disc]))).astype(
+        int
+    )
+    marks = np.zeros(np.add(sea.values.shape, (0, 1)), np.int32)
+    row = rows[disc] + offsets[offset, 0]
+    np.add.at(marks, (row, np.maximum(columns[disc] - half, 0)), 1)
+    np.add.at(marks, (row, np.minimum(columns[disc] + half + 1, len(sea.longitude))), -1)
+    return np.cumsum(marks, axis=1)[:, :-1] > 0
 
 
 def travel_contours(sea: Sea, travel_s: np.ndarray, until_s: float) -> dict[int, list[np.ndarray]]:

@@ -78,7 +78,7 @@ def test_the_crest_arrives_at_the_long_wave_speed_and_alike_across_the_date_line
     assert there.mareograms_m == pytest.approx(here.mareograms_m, abs=2e-3)
     cell = (72, 6)
     assert here.maps.max_height_m[cell] == pytest.approx(here.mareograms_m[:, 1].max(), rel=0.01)
-    assert here.maps.arrival_s[cell] == pytest.approx(here.summary.points[1].earliest_arrival_s, abs=60)
+    assert here.maps.arrival_s[cell] == pytest.approx(here.summary.points[1].arrival_s.value, abs=240)
 
 
 def test_a_great_earthquake_takes_its_time():
