@@ -29,6 +29,7 @@ from scmodule.tsunami.cautions import may_start_landslides
 from scmodule.tsunami.coast_points import abridged
 from scmodule.tsunami.forecast import Forecast, propagate
 from scmodule.tsunami.heights import EnsembleHeights
+from scmodule.tsunami.members import Cluster
 from scmodule.tsunami.near import NEAR_MINUTES, with_near_points
 from scmodule.tsunami.plan import Plan
 from scmodule.warning.levels import threat_of
@@ -116,13 +117,16 @@ class _Step(Stage[ForecastArguments, Prediction]):
 class ForecastStage(_Step):
     name = "forecast"
     files = (_FOLDER,)
+    cluster: Cluster | None = None  # which runs the members
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._policy = policy_of(settings)
 
     def run(self, arguments: ForecastArguments, threads: int) -> Prediction:
-        waves = propagate(self.area.plan(arguments.ensemble, self._minutes), threads=threads)
+        waves = propagate(
+            self.area.plan(arguments.ensemble, self._minutes), threads=threads, cluster=self.cluster
+        )
         return Prediction(waves, waves.summary, waves.heights)
 
     def annotated(self, result: Result, state: State) -> Result:

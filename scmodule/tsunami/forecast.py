@@ -11,7 +11,7 @@ from scmodule.source.slip import Source
 from scmodule.tsunami.gauges import Gauge, Site
 from scmodule.tsunami.heights import COASTAL_LOG_ERROR, EnsembleHeights
 from scmodule.tsunami.initial import sea_uplift
-from scmodule.tsunami.members import Workers, ensemble_records
+from scmodule.tsunami.members import Cluster, ensemble_records
 from scmodule.tsunami.plan import PASSING_S, Plan, make_plan
 from scmodule.tsunami.points import LOOK_AHEAD_S, Wave, point_forecast
 from scmodule.tsunami.propagation import Basin
@@ -22,7 +22,6 @@ SAMPLE_INTERVAL_S = 10.0
 # At each point, the members are followed from shortly before the earliest arrival until they have passed.
 _MEMBER_INTERVAL_S = 20.0
 _MEMBER_LEAD_S = 600.0
-_THIS_MACHINE = Workers()
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,7 @@ def propagate(
     plan: Plan,
     *,
     threads: int = 0,
-    workers: Workers = _THIS_MACHINE,
+    cluster: Cluster | None = None,
     exact: bool = False,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Forecast:
@@ -103,7 +102,7 @@ def propagate(
     if len(reached):
         first = preferred.of_points(reached).at(_member_times_s(earliest_s[reached], run_s))
         members = ensemble_records(
-            source, sea, [sites[n] for n in reached], first, workers, threads, exact=exact
+            source, sea, [sites[n] for n in reached], first, cluster, threads, exact=exact
         )
         found = _waves(at_points.of_points(reached), members, delays_s[reached], end_s)
         waves = dict(zip(read[reached].tolist(), found, strict=True))

@@ -8,7 +8,7 @@ small enough.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -34,12 +34,13 @@ _RIDGE = 1e-4
 _SMALL_M = 0.005  # errors of lower waves count as a share of this
 
 
-@dataclass(frozen=True)
-class Workers:
-    """`map` is as the built-in one, and runs `count` items at once."""
+class Cluster(Protocol):
+    """Other machines. `map` is as the built-in one."""
 
-    map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]] = map
-    count: int = 1
+    @property
+    def workers(self) -> int: ...
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ def ensemble_records(
     sea: Sea,
     sites: Sequence[Site],
     preferred: Records,
-    workers: Workers,
+    cluster: Cluster | None,
     threads: int,
     *,
     exact: bool = False,
@@ -110,10 +111,10 @@ def ensemble_records(
     models = [member.model for member in source.members]
 
     def run(chosen: Sequence[SlipModel], grid: Sea, places: Sequence[Site], fine_km: float) -> list[Records]:
-        size = max(int(np.ceil(len(chosen) / workers.count)), 1)
+        size = max(int(np.ceil(len(chosen) / max(cluster.workers if cluster else 1, 1))), 1)
         shares = [chosen[first : first + size] for first in range(0, len(chosen), size)]
         batches = [Batch(share, grid, places, preferred.times_s, fine_km, threads) for share in shares]
-        return [records for done in workers.map(Batch.run, batches) for records in done]
+        return [records for done in (cluster.map if cluster else map)(Batch.run, batches) for records in done]
 
     factor = 1 if exact else coarsening(source, sea)
     if factor == 1 or not (coarse_sea := sea.coarsened(factor)).wet.any():
