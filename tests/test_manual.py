@@ -19,15 +19,21 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_tutorial_runs(tmp_path):
+def run_blocks(page, folder):
+    """Run a page's shell and Python blocks in turn, and return what they print."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
     printed = ""
-    for language, code in blocks:
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S):
         command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, f"{code}\n{done.stdout}\n{done.stderr}"
+        assert "excludes nothing" not in done.stderr
         printed += done.stdout
+    return printed
+
+
+def test_the_tutorial_and_the_workbench_run(tmp_path):
+    printed = run_blocks("tutorial.md", tmp_path)
     assert "unilateral: 2" in printed
     assert (tmp_path / "result.xml").read_bytes().strip() == (
         tmp_path / "result" / "result.xml"
@@ -40,6 +46,11 @@ def test_the_tutorial_runs(tmp_path):
         float(row["Bengkulu"]) for row in csv.DictReader((tmp_path / "forecast" / "mareograms.csv").open())
     ]
     assert 0.3 < max(heights_m) < 10
+
+    printed = run_blocks("workbench.md", tmp_path)
+    assert "Our Mw" in printed and "stations.exclude" in printed
+    assert (tmp_path / "rupture.pdf").read_bytes().startswith(b"%PDF")
+    assert all((tmp_path / name).stat().st_size for name in ("figure.svg", "rupture.gif", "comparison.png"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -13,7 +13,7 @@ from lxml import etree
 
 from scmodule.config.locations import shipped
 from scmodule.formats.results import result_json
-from scmodule.formats.results.folder import folder_name, read_result, read_revisions, write_result
+from scmodule.formats.results.folder import folder_name, read_result, write_result
 from scmodule.formats.results.result_xml import NAMESPACE, parse_result, result_xml
 from scmodule.formats.results.schema import SCHEMA_FILE, result_schema
 from scmodule.model import (
@@ -215,15 +215,13 @@ def test_a_folder_keeps_every_revision_and_the_images(tmp_path):
     )
     for revision in (2, 10):
         write_result(str(tmp_path), replace(RESULT, revision=revision, images=images))
-    (tmp_path / "revisions/7.json").write_text("{")
     result = read_result(tmp_path, images=True)
     assert result == replace(RESULT, revision=10) == parse_result((tmp_path / "result.xml").read_bytes())
     assert read_result(tmp_path / "result.json").images is None
     np.testing.assert_allclose(result.images.beampower, maps / 2, atol=5e-4)
     np.testing.assert_allclose(result.images.arrays[0].traces, array.traces, atol=5e-4)
     assert (result.images.band_hz, result.images.arrays[0].station_ids) == ((0.4, 1.5), array.station_ids)
-    (early, first), (late, second) = read_revisions(tmp_path)
-    assert (first.revision, second.revision) == (2, 10) and early <= late
+    assert [read_result(tmp_path / f"revisions/{number}.json").revision for number in (2, 10)] == [2, 10]
     np.savez(tmp_path / "images.npz", format=2)
     with pytest.raises(InputError, match=r"images\.npz: .*format 2"):
         read_result(tmp_path, images=True)

@@ -18,7 +18,8 @@ def names_used(*programs):
         nodes, imported = list(ast.walk(ast.parse(program))), {}
         for node in nodes:
             if isinstance(node, ast.Import):
-                used |= {each.name for each in node.names if each.name.startswith("scmodule")}
+                ours = [each for each in node.names if each.name.startswith("scmodule")]
+                imported |= {each.asname or each.name: each.name for each in ours}
             elif isinstance(node, ast.ImportFrom) and node.module.startswith("scmodule"):
                 imported |= {each.asname or each.name: f"{node.module}.{each.name}" for each in node.names}
         modules = {alias for alias, name in imported.items() if inspect.ismodule(pkgutil.resolve_name(name))}

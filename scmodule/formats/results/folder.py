@@ -1,7 +1,6 @@
 """An event's result folder: the latest result as JSON and XML, its images, and every revision."""
 
 import hashlib
-import json
 import logging
 import re
 from dataclasses import replace
@@ -12,7 +11,7 @@ from scmodule.config.atomic import write_atomically
 from scmodule.formats.results import result_json
 from scmodule.formats.results.images import read_images, write_images
 from scmodule.formats.results.result_xml import result_xml
-from scmodule.formats.text import iso_time, parse_time, read_text
+from scmodule.formats.text import iso_time, read_text
 from scmodule.formats.warning.cap import write_alert
 from scmodule.model import Result
 
@@ -50,16 +49,3 @@ def read_result(path: str | Path, images: bool = False) -> Result:
     result = result_json.loads(read_text(path), str(path))
     stored = path.with_name("images.npz")
     return replace(result, images=read_images(stored)) if images and stored.is_file() else result
-
-
-def read_revisions(folder: Path) -> list[tuple[datetime, Result]]:
-    """Each revision with the time at which it was written, oldest first. A damaged one is left out."""
-    revisions = []
-    for path in (folder / "revisions").glob("[0-9]*.json"):
-        try:
-            document = json.loads(read_text(path))
-            result = result_json.from_dict(document, str(path))
-            revisions.append((parse_time(str(document.get("written"))), result))
-        except ValueError as error:
-            logger.warning("Skipped %s: %s", path, error)
-    return sorted(revisions, key=lambda revision: revision[1].revision)
