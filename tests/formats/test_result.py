@@ -124,6 +124,8 @@ def test_the_json_has_the_fixed_names():
         "longitude": 101,
         "semblance": 0.5,
         "beampower": 1,
+        "error_east_km": None,
+        "error_north_km": None,
     }
     assert {"id": "IU.ANMO.00.BHZ", "array": "1", "used": False, "reason": "clipped"}.items() <= document[
         "stations"
