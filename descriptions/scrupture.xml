@@ -235,8 +235,8 @@
         <parameter name="gauges" type="file" options="read">
           <description>Table of forecast points: name, lon, lat, and optionally zone and factor. Unset, points are made along the coast.</description>
         </parameter>
-        <parameter name="minutes" type="double" default="120" unit="min" range="1:2880">
-          <description>How long the waves are followed.</description>
+        <parameter name="minutes" type="double" unit="min" range="1:2880">
+          <description>How long the waves are followed. Unset, until they have passed every point that they can reach.</description>
         </parameter>
         <parameter name="spacing" type="double" unit="arcmin" range="0.05:60">
           <description>Cell size of the forecast. Unset leaves it to the grid and the region.</description>

@@ -113,6 +113,7 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
         event, document = named_event(options.ep, options.event, options.event_id)
         chain = Chain(settings)
         with Cluster(settings.scheduler) as cluster:
+            chain.use(cluster)
             state = analyse_inputs(chain, event, corrections=corrections_of(options), map_arrays=cluster.map)
     result, folder = only_revision(chain, state, notes), Path(settings.output.directory)
     is_the_modules = "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists()

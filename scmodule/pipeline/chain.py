@@ -12,7 +12,7 @@ from scmodule import pipeline
 from scmodule.config.settings import Settings
 from scmodule.model import Channel, Event, Record, Result
 from scmodule.model.published import MadeFrom
-from scmodule.pipeline.forecast import ForecastStage
+from scmodule.pipeline.forecast import ForecastStage, NearForecastStage, TravelTimeStage
 from scmodule.pipeline.identity import identity_of
 from scmodule.pipeline.long_period import LongPeriodStage, SlipStage
 from scmodule.pipeline.review import review_of
@@ -30,6 +30,8 @@ STAGES: tuple[type[Stage[Any, Any]], ...] = (
     SlipStage,
     SourceStage,
     ForecastStage,
+    NearForecastStage,
+    TravelTimeStage,
     ThreatStage,
 )
 
@@ -43,6 +45,12 @@ class Chain:
 
             self._calibration = read_calibration(Path(path))
         self.stages = tuple(stage(settings) for stage in STAGES)
+
+    def use(self, cluster: Any) -> None:
+        """Let the forecast spread its work over a `service.cluster.Cluster`."""
+        for stage in self.stages:
+            if isinstance(stage, ForecastStage):
+                stage.cluster = cluster
 
     def warm_up(self) -> None:
         pipeline.warm_up(self.settings.analysis)

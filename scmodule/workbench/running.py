@@ -31,5 +31,6 @@ def analyse(event: Any, stream: Any, inventory: Any = None, parameters: Paramete
         holdings = None if stream is None else holdings_of(stream, origin.epoch_s if origin else None)
         channels = None if inventory is None else channels_of(inventory)
         chain = Chain(settings)
+        chain.use(cluster)
         state = analyse_inputs(chain, origin, holdings=holdings, channels=channels, map_arrays=cluster.map)
     return Analysis.of_chain(only_revision(chain, state, notes), chain, state)

@@ -26,7 +26,7 @@ class Mareograms:
     @classmethod
     def of(cls, forecast: Forecast) -> Self:
         names = [gauge.name for gauge in forecast.gauges]
-        return cls(forecast.times_s, dict(zip(names, forecast.levels_m[0].T, strict=True)))
+        return cls(forecast.times_s, dict(zip(names, forecast.mareograms_m.T, strict=True)))
 
 
 def read_mareograms(path: Path) -> Mareograms:
