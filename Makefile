@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+TOOLS := .venv/tools
 
-.PHONY: demo drill test lint benchmarks generated install clean
+.PHONY: demo drill test lint benchmarks generated install develop lowest clean
 
 demo: $(READY)
 	$(BIN)/scrupture demo --output demo-output
@@ -10,17 +11,17 @@ demo: $(READY)
 drill: $(READY)
 	$(BIN)/scrupture demo --console --output demo-output $(if $(SCENARIO),--scenario $(SCENARIO))
 
-test: $(READY)
+test: $(TOOLS)
 	$(BIN)/pytest -n 2 --dist loadfile
 
-lint: $(READY)
+lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # Pyrocko, the peer of the first two, is optional: see benchmarks/kernel.py.
-benchmarks: $(READY)
+benchmarks: $(TOOLS)
 	$(BIN)/python benchmarks/kernel.py
 	if $(BIN)/python -c "import pyrocko" 2>/dev/null; then $(BIN)/python benchmarks/imaging.py; fi
 	$(BIN)/python benchmarks/analysis.py $(wildcard ../shared/data/events/2011-tohoku)
@@ -34,8 +35,18 @@ generated: $(READY)
 
 install: $(READY)
 
+# With the tools for tests and checks.
+develop: $(TOOLS)
+
+lowest: $(READY)
+	PYTHON=$(PYTHON) .ci/lowest
+
 $(READY): pyproject.toml setup.py $(wildcard cython_core/*)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(TOOLS): $(READY)
 	$(BIN)/pip install --quiet --editable '.[test]'
 	touch $@
 
