@@ -131,7 +131,8 @@ def digitiser(value=4e5):
 
 def stationxml(*response, place=(40, 100, 0), code="BHZ", dates='startDate="2010-01-01T00:00:00Z"'):
     def placed(latitude, longitude, elevation):
-        return f"<Latitude>{latitude}</Latitude><Longitude>{longitude}</Longitude><Elevation>{elevation}</Elevation>"
+        names = zip(("Latitude", "Longitude", "Elevation"), (latitude, longitude, elevation), strict=True)
+        return "".join(f"<{name}>{value}</{name}>" for name, value in names)
 
     return (
         f'<FDSNStationXML><Network code="XX"><Station code="STA">{placed(40, 100, 0)}'
@@ -144,9 +145,10 @@ def scml(gain=GAIN, unit="M/S", poles=POLES, zeros=2, kind="A"):
     listed = " ".join(f"({pole.real},{pole.imag})" for pole in poles)
     return (
         '<seiscomp><Inventory><sensor publicID="s" response="r"/>'
-        f'<responsePAZ publicID="r"><type>{kind}</type><zeros>{"(0,0) " * zeros}</zeros><poles>{listed}</poles>'
-        '</responsePAZ><network code="XX"><station code="STA"><latitude>40</latitude><longitude>100</longitude>'
-        f'<sensorLocation code=""><stream code="BHZ" sensor="s"><gain>{gain}</gain><gainUnit>{unit}</gainUnit>'
+        f'<responsePAZ publicID="r"><type>{kind}</type><zeros>{"(0,0) " * zeros}</zeros>'
+        f'<poles>{listed}</poles></responsePAZ><network code="XX"><station code="STA">'
+        '<latitude>40</latitude><longitude>100</longitude><sensorLocation code="">'
+        f'<stream code="BHZ" sensor="s"><gain>{gain}</gain><gainUnit>{unit}</gainUnit>'
         "<gainFrequency>1</gainFrequency></stream></sensorLocation></station></network></Inventory></seiscomp>"
     )
 

@@ -309,7 +309,7 @@ def test_resp_gets_its_place_from_a_table_or_from_sac(saved, tmp_path):
 def test_dataless_seed(saved):
     from obspy.io.xseed import Parser
 
-    volume = Parser(io.BytesIO(samples.resp().encode()))
+    volume = Parser(str(saved(samples.resp(), "resp")))
     for blockette in volume.stations[0][:2]:
         blockette.latitude, blockette.longitude, blockette.elevation = 40.0, 100.0, 10.0
     (channel,) = read_inventory(saved(volume.get_seed()))

@@ -6,6 +6,7 @@ import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _VOLUME_START = re.compile(rb"[0-9]{6}V ")
 _WRAPPED_START = re.compile(rb"(?s)([0-9 \0]{6}[DRQM][ \0].{12}\x07.{7}\x27)\x10")
 _HEADER_BYTES = 64
 _LONGEST_RECORD = 1 << 14  # in use
+_PROBES, _PROBE_BYTES = 32, 4096
 
 Span = tuple[float, float]  # in epoch seconds
 
@@ -117,9 +119,22 @@ def _decode(content: bytes, name: str, span: Span | None) -> dict[str, tuple[Seg
                 pieces.setdefault(identifier, []).append(segment)
                 if abs(each.endtime / 1e9 - segment.end_epoch_s) > tolerance_s(segment.rate_hz):
                     drifting.add(identifier)
+    drifting |= _off_the_beat(content, pieces)
     decoded = {identifier: _kept(segments, span) for identifier, segments in pieces.items()}
     # libmseed joins at the nominal rate, whatever the stamps add up to.
     return decoded | (_by_record(content, span, drifting) if drifting else {})
+
+
+def _off_the_beat(content: bytes, pieces: dict[str, list[Segment]]) -> set[str]:
+    """Channels with a record whose stamp falls between two samples: a drift may have come and gone."""
+    found = set()
+    for offset in range(_PROBE_BYTES, len(content), max(len(content) // _PROBES, _PROBE_BYTES)):
+        for packet in islice(packets(content[offset : offset + _LONGEST_RECORD]), 1):
+            for each in pieces.get(packet.id, ()):
+                count = (packet.start_epoch_s - each.start_epoch_s) * each.rate_hz
+                if 0 < count < len(each.samples) and abs(count - round(count)) > 0.25:
+                    found.add(packet.id)
+    return found
 
 
 def _is_cut(content: bytes) -> bool:

@@ -14,7 +14,7 @@ class Doubt(Enum):
     ENDS_IN_VOLTS = f"the response ends in volts, not counts (a sensor's alone?); {_NO_AMPLITUDE}"
     GAINS_DISAGREE = f"the overall sensitivity contradicts the gain of the stages or poles; {_NO_AMPLITUDE}"
     IMPLAUSIBLE_GAIN = f"no seismometer with a digitiser has such a gain in counts per m/s; {_NO_AMPLITUDE}"
-    NO_FREQUENCY = f"a gain per displacement needs its frequency; {_NO_AMPLITUDE}"
+    NO_FREQUENCY = f"a gain per displacement or acceleration needs its frequency; {_NO_AMPLITUDE}"
     NOT_NUMBERS = f"the response cannot be evaluated; {_NO_AMPLITUDE}"
     CONSTANT_WITHOUT_POLES = "CONSTANT is no gain without its poles; only a SENSITIVITY in the header counts"
     ZEROS_DO_NOT_FIT = f"the zeros do not fit the input unit (displacement or velocity?); {_NO_AMPLITUDE}"

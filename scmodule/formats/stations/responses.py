@@ -74,6 +74,9 @@ class _Roots:
         return math.prod(abs(s - z) for z in self.zeros) / math.prod(abs(s - p) for p in self.poles)
 
 
+_ACCELEROMETER = _Roots(zeros=(0j,))
+
+
 def is_ground_motion(unit: str | None) -> bool:
     return bool(unit) and _unit(unit) is not None
 
@@ -88,7 +91,7 @@ def with_response(channel: Channel, stated: StatedResponse, doubts: list[Doubt])
         doubts += [Doubt.NOT_GROUND_MOTION] if stated.gain.value else []
         return channel
     try:
-        roots = _velocity_roots(stated, unit)
+        roots = _velocity_roots(stated, unit, _instrument(channel.id) in _GAIN_RANGES)
         frequency_hz = abs(stated.gain.frequency_hz or max(_PASSBAND_HZ, key=roots.size))
         gain = _sound_gain(channel, stated, roots, frequency_hz, doubts)
         if _lacks_zeros(roots):
@@ -112,7 +115,7 @@ def with_response(channel: Channel, stated: StatedResponse, doubts: list[Doubt])
 
 def is_plausible_gain(identifier: str, counts_per_m_s: float) -> bool:
     """A gain of 1 stands for records in m/s; the samples will tell whether they are."""
-    low, high = _GAIN_RANGES.get(identifier.rpartition(".")[2][1:2], (0, math.inf))
+    low, high = _GAIN_RANGES.get(_instrument(identifier), (0, math.inf))
     return low <= counts_per_m_s <= high or math.isclose(counts_per_m_s, 1)
 
 
@@ -125,15 +128,20 @@ def _unit(text: str | None) -> _Unit | None:
     return found and _Unit(_METRES[found[1]], 1 if found[3] else 0 if found[2] else -1)
 
 
-def _velocity_roots(stated: StatedResponse, unit: _Unit) -> _Roots:
+def _instrument(identifier: str) -> str:
+    return identifier.rpartition(".")[2][1:2]
+
+
+def _velocity_roots(stated: StatedResponse, unit: _Unit, is_seismometer: bool) -> _Roots:
     """Without poles nothing is known of the shape, and a seismometer is taken as flat in velocity."""
-    has_poles = any(stated.poles)
-    poles, zeros = (list(stated.poles), list(stated.zeros)) if has_poles else ([], [])
+    if not any(stated.poles):
+        return _ACCELEROMETER if unit.derivatives > 0 and not is_seismometer else _Roots()
+    poles, zeros = list(stated.poles), list(stated.zeros)
     if unit.derivatives > 0:
         zeros.append(0j)
     elif unit.derivatives < 0 and 0 in zeros:
         zeros.remove(0j)
-    elif unit.derivatives < 0 and has_poles:
+    elif unit.derivatives < 0:
         poles.append(0j)
     return _Roots(tuple(poles), tuple(zeros))
 
@@ -144,7 +152,8 @@ def _counts_per_m_s(gain: Gain | None, roots: _Roots, frequency_hz: float) -> fl
         return 0.0
     if gain.is_constant:
         return abs(gain.value) * roots.size(frequency_hz) / unit.metres
-    if unit.derivatives < 0 and not gain.frequency_hz:
+    is_flat = unit.derivatives == 0 or roots == _ACCELEROMETER
+    if not (gain.frequency_hz or is_flat):
         return 0.0
     own_hz = abs(gain.frequency_hz or frequency_hz)
     to_velocity = (2 * math.pi * own_hz) ** unit.derivatives / unit.metres
@@ -158,7 +167,11 @@ def _sound_gain(
     gain = _counts_per_m_s(stated.gain, roots, frequency_hz)
     second = _counts_per_m_s(stated.second_gain, roots, frequency_hz)
     disagree = bool(gain and second) and not 1 / _AGREEING_FACTOR <= gain / second <= _AGREEING_FACTOR
-    if stated.gain.is_constant and not any(stated.poles) and (disagree or len(stated.zeros) != 1):
+    if (
+        stated.gain.is_constant
+        and not any(stated.poles)
+        and (disagree or len(stated.zeros) != _flat_zeros(stated))
+    ):
         # The constant still holds the normalisation of the poles that are lost.
         doubts.append(Doubt.CONSTANT_WITHOUT_POLES)
         gain, disagree = second, False
@@ -175,6 +188,12 @@ def _sound_gain(
     else:
         return gain
     return 0.0
+
+
+def _flat_zeros(stated: StatedResponse) -> int:
+    """How many zeros a response without poles has in its own unit, if it is flat in velocity."""
+    unit = _unit(stated.gain.unit)
+    return -unit.derivatives if unit else 0
 
 
 def _corner_poles(roots: _Roots) -> list[complex]:

@@ -119,7 +119,9 @@ def check_header(header: list[str], places: Places, columns: Sequence[Column]) -
     for index, _ in places.values():
         if keys.count(keys[index]) > 1:
             raise InputError(f"two columns are called {header[index]!r}")
-    if fault := unknown_unit(header, [column for column in columns if column.name not in places]):
+    taken = {place.position for place in places.values()}
+    others = [cell for index, cell in enumerate(header) if index not in taken]
+    if fault := unknown_unit(others, [column for column in columns if column.name not in places]):
         raise InputError(fault)
 
 
