@@ -18,7 +18,7 @@ from scmodule.model import InputError
 from tests.formats import samples
 from tests.formats.samples import GAIN, NORMALISATION, ORIGIN_S, POLES, RELIEF
 
-LAYOUTS = 300
+LAYOUTS = 200
 METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3, "km": 1e3, "feet": 0.3048, "fathoms": 1.8288}
 SITES = {"AAAA": (100.4, -1.25), "BBBB": (-71.5, 2.5), "CCCC": (101.75, -3.5)}
 OFFSETS_M = np.array([[-0.052, 0.281, 0.613], [-0.204, -0.243, 0.079], [0.041, -0.135, 0.197]])

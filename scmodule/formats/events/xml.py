@@ -5,7 +5,7 @@ Elements are found by name alone, so a schema version or an enumeration value th
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +14,7 @@ from scmodule.formats.events.choices import Listed, Size, listed, with_magnitude
 from scmodule.formats.events.hypocentre import AXES, checked, nodal_plane, tensor_mechanism
 from scmodule.formats.events.quakeml import marks_exercise, plain_id
 from scmodule.formats.notes import note
+from scmodule.formats.results.standard_elements import is_own
 from scmodule.formats.tables.cells import is_placeholder
 from scmodule.formats.text import epoch_or_none, iso_time, parse_time
 from scmodule.formats.xml import Element, child, children, finite, local_name, number_at, text_at
@@ -163,7 +164,7 @@ class _Document:
         preferred = self._preferred(event, "Magnitude")
         owners = {*map(_id, origins), *(_named(each, "momentTensor/derivedOriginID") for each in mechanisms)}
         owned = (each for owner in sorted(owners - {""}) for each in self.magnitudes_of[owner])
-        nested = (each for parent in (event, *origins) for each in children(parent, "magnitude"))
+        nested = (each for parent in (event, *origins) for each in _foreign(children(parent, "magnitude")))
         sizes = list(_sizes(list(dict.fromkeys([*preferred, *nested, *owned])), preferred))
         if not any(size.is_moment for size in sizes):
             for mechanism in mechanisms:
@@ -193,7 +194,7 @@ class _Document:
         references = (plain_id((each.text or "").strip()) for each in children(event, f"{kind}Reference"))
         members = [
             *self._preferred(event, kind[0].upper() + kind[1:]),
-            *children(event, kind),
+            *_foreign(children(event, kind)),
             *(self.by_id[reference] for reference in references if reference in self.by_id),
         ]
         return list(dict.fromkeys(members)) or (everything if self.alone else [])
@@ -202,7 +203,12 @@ class _Document:
 def _objects(root: Element, kind: str) -> list[Element]:
     """Notifiers spell the class with a capital. Our result's namespace has elements of these names too."""
     found = root.iter("{*}" + kind, "{*}" + kind[0].upper() + kind[1:])
-    return [element for element in found if "scrupture" not in str(element.tag)]
+    return _foreign(element for element in found if "scrupture" not in str(element.tag))
+
+
+def _foreign(elements: Iterable[Element]) -> list[Element]:
+    """Without the magnitude, centroid and mechanism that we added to a result: they are not the event's."""
+    return [element for element in elements if not is_own(element.get("publicID", ""))]
 
 
 def _id(element: Element) -> str:
