@@ -12,6 +12,7 @@ from scmodule.config.settings import Settings
 from scmodule.formats.events.hypocentre import checked
 from scmodule.formats.events.reading import chosen_event, typed_event
 from scmodule.formats.notes import note
+from scmodule.formats.records.corrected import with_sound_gains
 from scmodule.formats.records.holdings import Holdings
 from scmodule.formats.results.folder import read_result, write_result
 from scmodule.formats.text import MAX_TEXT_BYTES, read_bytes
@@ -131,11 +132,11 @@ def _from_servers(
     chain: Chain, inputs: Inputs, feed: Feed, channels: Sequence[Channel], hooks: Mapping[str, Any]
 ) -> State:
     wanted = chain.wanted(inputs.event, channels)
-    records = feed.poll(wanted)
+    records = with_sound_gains(feed.poll(wanted))
     if feed.problems and not any(record.segments for record in records):
         raise InputError(f"no records came: {'; '.join(feed.problems)}")
     rupture = chain.rupture(inputs, records, **hooks)
     if chain.outran(rupture, wanted):
-        records = feed.poll(chain.wanted(inputs.event, channels, longest=True))
+        records = with_sound_gains(feed.poll(chain.wanted(inputs.event, channels, longest=True)))
         rupture = chain.rupture(inputs, records, **hooks)
     return chain.complete(inputs, rupture, records)
