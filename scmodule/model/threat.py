@@ -58,7 +58,7 @@ class ZoneThreat(Published):
     `probabilities` has one entry for each rank. Unless `state` is "complete", they, the height and the level
     are lower bounds. `held` says why the level is above what the latest forecast alone would give.
     `model_level` and `model_rank` are the module's own; they differ only where `decided_by` an operator.
-    `highest_point` names the point with the greatest height, and `magnitude` is of the source behind it.
+    `highest_point` names the point with the greatest height.
     """
 
     name: str
@@ -73,7 +73,6 @@ class ZoneThreat(Published):
     model_rank: int | None = None
     decided_by: str | None = None
     highest_point: str | None = None
-    magnitude: float | None = None
     area: Area | None = None
 
 

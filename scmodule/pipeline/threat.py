@@ -12,7 +12,7 @@ from scmodule.model.published import MadeFrom, Refusal
 from scmodule.model.review import Decision
 from scmodule.model.threat import Threat
 from scmodule.pipeline.alerts import check_template
-from scmodule.pipeline.forecast import Prediction, latest_prediction
+from scmodule.pipeline.forecast import ForecastStage, Prediction, latest_prediction
 from scmodule.pipeline.identity import identity_of
 from scmodule.pipeline.policy import policy_of
 from scmodule.pipeline.source import SourceStage
@@ -25,6 +25,8 @@ from scmodule.warning.levels import threat_of, threat_without_waves
 # so with a greater one it is the depth that is wrong.
 _HARMLESS_DEPTH_KM = 100.0
 _GREATEST_DEEP_MAGNITUDE = 8.4
+# The lowest level outlives its forecast only if the source has grown by no more: 0.1 is 40% in moment.
+_SAME_MAGNITUDE = 0.1
 
 
 @dataclass(frozen=True)
@@ -95,18 +97,24 @@ def _situation(state: State, forecast: Part[Prediction] | None) -> Situation:
     source, rupture = SourceStage.part(state), state.rupture
     running = rupture is None or rupture.value.rupture.may_be_running
     if source is None:
-        return Situation("computing", None, running)
+        return Situation("computing", running, source_has_grown=True)
     if isinstance(summary := source.value.summary, Refusal):
         if _is_too_deep(state):
             note = f"no tsunami is expected from a depth of {state.inputs.event.depth_km:.0f} km"
-            return Situation("too_deep", None, running, note)
-        return Situation("failed", None, running, f"there is no source: {summary.reason}")
-    if forecast is None or forecast.made_from.get("source") != source.identity:
-        return Situation("computing", summary.magnitude, running)
-    if isinstance(refusal := forecast.value.summary, Refusal):
-        return Situation("failed", summary.magnitude, running, f"the forecast failed: {refusal.reason}")
+            return Situation("too_deep", running, note=note)
+        return Situation("failed", running, note=f"there is no source: {summary.reason}")
+    is_current = forecast is not None and forecast.made_from.get("source") == source.identity
+    if forecast and is_current and isinstance(refusal := forecast.value.summary, Refusal):
+        return Situation("failed", running, note=f"the forecast failed: {refusal.reason}")
     # No level may fall on a source that is about to be replaced.
-    return Situation("computing" if state.outdated else "ok", summary.magnitude, running)
+    if is_current and not state.outdated:
+        return Situation("ok", running)
+    # Far points keep the heights of the last whole forecast, even when near ones have newer.
+    oldest = ForecastStage.part(state) or forecast
+    if oldest is None or isinstance(propagated := oldest.value.summary, Refusal):
+        return Situation("computing", running, source_has_grown=True)
+    growth = round(summary.magnitude - propagated.source_magnitude, 2)
+    return Situation("computing", running, source_has_grown=growth > _SAME_MAGNITUDE)
 
 
 def _is_too_deep(state: State) -> bool:

@@ -9,18 +9,19 @@ from scmodule.warning.levels import Policy, declared_rank
 
 # A declared level stays until its probability is below this share of the one that declares it.
 _STAYING_SHARE = 0.5
-# The lowest level outlives its forecast only if the source has grown by no more: 0.1 is 40% in moment.
-_SAME_MAGNITUDE = 0.1
 _OUTDATED: dict[ForecastState, ZoneState] = {"computing": "computing", "failed": "failed"}
 
 
 @dataclass(frozen=True)
 class Situation:
-    """`forecast` is "ok" if the latest one is of the present source, whose magnitude is `magnitude`."""
+    """`forecast` is "ok" if the latest one is of the present source.
+
+    `source_has_grown` says that some heights may be those of a much weaker one.
+    """
 
     forecast: ForecastState = "ok"
-    magnitude: float | None = None
     rupture_may_be_running: bool = False
+    source_has_grown: bool = False
     note: str | None = None
 
 
@@ -102,9 +103,7 @@ def _lowered(zone: ZoneThreat, old_rank: int, situation: Situation, policy: Poli
 
 def _lowest_level_stands(zone: ZoneThreat, situation: Situation) -> bool:
     """While a much like source is being propagated it does, or it would flicker with every revision."""
-    if zone.state != "computing" or zone.magnitude is None or situation.magnitude is None:
-        return zone.state == "complete"
-    return round(situation.magnitude - zone.magnitude, 2) <= _SAME_MAGNITUDE
+    return zone.state == "complete" or (zone.state == "computing" and not situation.source_has_grown)
 
 
 def _published(zone: ZoneThreat, decision: Decision | None, policy: Policy) -> ZoneThreat:

@@ -95,7 +95,6 @@ def _zone_threat(
         model_level=policy.scheme.word(rank),
         model_rank=rank,
         highest_point=highest_point,
-        magnitude=None if rank is None else summary.source_magnitude,
         area=zone.area,
     )
 

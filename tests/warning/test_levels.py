@@ -12,7 +12,7 @@ from scmodule.warning.holding import Situation, next_threat
 from scmodule.warning.levels import threat_of, threat_without_waves
 from tests.threats import forecast_of
 
-OVER, RUNNING = Situation("ok", 8.0), Situation("ok", 8.0, rupture_may_be_running=True)
+OVER, RUNNING = Situation("ok"), Situation("ok", rupture_may_be_running=True)
 
 
 def zones(threat):
@@ -95,7 +95,7 @@ def test_heights_that_waver_about_a_threshold_do_not_make_the_level_flicker(poli
 
 
 @pytest.mark.parametrize(
-    "step", [("computing", OVER), ("not_yet_arrived", OVER), (None, Situation("failed", 8.0, note="disk"))]
+    "step", [("computing", OVER), ("not_yet_arrived", OVER), (None, Situation("failed", note="disk"))]
 )
 def test_a_missing_forecast_takes_no_level_back(policy, step):
     _, kept = followed(policy, (5, OVER), step)
@@ -105,9 +105,9 @@ def test_a_missing_forecast_takes_no_level_back(policy, step):
 @pytest.mark.parametrize(
     ("situation", "rank"),
     [
-        (Situation("computing", 8.05), 0),
-        (Situation("computing", 8.6), None),
-        (Situation("failed", 8.0), None),
+        (Situation("computing"), 0),
+        (Situation("computing", source_has_grown=True), None),
+        (Situation("failed"), None),
     ],
 )
 def test_the_lowest_level_does_not_outlive_its_source(policy, situation, rank):
@@ -120,7 +120,7 @@ def test_an_earthquake_that_proves_deep_lowers_the_levels_once_the_rupture_is_ov
     raised = threat_of(summary, heights, policy)
     for points in (summary.points, ()):
         for running, rank in ((True, 3), (False, 0)):
-            situation = Situation("too_deep", None, running)
+            situation = Situation("too_deep", running)
             threat = next_threat(threat_without_waves(points, policy), raised, situation, (), policy)
             assert threat.zones[0].rank == rank
 
