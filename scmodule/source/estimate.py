@@ -12,9 +12,9 @@ from scmodule.model.source import SourceSummary
 from scmodule.source.ensemble.description import described
 from scmodule.source.ensemble.proposal import Proposal
 from scmodule.source.ensemble.selection import leading, selected
-from scmodule.source.ensemble.variants import varied
+from scmodule.source.ensemble.variants import Inverted, varied
 from scmodule.source.ensemble.weighing import offsets_log_likelihood, weights_of
-from scmodule.source.faults.setting import INTERFACE, LEAST_WEIGHT, Fault
+from scmodule.source.faults.setting import LEAST_WEIGHT, Fault
 from scmodule.source.faults.weighed import alike, confirmed, mechanism_notes, weighed_faults
 from scmodule.source.gnss.geodetic import GeodeticSlip, TooFewStationsError, geodetic_slips
 from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
@@ -25,9 +25,8 @@ from scmodule.source.size.belief import Size, magnitude_quantiles, size_from
 from scmodule.source.size.readings import extent_readings, gnss_reading
 from scmodule.source.slip import MAX_SLIP_M, Member, Source
 from scmodule.source.summary import summarise
-from scmodule.source.teleseismic.point_source import LongPeriod
-from scmodule.source.teleseismic.scores import unexplained_shares
 
+_DRAWS, _DRAWS_BESIDE = 60, 24  # from the scaling law: alone, and beside an inversion
 _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh while only the offsets can tell the magnitude
 # An inverted magnitude this far above the seismic one, and this large, is that of offsets in a wrong unit.
 _IMPLAUSIBLE_STEP = 1.5
@@ -90,17 +89,18 @@ def build_source(
         size = size_from(event, [gnss_reading(geodetic[0].members[0].model.magnitude)], keeps_magnitude=False)
         assert size is not None
 
-    scaler = Scaler(event, rupture, track, options, p_waves.slow)
-    proposals = scaler.proposals(faults, size, widely=offsets is not None)
+    inversions = _from_long_periods(event, size, options, p_waves)
     for slip in geodetic:
         members = slip.members if options.inversion_rigidity_pa else _reconciled(slip.members, size)
-        proposals += varied(members, slip.fault, "gnss_inversion", event, size, slow=p_waves.slow)
-    proposals += _from_long_periods(event, size, options, p_waves)
-    # Where no slip could be resolved, the waveforms cannot tell the proposals apart either.
-    unexplained = (
-        _unexplained(proposals, p_waves.long_period) if p_waves.long_period and p_waves.slips else None
+        inversions.append(Inverted(members, slip.fault, "gnss_inversion"))
+    scaler = Scaler(event, rupture, track, options, p_waves)
+    proposals = scaler.proposals(
+        faults, size, _DRAWS_BESIDE if inversions else _DRAWS, widely=offsets is not None
     )
-    weights = weights_of(proposals, size, offsets, unexplained, options.greens)
+    proposals += [proposal for each in inversions for proposal in varied(each, event, size, p_waves)]
+    # Where no slip could be resolved, the waveforms cannot tell the proposals apart either.
+    long_period = p_waves.long_period if p_waves.slips else None
+    weights = weights_of(proposals, size, offsets, long_period, options.greens)
     preferred = leading(proposals, weights)
     if preferred.proposer == "scaling" and offsets is not None:
         preferred = _placed_by_offsets(scaler, preferred.fault, size, proposals, weights, offsets)
@@ -112,32 +112,19 @@ def build_source(
     return replace(source, notes=(*source.notes, *mechanism_notes(event, options, p_waves)))
 
 
-def _from_long_periods(event: Event, size: Size, options: SourceOptions, p_waves: PWaves) -> list[Proposal]:
+def _from_long_periods(event: Event, size: Size, options: SourceOptions, p_waves: PWaves) -> list[Inverted]:
     slips = p_waves.slips
     if options.keeps_mechanism and event.mechanism is not None:
         slips = tuple(slip for slip in slips if alike(slip.fault.mechanism, event.mechanism))
     weights = [slip.fault.weight * float(np.exp(slip.log_evidence)) for slip in slips]
-    proposals = []
+    inversions = []
     for slip, weight in zip(slips, weights, strict=True):
         fault = replace(confirmed(slip.fault, p_waves), weight=weight / sum(weights))
-        if fault.weight < LEAST_WEIGHT:
-            continue
         if slip.used_offsets:
-            members = _reconciled(slip.members, size)
-            proposals += varied(members, fault, "joint_inversion", event, size, slow=p_waves.slow)
+            inversions.append(Inverted(_reconciled(slip.members, size), fault, "joint_inversion"))
         else:
-            proposals += varied(slip.members, fault, "long_period", event, size, slow=p_waves.slow)
-    return proposals
-
-
-def _unexplained(proposals: Sequence[Proposal], long_period: LongPeriod) -> np.ndarray:
-    """The share of the waveforms that each proposal leaves. Only the interface lies under a known sea."""
-    shares = np.empty(len(proposals))
-    for fault in dict.fromkeys(proposal.fault for proposal in proposals):
-        on_it = [n for n, proposal in enumerate(proposals) if proposal.fault is fault]
-        trench_km = float(fault.mesh.top_km[fault.place.column, 0]) if fault.setting == INTERFACE else 0.0
-        shares[on_it] = unexplained_shares(long_period, [proposals[n].member.model for n in on_it], trench_km)
-    return shares
+            inversions.append(Inverted(slip.members, fault, "long_period"))
+    return [each for each in inversions if each.fault.weight >= LEAST_WEIGHT]
 
 
 def _geodetic(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from scmodule.earth.mechanisms import best_double_couple
 from scmodule.methods import discriminants
 from scmodule.methods.discriminants.details import DiscriminantDetails
@@ -11,6 +13,12 @@ from scmodule.model.source import SizeReading
 from scmodule.source.size.readings import CODA_S, duration_reading, long_period_reading, mwpd_reading
 from scmodule.source.teleseismic.point_source import LongPeriod
 from scmodule.source.teleseismic.solution import FaultSlip
+
+# Tsunami earthquakes are a few in a hundred of the large thrusts (Bilek and Lay 2002).
+_SLOW_SHARE, _SLOW_IF_FLAGGED, _MOST_SLOW_UNFLAGGED = 0.06, 0.85, 0.4
+# The magnitude of the duration less that of the moment: a slow earthquake lasts about three times as long.
+_USUAL_EXCESS, _SLOW_EXCESS = 0.1, 0.9
+_SHORTEST_SLOW_S = 55.0  # Lomax and Michelini (2009)
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,24 @@ class PWaves:
     @property
     def slow(self) -> bool:
         return self.discriminants is not None and self.discriminants.slow
+
+    @property
+    def slow_probability(self) -> float:
+        """That of a tsunami earthquake. Without the flag, from how long it radiated for its moment."""
+        if self.slow:
+            return _SLOW_IF_FLAGGED
+        readings, duration = self.readings, self.duration
+        if (
+            not readings
+            or duration is None
+            or duration.measured is None
+            or duration.measured < _SHORTEST_SLOW_S
+        ):
+            return _SLOW_SHARE
+        excess = duration.magnitude - readings[0].magnitude
+        log_odds = ((excess - _USUAL_EXCESS) ** 2 - (excess - _SLOW_EXCESS) ** 2) / (2 * duration.sigma**2)
+        odds = _SLOW_SHARE / (1 - _SLOW_SHARE) * float(np.exp(log_odds))
+        return min(odds / (1 + odds), _MOST_SLOW_UNFLAGGED)
 
     @property
     def readings(self) -> list[SizeReading]:

@@ -1,83 +1,93 @@
 """What an inversion cannot see: its models with rough slip, slip at the trench, and another rigidity."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scmodule.model import Event
 from scmodule.source.ensemble.proposal import Proposal, Proposer, log_normal, spread_shares
 from scmodule.source.faults.setting import INTERFACE, Fault
+from scmodule.source.p_waves import PWaves
 from scmodule.source.scaling.front import SLOW_SPEED_KM_S, USUAL_SPEED_KM_S, with_front
 from scmodule.source.scaling.generator import Footprint, realise
 from scmodule.source.scaling.rough import in_rock_of, roughened, soft_rigidity_pa
 from scmodule.source.size.belief import Size
-from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, joined
+from scmodule.source.slip import RIGIDITY_PA, Member, SlipModel, joined, normalised
 from scmodule.source.summary import outline, significant
 
 _NAMES = {"long_period": "P waves", "gnss_inversion": "GNSS", "joint_inversion": "P waves and GNSS"}
-_VARIANTS = 36  # of all faults of one inversion together
-_OWN_SHARE = 0.25  # of the weight stays with the inversion's own models, which are smooth
+_VARIANTS, _LEAST_VARIANTS = 28, 3  # on all faults of one inversion together, and on each
+_OWN_SHARE = 0.15  # of the weight stays with the inversion's own models, which are smooth
 _ROUGHNESS = 0.5  # of the natural logarithm of slip
 # A patch at the trench.
-_TRENCH_SHARE = 0.35
+_TRENCH_SHARE = 0.3
 _REACHES_TRENCH_KM = 100.0  # slip that ends farther from the trench does not jump there
 _TRENCH_WIDTH_KM = 50.0
 _TRENCH_LENGTH_SHARE = 0.5  # of the rupture's
 _TRENCH_SLIP, _TRENCH_SLIP_SIGMA = 0.7, 0.5  # its peak, over the model's
 # What the Earth model may miss, in the natural logarithm of slip: 0.1 in magnitude holds nine in ten.
-EARTH_MODEL_SIGMA = 0.2
+_EARTH_MODEL_SIGMA = 0.2
+# The shallow interface is softer than the Earth models of seismology (Sallares and Ranero 2019): up to so far
+# towards a tsunami earthquake's rigidity.
+_USUAL_SOFTNESS = 0.6
 
 
-def varied(
-    members: Sequence[Member],
-    fault: Fault,
-    proposer: Proposer,
-    event: Event,
-    size: Size,
-    *,
-    slow: bool,
-) -> list[Proposal]:
-    """An inversion's members, the central one first, and variants of them. Their weights sum to the fault's.
+@dataclass(frozen=True)
+class Inverted:
+    """An inversion's members on one fault, the central one first."""
+
+    members: Sequence[Member]
+    fault: Fault
+    proposer: Proposer
+
+
+def varied(inverted: Inverted, event: Event, size: Size, p_waves: PWaves) -> list[Proposal]:
+    """The members, and variants of them. Their weights sum to the fault's.
 
     Offsets measure slip, so their models keep it. The others take their magnitudes from `size`.
     """
-    template = Proposal(members[0], fault, proposer)
-    weights = np.array([member.weight for member in members]) / sum(member.weight for member in members)
-    assumed = "fault" in fault.assumed
-    free_moment = template.sized_by_offsets and size.given is None
+    fault, on_interface = inverted.fault, inverted.fault.setting == INTERFACE
+    members = [
+        replace(
+            each, model=_timed(each.model, event, fault, slow=p_waves.slow), assumed="fault" in fault.assumed
+        )
+        for each in normalised(inverted.members)
+    ]
+    template = Proposal(members[0], fault, inverted.proposer)
+    template = replace(template, free_moment=template.sized_by_offsets and size.given is None)
 
-    def proposal(member: Member, weight: float, magnitude: float, factor: float = 1.0) -> Proposal:
-        model = member.model
-        if slow and fault.setting == INTERFACE:
-            soft_pa = soft_rigidity_pa(model)
-            model = (
-                replace(model, rigidity_pa=soft_pa)
-                if template.sized_by_offsets
-                else in_rock_of(model, soft_pa)
-            )
-        if not free_moment:
-            model = model.scaled_to(magnitude)
-        member = replace(member, weight=weight * fault.weight, model=model, assumed=assumed)
-        return replace(template, member=member, slip_factor=factor, free_moment=free_moment)
+    def proposal(member: Member, softness: float, magnitude: float) -> Proposal:
+        rigidity_pa = soft_rigidity_pa(member.model, softness * on_interface)
+        if template.free_moment:
+            model = replace(member.model, rigidity_pa=rigidity_pa)
+        else:
+            model = in_rock_of(member.model, rigidity_pa).scaled_to(magnitude)
+        return replace(template, member=replace(member, weight=member.weight * fault.weight, model=model))
 
-    timed = [replace(member, model=_timed(member.model, event, fault, slow=slow)) for member in members]
     proposals = [
-        proposal(member, _OWN_SHARE * weight, size.magnitude)
-        for member, weight in zip(timed, weights.tolist(), strict=True)
+        proposal(replace(each, weight=_OWN_SHARE * each.weight), p_waves.slow, size.magnitude)
+        for each in members
     ]
     proposals[0] = replace(proposals[0], central=True)
-    count = max(round(_VARIANTS * fault.weight), len(members))
-    for seed, (base, magnitude, factor, kind, place, slip) in enumerate(spread_shares(count, 6, 0).tolist()):
-        member = timed[int(np.searchsorted(np.cumsum(weights), base))]
+    count = max(round(_VARIANTS * fault.weight), _LEAST_VARIANTS)
+    ends = np.cumsum([member.weight for member in members])
+    for seed, shares in enumerate(spread_shares(count, 7, 0).tolist()):
+        base, magnitude, factor, kind, place, slip, soft = shares
+        member = members[int(np.searchsorted(ends, base))]
         label, model = "rough", roughened(member.model, _ROUGHNESS, seed)
-        if kind < _TRENCH_SHARE and (patch := _trench_patch(member.model, fault, place, slip)) is not None:
-            label, model = "at the trench", joined([model, _timed(patch, event, fault, slow=True)])
-        member = replace(member, label=f"{_NAMES[proposer]}, {label}", model=model)
-        drawn = float(size.quantiles(magnitude))
-        proposals.append(
-            proposal(member, (1 - _OWN_SHARE) / count, drawn, log_normal(factor, EARTH_MODEL_SIGMA))
-        )
+        slow = on_interface and kind < p_waves.slow_probability
+        patch = _trench_patch(member.model, fault, place, slip) if slow or kind > 1 - _TRENCH_SHARE else None
+        if patch is not None:
+            label, model = (
+                "slow" if slow else "at the trench",
+                joined([model, _timed(patch, event, fault, slow=True)]),
+            )
+        name = f"{_NAMES[inverted.proposer]}, {label}"
+        member = replace(member, label=name, weight=(1 - _OWN_SHARE) / count, model=model)
+        softness = 1.0 if slow else 0.0 if template.free_moment else _USUAL_SOFTNESS * soft
+        variant = proposal(member, softness, float(size.quantiles(magnitude)))
+        proposals.append(replace(variant, slip_factor=log_normal(factor, _EARTH_MODEL_SIGMA)))
     return proposals
 
 

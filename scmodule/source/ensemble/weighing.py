@@ -10,10 +10,14 @@ import numpy as np
 
 from scmodule.source.displacement import Greens, displacement_m
 from scmodule.source.ensemble.proposal import Proposal
+from scmodule.source.faults.setting import INTERFACE
 from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.size.belief import Size
 from scmodule.source.slip import MAX_SLIP_M, SlipModel
+from scmodule.source.teleseismic.point_source import LongPeriod
+from scmodule.source.teleseismic.scores import unexplained_shares
 
+_NEGLIGIBLE = 3e-4  # of the weight
 # Offsets.
 _MOST_STATIONS = 60
 _INDEPENDENT_STATIONS = 6
@@ -29,19 +33,36 @@ def weights_of(
     proposals: Sequence[Proposal],
     size: Size,
     offsets: Offsets | None,
-    unexplained: np.ndarray | None,
+    long_period: LongPeriod | None,
     greens: Greens,
 ) -> np.ndarray:
-    """They sum to 1. `unexplained` is the share of the waveforms' variance that each proposal leaves."""
-    models = [proposal.member.model for proposal in proposals]
+    """They sum to 1, and are 0 for a proposal that is ruled out. All are 0 if none is possible."""
     weights = np.array([proposal.member.weight * _size_likelihood(proposal, size) for proposal in proposals])
-    log_likelihood = np.zeros(len(proposals))
     if offsets is not None:
-        log_likelihood += offsets_log_likelihood(models, offsets, greens)
-    if unexplained is not None:
-        log_likelihood -= _INDEPENDENT_WAVEFORMS / 2 * np.log(unexplained + _UNEXPLAINED_FLOOR)
-    weights *= np.exp(log_likelihood - log_likelihood[weights > 0].max(initial=-1e3)).clip(max=1.0)
-    return weights / weights.sum() if weights.any() else weights
+        models = [proposal.member.model for proposal in proposals]
+        weights = _updated(weights, offsets_log_likelihood(models, offsets, greens))
+    if long_period is not None:
+        unexplained = _unexplained(proposals, weights > 0, long_period)
+        weights = _updated(weights, -_INDEPENDENT_WAVEFORMS / 2 * np.log(unexplained + _UNEXPLAINED_FLOOR))
+    return _updated(weights, np.zeros(len(weights)))
+
+
+def _updated(weights: np.ndarray, log_likelihood: np.ndarray) -> np.ndarray:
+    if not weights.any():
+        return weights
+    weights = weights * np.exp(np.minimum(log_likelihood - log_likelihood[weights > 0].max(), 0))
+    weights[weights < _NEGLIGIBLE * weights.sum()] = 0
+    return np.asarray(weights / weights.sum())
+
+
+def _unexplained(proposals: Sequence[Proposal], wanted: np.ndarray, long_period: LongPeriod) -> np.ndarray:
+    """The share of the waveforms' variance that each proposal leaves. Only the interface has a known sea."""
+    shares = np.ones(len(proposals))
+    for fault in dict.fromkeys(proposals[n].fault for n in np.flatnonzero(wanted)):
+        on_it = [n for n in np.flatnonzero(wanted) if proposals[n].fault is fault]
+        trench_km = float(fault.mesh.top_km[fault.place.column, 0]) if fault.setting == INTERFACE else 0.0
+        shares[on_it] = unexplained_shares(long_period, [proposals[n].member.model for n in on_it], trench_km)
+    return shares
 
 
 def _size_likelihood(proposal: Proposal, size: Size) -> float:

@@ -76,9 +76,10 @@ def _likelihood(fault: Fault, long_period: LongPeriod) -> float:
     strike_turns_deg = fault.strike_sigma_deg * np.array([-1.0, 0.0, 1.0])
     if guessed:
         strike_turns_deg = np.concatenate([strike_turns_deg, strike_turns_deg + 180])
+    dip_turns_deg = _DIP_TURNS_DEG if fault.setting == INTERFACE else (0.0,)
     mechanisms = [
         Mechanism(plane.strike_deg + strike, plane.dip_deg + dip, plane.rake_deg + rake)
-        for strike, dip, rake in product(set(strike_turns_deg.tolist()), _DIP_TURNS_DEG, _RAKE_TURNS_DEG)
+        for strike, dip, rake in product(sorted(set(strike_turns_deg)), dip_turns_deg, _RAKE_TURNS_DEG)
     ]
     fits = mechanism_fits(long_period, mechanisms)
     return max(float(np.mean(np.exp([fit.log_likelihood for fit in fits]))), _WRONG_TENSOR)

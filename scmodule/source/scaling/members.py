@@ -12,6 +12,7 @@ from scmodule.source.faults.extent import SHORTEST_SHARE, Extent, imaged_extent
 from scmodule.source.faults.planes import plane_through
 from scmodule.source.faults.setting import INTERFACE, Fault
 from scmodule.source.options import SourceOptions
+from scmodule.source.p_waves import PWaves
 from scmodule.source.scaling.front import SLOW_SPEED_KM_S, USUAL_SPEED_KM_S, with_front
 from scmodule.source.scaling.generator import Footprint, realise
 from scmodule.source.scaling.laws import dimensions_km, magnitude_of_length
@@ -20,8 +21,7 @@ from scmodule.source.size.belief import Size
 from scmodule.source.size.prior import MAGNITUDES
 from scmodule.source.slip import Member, SlipModel
 
-_DRAWS = 60  # on all faults together
-_LEAST_DRAWS = 3
+_LEAST_DRAWS = 2  # on a fault
 _LARGEST_OFF_INTERFACE = 8.7  # just above the largest known
 _LONGEST_IN_MESHES = 1.5  # the law's length of the largest earthquake on an interface, over its own
 # Where offsets will judge them, magnitudes are drawn more widely and weighted back.
@@ -34,9 +34,7 @@ _ROUGHNESS = 0.6  # finite-fault models have a peak of three to four times their
 _IMAGED_POSITION_RANGE = 0.4  # of the length: high frequencies do not show just where the slip is
 _UNGUIDED_SHARE = 0.2  # of the draws, in case the image is wrong
 _DIP_RANGE_DEG, _RAKE_RANGE_DEG = 30.0, 30.0
-# Slip at the trench, as in Tohoku 2011. Slow earthquakes are a few in a hundred (Bilek and Lay 2002).
-_TRENCH_SHARE, _SLOW_SHARE = 0.25, 0.04
-_SLOW_SHARE_IF_SEEN = 0.85
+_TRENCH_SHARE = 0.2  # of the draws slip most at the trench, as Tohoku 2011 did
 _REACHES_TRENCH = 1.5  # in widths: from a hypocentre farther down dip, it does not
 _TRENCH_SOFTNESS = 0.4  # how far the rigidity falls towards that of a slow earthquake, as an exponent
 _SLOW_WIDTH_KM, _SLOW_STRETCH = 70.0, 1.3  # long and narrow, as Nicaragua 1992 and Java 2006
@@ -59,20 +57,24 @@ class _Shape:
 
 @dataclass(frozen=True)
 class Scaler:
-    """Makes the models of one earthquake. `slow` says that its P waves are those of a tsunami earthquake."""
+    """Makes the models of one earthquake."""
 
     event: Event
     rupture: Rupture | None
     track: Sequence[TrackPoint]
     options: SourceOptions
-    slow: bool = False
+    p_waves: PWaves
 
-    def proposals(self, faults: Sequence[Fault], size: Size, *, widely: bool = False) -> list[Proposal]:
+    @property
+    def slow(self) -> bool:
+        return self.p_waves.slow
+
+    def proposals(self, faults: Sequence[Fault], size: Size, draws: int, *, widely: bool) -> list[Proposal]:
         """On each fault, the regular rupture of the central magnitude and random ones of any likely one."""
         proposals = []
         for number, fault in enumerate(faults):
             extent = self.extent(fault)
-            count = max(round(_DRAWS * fault.weight), _LEAST_DRAWS)
+            count = max(round(draws * fault.weight), _LEAST_DRAWS)
             shares = spread_shares(count, 11, number)
             flattening = _FLATTENING if widely and size.given is None else 1.0
             magnitudes = size.quantiles(shares[:, 0], _largest_magnitude(fault), flattening)
@@ -134,8 +136,8 @@ class Scaler:
         slow = at_trench = False
         if fault.setting == INTERFACE:
             in_reach = fault.place.down_km < _REACHES_TRENCH * dimensions_km(magnitude, fault.law)[1]
-            slow = kind < (_SLOW_SHARE_IF_SEEN if self.slow else _SLOW_SHARE * in_reach)
-            at_trench = slow or self.slow or (in_reach and kind < _TRENCH_SHARE)
+            slow = kind < self.p_waves.slow_probability and (in_reach or self.slow)
+            at_trench = slow or self.slow or (in_reach and kind > 1 - _TRENCH_SHARE)
         else:
             fault = self._turned(fault, magnitude, strike, dip, flipped=kind < 0.5)
             extent = self.extent(fault)
@@ -190,9 +192,7 @@ class Scaler:
         model = realise(fault.mesh, footprint, pattern, magnitude, fault.rake_deg, self.options.rigidity_pa)
         if shape.at_trench:
             softness = 1.0 if shape.slow else _TRENCH_SOFTNESS
-            model = in_rock_of(
-                model, model.rigidity_pa ** (1 - softness) * soft_rigidity_pa(model) ** softness
-            )
+            model = in_rock_of(model, soft_rigidity_pa(model, softness))
         speed_km_s = SLOW_SPEED_KM_S if shape.slow else USUAL_SPEED_KM_S
         return with_front(model, self.event.latitude, self.event.longitude, fault.place.depth_km, speed_km_s)
 

@@ -34,9 +34,9 @@ def roughened(model: SlipModel, sigma: float, seed: int) -> SlipModel:
     return replace(model, slip_m=model.slip_m * np.exp(sigma * field)).scaled_to(model.magnitude)
 
 
-def soft_rigidity_pa(model: SlipModel) -> np.ndarray:
-    """By patch, the rigidity under a tsunami earthquake. Deep patches keep their own."""
-    firm = np.interp(model.depth_km, (_SOFT_ABOVE_KM, _FIRM_BELOW_KM), (0, 1))
+def soft_rigidity_pa(model: SlipModel, softness: float = 1.0) -> np.ndarray:
+    """By patch, from its own rigidity at 0 to that under a tsunami earthquake at 1. Deep ones keep theirs."""
+    firm = np.interp(model.depth_km, (_SOFT_ABOVE_KM, _FIRM_BELOW_KM), (1 - softness, 1))
     return np.minimum(SOFT_RIGIDITY_PA ** (1 - firm) * model.rigidity_pa**firm, model.rigidity_pa)
 
 
