@@ -123,6 +123,12 @@ def mareograms(revision: TheRevision) -> pictures.Mareograms:
     return pictures.highest_mareograms(revision)
 
 
+@router.get("/events/{key}/fits")
+def fits(revision: TheRevision) -> pictures.Fits | None:
+    """Recorded and modelled long-period P waves; long_period.json has all."""
+    return pictures.long_period_fits(revision)
+
+
 @router.get("/events/{key}/sea")
 def sea(revision: TheRevision) -> shapes.Sea:
     """Travel-time contours, and the coasts of the zones."""

@@ -35,6 +35,8 @@ _LABELS = {
     "tsunami/travel_times.geojson": "Travel-time contours",
     "tsunami/maps.nc": "Maps of height and arrival",
     "tsunami/tsunami.png": "Figure of the forecast",
+    "long_period.png": "Figure of the long-period fit",
+    "long_period.json": "Long-period waveforms and their fit",
     "images.npz": "Semblance maps and traces",
     "settings.json": "Settings used",
 }

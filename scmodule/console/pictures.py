@@ -1,7 +1,8 @@
 """The bulky parts of the event page, cut down to what a screen can show."""
 
 import csv
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,9 +13,11 @@ from scmodule.formats.results.images import read_images
 from scmodule.formats.results.revision_files import IMAGES
 from scmodule.formats.text import read_text
 from scmodule.model import ArrayImage, Images
+from scmodule.model.long_period import LongPeriodSummary
 
 _MOST_TRACES = 20
 _MOST_GAUGES = 12
+_MOST_FITS = 20
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,25 @@ class Mareograms:
     older_revision: int | None = None
 
 
+@dataclass(frozen=True)
+class Fit:
+    id: str
+    distance_deg: float
+    azimuth_deg: float
+    recorded: list[float]
+    predicted: list[float]
+
+
+@dataclass(frozen=True)
+class Fits:
+    """Some of the `total` channels, spread evenly in the order of azimuth. Samples begin at the P wave."""
+
+    step_s: float
+    total: int
+    channels: list[Fit]
+    older_revision: int | None = None
+
+
 def images_of(revision: TheRevision) -> Images | None:
     """None if they are another revision's, as after a new hypocentre for which no station is used yet."""
     path = revision.files().path(IMAGES)
@@ -115,7 +137,7 @@ def layer_bytes(maps: np.ndarray) -> bytes:
 
 def array_waveforms(array: ArrayImage) -> Waveforms:
     stations, samples = array.traces.shape
-    rows = np.linspace(0, stations - 1, min(stations, _MOST_TRACES)).round().astype(int)
+    rows = _evenly(stations, _MOST_TRACES)
     return Waveforms(
         array.name,
         stations,
@@ -138,6 +160,21 @@ def highest_mareograms(revision: Revision) -> Mareograms:
     ]
     highest = sorted(gauges, key=lambda gauge: -max(gauge.heights_m))[:_MOST_GAUGES]
     return Mareograms(_rounded(times_s), highest, older)
+
+
+def long_period_fits(revision: Revision) -> Fits | None:
+    path, older = revision.files().dated_path("long_period.json")
+    if path is None or not isinstance(revision.result.long_period, LongPeriodSummary):
+        return None
+    stored = json.loads(read_text(path))
+    channels = sorted(stored["channels"], key=lambda channel: channel["azimuth_deg"])
+    chosen = (channels[index] for index in _evenly(len(channels), _MOST_FITS))
+    fits = [Fit(*(channel[field.name] for field in fields(Fit))) for channel in chosen]
+    return Fits(stored["step_s"], len(channels), fits, older)
+
+
+def _evenly(count: int, most: int) -> list[int]:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
 def _peaking_at_one(values: np.ndarray) -> np.ndarray:

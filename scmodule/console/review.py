@@ -25,11 +25,12 @@ class Session:
 
 @dataclass(frozen=True)
 class Receipt:
-    """`revision` is the first that holds the decision."""
+    """`revision` is the first that holds the decision. `caveat` is what the operator must know of it."""
 
     id: str
     summary: str
     revision: int
+    caveat: str | None
 
 
 def _operator(request: Request) -> Operator:
@@ -71,7 +72,17 @@ def decide(
         raise HTTPException(422, str(error)) from error
     except OSError as error:
         raise HTTPException(503, str(error)) from error
-    return Receipt(decision.id, decision_in_words(decision), published.revision)
+    return Receipt(decision.id, decision_in_words(decision), published.revision, _caveat(decision, published))
+
+
+def _caveat(decision: Decision, published: Result) -> str | None:
+    alert = published.alert
+    if decision.action == "approve_alert" and not (alert and alert.decision == decision.id):
+        return "It released nothing: the alert is no longer the one that you saw. Read the new one."
+    for each in published.review.decisions if published.review else ():
+        if each.decision.id == decision.id and each.disagreement:
+            return f"The data disagree: {each.disagreement}."
+    return None
 
 
 def _check_against(latest: Result, decision: Decision) -> None:

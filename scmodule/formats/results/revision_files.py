@@ -92,5 +92,6 @@ def _drawn_from(name: str, result: Result) -> object:
     """The part of a result that alone decides a file. None if all of it may count."""
     if name == IMAGES:
         return result.event.latitude, result.event.longitude, result.track, result.stations
-    part = {"source": result.source, "tsunami": result.tsunami}.get(name)
+    parts = {"source": result.source, "tsunami": result.tsunami, "long_period": result.long_period}
+    part = parts.get(name.partition(".")[0])
     return part.made_from.identity if part and part.made_from else None

@@ -45,7 +45,10 @@ function pen(axes, width, height) {
 function paint(container, axes, marks) {
   const rem = remPx();
   const [left, top] = [rem * (axes.yLabel ? 3.5 : 0.6), rem * 0.4];
-  const [width, height] = [container.clientWidth - left - rem, container.clientHeight - top - 2.3 * rem];
+  const [width, height] = [
+    container.clientWidth - left - rem,
+    container.clientHeight - top - (axes.xLabel ? 2.3 : 1.3) * rem,
+  ];
   if (width < rem || height < rem) return;
   const tools = pen(axes, width, height);
   const label = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, String(words));
@@ -58,7 +61,7 @@ function paint(container, axes, marks) {
     label({ x: -0.4 * rem, y: tools.y(value) + 0.28 * rem, "text-anchor": "end" }, value),
   ]);
   const titles = [
-    label({ x: width / 2, y: height + 2.05 * rem }, axes.xLabel),
+    label({ x: width / 2, y: height + 2.05 * rem }, axes.xLabel ?? ""),
     label({ transform: `translate(${-2.7 * rem} ${height / 2}) rotate(-90)` }, axes.yLabel ?? ""),
   ];
   const plot = svg("svg", { width, height }, ...marks(tools));

@@ -37,7 +37,8 @@ export function forecastPoints({ forecast_points: points, zones }, toKm) {
   const zoneOf = new Map(zones.map((zone) => [zone.name, zone]));
   const marks = points.map((point, rank) => {
     const zone = zoneOf.get(point.zone);
-    const radius = remPx() * (0.25 + 0.45 * Math.sqrt(Math.min(point.height_m / LARGEST_DOT_M, 1)));
+    const radius =
+      remPx() * ((zone?.raised ? 0.42 : 0.28) + 0.4 * Math.sqrt(Math.min(point.height_m / LARGEST_DOT_M, 1)));
     const look = zone
       ? { color: "#0d1117", weight: 1.5, fillColor: zone.colour, fillOpacity: 1 }
       : { color: POINT_COLOUR, weight: 2.5, fillOpacity: 0.2 };

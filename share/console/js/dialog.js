@@ -1,9 +1,22 @@
-// The one modal form. It stays open, with what was typed, until its request has succeeded.
+// The one form. It stays open, with what was typed, until its request has succeeded.
 
-import { button, byId, fill, html } from "./dom.js";
+import { button, byId, capitalised, fill, html } from "./dom.js";
 
 export const field = (label, name, attributes = {}) =>
   html("label", {}, label, html("input", { name, required: "", autocomplete: "off", ...attributes }));
+
+/** Not `showModal`, which would also put the alarm and the notices out of reach. */
+function showDialog() {
+  byId("dialog").show();
+  setInert(true);
+}
+
+function setInert(inert) {
+  for (const node of document.querySelectorAll("main, nav")) node.inert = inert;
+}
+
+byId("dialog").addEventListener("close", () => setInert(byId("dialog").open));
+addEventListener("keydown", (press) => press.key === "Escape" && byId("dialog").close());
 
 /** `submit(values)` is awaited, and its error is shown. Without it the form is only read. */
 export function openForm({ title, parts, confirm, busy = confirm, submit }) {
@@ -31,15 +44,15 @@ export function openForm({ title, parts, confirm, busy = confirm, submit }) {
       await submit(Object.fromEntries(new FormData(form)));
       if (form.isConnected) dialog.close();
     } catch (error) {
-      fault.textContent = error.message[0].toUpperCase() + error.message.slice(1);
+      fault.textContent = capitalised(error.message);
       // A failure must be seen, also by one who has closed the form meanwhile.
       fill("dialog", form);
-      if (!dialog.open) dialog.showModal();
+      showDialog();
     } finally {
       [send.disabled, send.textContent] = [false, confirm];
     }
   });
   fill("dialog", form);
-  if (!dialog.open) dialog.showModal();
+  showDialog();
   form.querySelector("input, select")?.focus();
 }

@@ -33,6 +33,8 @@ export const badge = (state) => html("span", { class: "badge" }, STATE_WORDS[sta
 
 export const magnitudeText = (magnitude) => (magnitude === null ? "M?" : `M${magnitude.toFixed(1)}`);
 
+export const capitalised = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+
 export const eventName = (summary) => `${magnitudeText(summary.magnitude)} ${summary.place}`;
 
 export const eventHash = (key, revision = null) =>

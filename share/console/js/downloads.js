@@ -1,9 +1,7 @@
 // The event's files. Each link names a revision, so it gives that revision's file or says why it cannot.
 
 import { fileUrl, getFile } from "./api.js";
-import { byId, fill, html, refill, toast } from "./dom.js";
-
-const FITS = "long_period.png";
+import { byId, html, refill, toast } from "./dom.js";
 
 const sizeText = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
 
@@ -55,14 +53,4 @@ export function showDownloads({ summary, files }) {
     ),
   );
   if (scrolled) byId("downloads").firstChild.scrollTo(0, scrolled);
-}
-
-/** The module's own figure of the long-period fit, if it is this revision's or an older one's. */
-export function showFits({ summary, files, result }) {
-  const file = result.long_period?.status === "ok" && files.find(({ path }) => path === FITS);
-  if (!file || file.revision === null || file.revision > summary.revision) return fill("fits");
-  const [src, mark] = [fileUrl(summary.key, FITS, file.revision), standing(file, summary.revision)];
-  const alt = "Recorded and modelled long-period P waves at each station";
-  const picture = html("img", { src, alt, loading: "lazy" });
-  refill("fits", mark && html("p", { class: "note older" }, `This figure is ${mark}.`), picture);
 }

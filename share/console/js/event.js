@@ -3,10 +3,10 @@
 import { eventUrl, getJson } from "./api.js";
 import { countFor } from "./clock.js";
 import { byId, fill } from "./dom.js";
-import { showDownloads, showFits } from "./downloads.js";
+import { showDownloads } from "./downloads.js";
 import { EventMap } from "./map.js";
 import { Player } from "./player.js";
-import { plotDistance, plotMareograms, plotPower, plotWaveforms } from "./plots.js";
+import { plotDistance, plotFits, plotMareograms, plotPower, plotWaveforms } from "./plots.js";
 import { showTables } from "./tables.js";
 import { trackOf } from "./track.js";
 import { setTitle, showVerdict } from "./verdict.js";
@@ -53,11 +53,12 @@ export class EventPage {
         error.connectionLost ? Promise.reject(error) : otherwise,
       );
     const forecast = detail.drawing.forecast_points.length > 0;
-    const [maps, waveforms, mareograms, sea] = await Promise.all([
+    const [maps, waveforms, mareograms, sea, fits] = await Promise.all([
       hasImages || part("/maps", null),
       hasImages || part("/waveforms", []),
       forecast ? part("/mareograms", NO_MAREOGRAMS) : NO_MAREOGRAMS,
       forecast ? part("/sea", NO_SEA) : NO_SEA,
+      detail.result.long_period?.status === "ok" ? part("/fits", null) : null,
       this.#map.drawLand(),
     ]);
     if (!current()) return;
@@ -68,6 +69,7 @@ export class EventPage {
       plotWaveforms(waveforms, detail.drawing.span_s);
     }
     plotMareograms(mareograms);
+    plotFits(fits, detail.result.long_period);
     detail.complete = true;
     byId("event").removeAttribute("aria-busy");
   }
@@ -95,10 +97,10 @@ export class EventPage {
     countFor(detail.summary);
     this.showActions();
     showDownloads(detail);
-    showFits(detail);
     if (another) {
       plotWaveforms([]);
       plotMareograms(NO_MAREOGRAMS);
+      plotFits(null);
     }
     showVerdict(detail);
     if (another) document.querySelector("main").scrollTo(0, 0);

@@ -93,6 +93,40 @@ const tile = (title, axes, marks) =>
     drawChart(html("div", { class: "chart" }), { ...axes, description: title }, marks),
   );
 
+const olderNote = (revision) =>
+  revision && html("p", { class: "note older" }, `These are older: revision ${revision}.`);
+
+export function plotFits(fits, solution) {
+  if (!fits) return fill("fits");
+  const timesOf = (samples, stepS) => samples.map((_, i) => i * stepS);
+  const tiles = fits.channels.map(
+    ({ id, distance_deg: distance, azimuth_deg: azimuth, recorded, predicted }) => {
+      const times = timesOf(recorded, fits.step_s);
+      const most = 1.1 * Math.max(1, ...predicted.map(Math.abs));
+      const title = `${id.split(".")[1]} · ${distance.toFixed(0)}° away at ${azimuth.toFixed(0)}°`;
+      return tile(title, { x: [0, times.at(-1)], y: [-most, most] }, (pen) => [
+        pen.line(times, recorded, "recorded", id),
+        pen.line(times, predicted, "modelled"),
+      ]);
+    },
+  );
+  const rate = [...solution.moment_rate, 0];
+  const rateTimes = timesOf(rate, solution.step_s);
+  const rateAxes = { x: [0, rateTimes.at(-1)], y: [0, 1.1 * Math.max(...rate)] };
+  const shown = fits.channels.length < fits.total ? `${fits.channels.length} of ${fits.total}` : fits.total;
+  fill(
+    "fits",
+    olderNote(fits.older_revision),
+    html(
+      "p",
+      { class: "note" },
+      `Recorded (white) and modelled (amber) at ${shown} stations, by azimuth. Seconds after P.`,
+    ),
+    !fits.older_revision && tile("Moment rate", rateAxes, (pen) => [pen.line(rateTimes, rate, "wave")]),
+    ...tiles,
+  );
+}
+
 export function plotWaveforms(arrays, span) {
   const tiles = arrays.map(({ name, stations, times_s: times, stack, traces }) => {
     const axes = { x: [times[0], times.at(-1)], y: [-1, traces.length + 3.5], xLabel: "Time after P (s)" };
@@ -126,7 +160,7 @@ export function plotMareograms({ times_s: times, gauges, older_revision: older }
   const axes = { x: [0, minutes.at(-1)], y: [-most, most], xLabel: "Time after origin (min)", yLabel: "m" };
   fill(
     "mareograms",
-    older && html("p", { class: "note older" }, `These are older: revision ${older}.`),
+    olderNote(older),
     ...gauges.map((gauge) => tile(gauge.name, axes, (pen) => [pen.line(minutes, gauge.heights_m, "wave")])),
   );
 }

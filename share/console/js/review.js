@@ -2,7 +2,7 @@
 
 import { eventUrl, send } from "./api.js";
 import { field, openForm } from "./dialog.js";
-import { button, byId, eventName, fill, html, refill, toast } from "./dom.js";
+import { button, byId, capitalised, eventName, fill, html, refill, toast } from "./dom.js";
 import { FORMS } from "./forms.js";
 import { forgetOperator, operator, signIn, signOut } from "./session.js";
 
@@ -78,11 +78,11 @@ export class Review {
       html("p", {}, ...alertWords(alert)),
       button("Read", () => readBulletin(this.#detail.result.alert), ""),
       signInButton,
-      awaitsApproval && act("Approve…", "approve_alert", null, "primary"),
+      awaitsApproval && !cancelled && act("Approve…", "approve_alert", null, "primary"),
       !cancelled && act("Cancel…", "cancel_alert", null, ""),
     );
     const notes = [alert.note, alert.template_fault].filter(Boolean);
-    refill("alert", line, ...notes.map((note) => html("p", { class: "note older" }, note)));
+    refill("alert", line, ...notes.map((note) => html("p", { class: "note older" }, capitalised(note))));
   }
 
   /** The decision is for the revision on the screen now, whatever arrives while the form is open. */
@@ -117,7 +117,10 @@ export class Review {
             throw error;
           },
         );
-        toast(`${receipt.summary}: published in revision ${receipt.revision}.`);
+        const published = `${receipt.summary}: published in revision ${receipt.revision}.`;
+        if (!receipt.caveat) return toast(published);
+        const parts = [html("p", {}, published), html("p", { class: "overtaken" }, receipt.caveat)];
+        openForm({ title: "Recorded, but note", parts });
       },
     });
   }

@@ -34,6 +34,7 @@ function showOrigin({ summary, result, latest }) {
     placeLabel(summary),
     depth,
     used && `${used} stations`,
+    result.review?.decisions.some((each) => each.in_force) && "reviewed",
     `revision ${summary.revision}`,
   ];
   fill(
@@ -71,7 +72,7 @@ export function showVerdict(detail) {
   sentence("headline", summary.headline);
   fill("cautions", ...items(detail.cautions));
   figures("quantities", detail.quantities, true);
-  figures("magnitudes", detail.magnitudes, true);
+  figures("magnitudes", detail.magnitudes);
   setTitle(`${summary.label ? `${summary.label}: ` : ""}${eventName(summary)} · scrupture`);
   fitMap();
 }

@@ -2,6 +2,7 @@
 
 from scmodule.earth.regions import region_name
 from scmodule.formats.results.briefing.cells import Cell, Table, percent, ranged_cell, row
+from scmodule.formats.results.briefing.source import source_magnitude
 from scmodule.methods import slowness_beam
 from scmodule.methods.discriminants.details import DiscriminantDetails
 from scmodule.model import Event, MethodResult, Result, Rupture, wording
@@ -17,12 +18,6 @@ _DISCRIMINANTS = {
     "mwpd": ("Mwpd", ".1f", ""),
 }
 _LEVELS = {"red": "▲ above", "yellow": "near", "green": "below", "pending": "so far below"}
-SOURCE_METHODS = {
-    "magnitude": "the magnitude alone",
-    "track": "the magnitude and the imaged rupture",
-    "gnss_inversion": "an inversion of GNSS offsets",
-    "gnss_veto": "a magnitude lowered by GNSS offsets",
-}
 
 
 def place_of(event: Event) -> str:
@@ -40,7 +35,7 @@ def magnitude_cells(result: Result) -> dict[str, Cell]:
     if ours := own_magnitude(result):
         cells["Our magnitude"] = ours
     if isinstance(result.source, SourceSummary):
-        cells["Tsunami source"] = Cell(f"Mw {result.source.magnitude:.1f}")
+        cells["Tsunami source"] = source_magnitude(result.source)
     return cells
 
 

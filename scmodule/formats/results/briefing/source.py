@@ -1,14 +1,30 @@
 """The tsunami source and the long-period solution in words."""
 
 from scmodule.formats.results.briefing.cells import Cell, Table, percent, ranged_cell, row
-from scmodule.formats.results.briefing.earthquake import SOURCE_METHODS
 from scmodule.model.long_period import LongPeriodSummary, RejectedChannel
 from scmodule.model.published import Refusal
 from scmodule.model.source import SourceSummary
 
+_METHODS = {
+    "magnitude": "the magnitude alone",
+    "track": "the magnitude and the imaged rupture",
+    "long_period": "an inversion of long-period P waves",
+    "joint_inversion": "an inversion of long-period P waves and GNSS offsets",
+    "gnss_inversion": "an inversion of GNSS offsets",
+    "gnss_veto": "a magnitude lowered by GNSS offsets",
+}
+
 
 def made_from(method: str) -> str:
-    return SOURCE_METHODS.get(method, method.replace("_", " "))
+    return _METHODS.get(method, method.replace("_", " "))
+
+
+def source_magnitude(source: SourceSummary) -> Cell:
+    """A released result has no interval, so its members' range stands in."""
+    members = [member.magnitude for member in source.ensemble] or [source.magnitude]
+    low, high = (source.size.low, source.size.high) if source.size else (min(members), max(members))
+    bounds = f"{low:.1f}", f"{high:.1f}"
+    return Cell(f"Mw {source.magnitude:.1f}", " to ".join(bounds) if len(set(bounds)) > 1 else "")
 
 
 def source_table(source: SourceSummary | Refusal | None) -> Table | None:
@@ -16,11 +32,9 @@ def source_table(source: SourceSummary | Refusal | None) -> Table | None:
         return None
     if isinstance(source, Refusal):
         return Table([], [], [f"No source: {source.reason}"])
-    magnitudes = [member.magnitude for member in source.ensemble] or [source.magnitude]
-    size = Cell(f"Mw {source.magnitude:.1f}", f"{min(magnitudes):.1f} to {max(magnitudes):.1f}")
     rows = [
         row("Made from", made_from(source.method)),
-        row("Magnitude", size),
+        row("Magnitude", source_magnitude(source)),
         row("Size", f"{source.length_km:.0f} by {source.width_km:.0f} km"),
         row("Centroid depth", f"{source.centroid.depth_km:.0f} km"),
         row("Largest slip", f"{source.max_slip_m:.2g} m"),
@@ -28,6 +42,8 @@ def source_table(source: SourceSummary | Refusal | None) -> Table | None:
     ]
     if source.setting == "interface":
         rows.append(row("May reach the trench", "yes" if source.may_reach_trench else "no"))
+    if source.slow_rupture:
+        rows.append(row("Slow rupture", "yes: a possible tsunami earthquake"))
     if gnss := source.gnss:
         fit = "" if gnss.variance_reduction is None else f"variance reduction {gnss.variance_reduction:.2f}"
         rows.append(row("GNSS", Cell(f"{gnss.station_count} stations", fit)))

@@ -16,6 +16,7 @@ from scmodule.formats.results.briefing.cells import (
     row,
 )
 from scmodule.model import Result, threat_wording
+from scmodule.model.source import SourceSummary
 from scmodule.model.threat import Threat, ZoneThreat
 
 UNKNOWN_COLOUR = "#7d8996"
@@ -99,24 +100,35 @@ def coasts_table(result: Result) -> Table | None:
     shown, first = list(threat.zones[:_MOST_ZONES]), _first_reached(threat)
     if first and first not in shown:
         shown[-1] = first
-    notes = []
-    if rest := [zone for zone in threat.zones if zone not in shown]:
-        raised = sum(bool(zone.rank) for zone in rest)
-        notes.append(
-            f"{counted(len(rest), 'more zone')} below, {raised or 'none'} of them with a raised level."
-        )
+    rest = [zone for zone in threat.zones if zone not in shown]
+    notes = [_the_rest(rest)] if rest else []
+    remarks = {threat_wording.remark(zone) for zone in shown}
+    if said_once := len(shown) > 1 and len(remarks) == 1 and "" not in remarks:
+        notes.insert(0, f"For all of these, {remarks.pop()}.")
     if summary := forecast.forecast_of(result):
         notes += forecast.standing_notes(summary)
-    if not summary or forecast.failure(result):
+    if forecast.failure(result) or not (summary or said_once):
         notes.append(f"{forecast.why_missing(result)}.")
-    return Table(_COLUMNS, [_zone_row(result, threat, zone) for zone in shown], notes)
+    return Table(_COLUMNS, [_zone_row(result, threat, zone, remark=not said_once) for zone in shown], notes)
+
+
+def _the_rest(zones: Sequence[ZoneThreat]) -> str:
+    raised = sum(bool(zone.rank) for zone in zones)
+    lowest = sum(zone.rank == 0 and _is_settled(zone) for zone in zones)
+    counts = {
+        "with a raised level": raised,
+        "not known": len(zones) - raised - lowest,
+        "at the lowest level": lowest,
+    }
+    kinds = ", ".join(f"{count} {words}" for words, count in counts.items() if count)
+    return f"{counted(len(zones), 'more zone')} below: {kinds}."
 
 
 def zones_table(result: Result) -> Table | None:
     """All zones, if the first screen cannot hold them."""
     if not ((threat := coastal_threat(result)) and len(threat.zones) > _MOST_ZONES):
         return None
-    note = f"Scheme {threat.scheme}. The chance is that of the zone's level or a higher one."
+    note = f"Scheme {threat.scheme}. The chance is that a raised level is reached, or that the lowest holds."
     return Table(_COLUMNS, [_zone_row(result, threat, zone) for zone in threat.zones], [note])
 
 
@@ -138,11 +150,11 @@ def _chance(zone: ZoneThreat) -> float | None:
     return sum(zone.probabilities[zone.rank :]) if zone.rank else zone.probabilities[0]
 
 
-def _zone_row(result: Result, threat: Threat, zone: ZoneThreat) -> Row:
+def _zone_row(result: Result, threat: Threat, zone: ZoneThreat, *, remark: bool = True) -> Row:
     chance = _chance(zone)
     return row(
         Cell(threat_wording.level_in_words(zone), colour=zone_colour(threat, zone)),
-        Cell(zone.name, threat_wording.remark(zone)),
+        Cell(zone.name, threat_wording.remark(zone) if remark else ""),
         coastal_cell(zone.height_m),
         arrival_cell(result.event, zone.earliest_arrival_s),
         None if chance is None else percent(chance),
@@ -185,6 +197,8 @@ def _outlook_of_points(result: Result, cautions: list[str]) -> Outlook:
 
 def _cautions(result: Result) -> list[str]:
     threat, sentences = result.threat, forecast.forecast_cautions(result)
+    if isinstance(source := result.source, SourceSummary) and source.size and source.size.disagrees:
+        sentences = [*source.notes[:1], *sentences]
     return [capitalised(threat.note), *sentences] if threat and threat.note else sentences
 
 
