@@ -45,10 +45,10 @@ class Outlook:
 
 
 def coastal_threat(result: Result) -> Threat | None:
-    """Without the buoys, which have no level. None if no zone is left."""
+    """Without the buoys that have no level. None if no zone is left."""
     if result.retracted or not result.threat:
         return None
-    zones = tuple(zone for zone in result.threat.zones if zone.state != "open_ocean")
+    zones = tuple(zone for zone in result.threat.zones if zone.state != "open_ocean" or zone.rank is not None)
     return replace(result.threat, zones=zones) if zones else None
 
 
