@@ -66,6 +66,10 @@ class Stage(ABC, Generic[Arguments, Value]):
         """The message with what the stage has to say even when it has no part, such as why not."""
         return result
 
+    def is_shown(self, state: State) -> bool:
+        """Whether the message shows this stage's part as it is, so that its files belong to that revision."""
+        return True
+
     def stored(self, value: Value) -> bytes | None:
         """For the journal, if the value could not be made again after a restart, as when it needs records."""
         return None

@@ -97,7 +97,7 @@ def _steps(
         partial(write_settings, folder, chain.settings.parameters, result.revision),
     )
     for stage in chain.stages:
-        if (part := stage.part(state)) and not part.partial:
+        if (part := stage.part(state)) and not part.partial and stage.is_shown(state):
             old = stage.part(drawn) if drawn else None
             changed = old is None or old.partial or old.identity != part.identity
             yield step(stage.files, changed, partial(stage.write, folder, part.value, figures=figures))
