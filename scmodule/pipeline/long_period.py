@@ -6,17 +6,16 @@ from pathlib import Path
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.config.settings import Settings
-from scmodule.formats.grids.slabs import load_interfaces
 from scmodule.formats.results.long_period import dumps_waveforms, loads_waveforms, write_fits
 from scmodule.model import Event, InputError, Record, Result
 from scmodule.model.long_period import LongPeriodSummary, SlipSummary
 from scmodule.model.published import MadeFrom, Refusal
 from scmodule.pipeline.identity import identity_of
 from scmodule.pipeline.rupture import select_observations
+from scmodule.pipeline.source_options import source_options
 from scmodule.pipeline.stage import Stage, restored_part
 from scmodule.pipeline.state import Inputs, Part, State
 from scmodule.source.gnss.offsets import Offsets
-from scmodule.source.options import SourceOptions
 from scmodule.source.teleseismic.point_source import LongPeriod, measure
 from scmodule.source.teleseismic.slip import invert_slip
 from scmodule.source.teleseismic.solution import FaultSlip
@@ -149,6 +148,7 @@ class SlipArguments:
     long_period: Part[LongPeriodValue]
     rupture: Part[Result] | None
     offsets: Offsets | None
+    keeps_mechanism: bool
 
 
 class SlipStage(Stage[SlipArguments, SlipValue]):
@@ -157,21 +157,22 @@ class SlipStage(Stage[SlipArguments, SlipValue]):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        source = settings.source
-        interfaces = load_interfaces([Path(path) for path in source.slabs]) if source.enabled else ()
-        self._options = SourceOptions(interfaces=interfaces, law=source.law)
+        self._options = source_options(settings)
 
     def arguments(self, state: State) -> SlipArguments | None:
         long_period = LongPeriodStage.part(state)
         if not (self.settings.source.enabled and long_period and long_period.value.solution):
             return None
-        return SlipArguments(state.inputs.event, long_period, state.rupture, state.inputs.offsets)
+        inputs = state.inputs
+        keeps_mechanism = inputs.decisions.latest("set_mechanism") is not None
+        return SlipArguments(inputs.event, long_period, state.rupture, inputs.offsets, keeps_mechanism)
 
     def run(self, arguments: SlipArguments, threads: int) -> SlipValue:
         imaged, solution = arguments.rupture, arguments.long_period.value.solution
         assert solution is not None
         rupture, track = (imaged.value.rupture, imaged.value.track) if imaged else (None, ())
-        faults = invert_slip(solution, arguments.event, rupture, track, arguments.offsets, self._options)
+        options = replace(self._options, keeps_mechanism=arguments.keeps_mechanism)
+        faults = invert_slip(solution, arguments.event, rupture, track, arguments.offsets, options)
         return SlipValue(faults, summarise_slip(faults))
 
     def refused(self, refusal: Refusal) -> SlipValue:

@@ -1,7 +1,6 @@
 """Slip from the long periods: which faults to try, and the members that each gives the tsunami source."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from scmodule.earth.mechanisms import best_double_couple, normal_and_slip, plane_of
 from scmodule.earth.moments import moment_nm
 from scmodule.earth.scaling import ASSUMED_MAGNITUDE
-from scmodule.model import Event, InputError, Mechanism, Rupture, TrackPoint
+from scmodule.model import Event, InputError, Rupture, TrackPoint
 from scmodule.source.faults.extent import imaged_extent
 from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults
 from scmodule.source.gnss.offsets import Offsets
@@ -27,7 +26,7 @@ from scmodule.source.teleseismic.window import Window
 # Smaller or shorter ruptures are points at these periods, and deeper ones make no tsunami.
 _LEAST_MAGNITUDE, _SHORTEST_S, _DEEPEST_KM = 7.0, 40.0, 100.0
 _MAGNITUDES = (6.5, 9.6)  # for which faults are laid out
-_STEPS, _LEAST_STEP_S = 16, 8.0
+_STEPS, _LEAST_STEP_S = 24, 8.0
 _MOST_FAULTS = 3
 _UNLIKELY = -5.0  # log-likelihood below the best fault's
 _SAME_FAULT_COSINE = 0.94  # of two faults' normals, and of their slips: 20 degrees
@@ -38,7 +37,9 @@ _FASTEST_STRIKE_SLIP_KM_S = 4.8  # such ruptures may outrun S
 _OFFSETS_DISAGREE = 0.45  # in magnitude: one of the two is incomplete or in a wrong unit
 _CORRELATION_LENGTHS = {"medium": 0.25, "smooth": 0.5, "rough": 0.12}
 _DRAWS = 4
-_CENTRAL_WEIGHT, _SMOOTHINGS_WEIGHT, _DRAWS_WEIGHT = 0.3, 0.3, 0.4
+_CENTRAL_WEIGHT, _SMOOTHINGS_WEIGHT, _COMPACT_WEIGHT, _DRAWS_WEIGHT = 0.3, 0.2, 0.15, 0.35
+_LEAST_WEIGHT = 0.02  # of a member that is worth a forecast
+_LABEL = "P waves"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,8 @@ def invert_slip(
     window = _window(long_period)
     scale = units_per_m or long_period.moment_in_units / moment_nm(magnitude)
 
+    has_size = units_per_m is not None or statics is not None
+
     tried = []
     for fault, extent in zip(faults, extents, strict=True):
         speed_km_s = (
@@ -91,10 +94,10 @@ def invert_slip(
         FaultSlip(
             fault=each.fault,
             log_evidence=each.log_evidence - tried[0].log_evidence,
-            members=_members(each, in_full=each is tried[0]),
+            members=_sized(_members(each, in_full=each is tried[0]), None if has_size else magnitude),
             variance_reduction=window.variance_reduction(each.problem.synthetic(each.solved.unknowns)),
             used_offsets=statics is not None,
-            scaled_by_data=units_per_m is not None or statics is not None,
+            scaled_by_data=has_size,
         )
         for each in tried
     )
@@ -118,13 +121,13 @@ def _likely_faults(
     long_period: LongPeriod, event: Event, magnitude: float, rupture: Rupture | None, options: SourceOptions
 ) -> list[Fault]:
     """Of those that the setting and our tensor suggest, the few that fit, each at its best rake."""
-    events = [event]
-    if long_period.point.resolved:
-        events.append(replace(event, mechanism=best_double_couple(long_period.point.tensor)))
-    faults: list[Fault] = []
-    for each in events:
-        with suppress(InputError):
-            faults += candidate_faults(each, magnitude, rupture, options)
+    point = long_period.point
+    measured = best_double_couple(point.tensor) if point.resolved and not options.keeps_mechanism else None
+    try:
+        faults = candidate_faults(event, magnitude, rupture, options, measured)
+    except InputError:
+        return []
+    faults = [fault for fault in faults if fault.setting == INTERFACE or "dip" not in fault.assumed]
     ranked = sorted((_at_best_rake(long_period, fault) for fault in faults), key=lambda each: -each[0])
     chosen: list[Fault] = []
     for score, fault in sorted(ranked, key=lambda each: each[1].setting != INTERFACE):
@@ -135,7 +138,7 @@ def _likely_faults(
 
 def _at_best_rake(long_period: LongPeriod, fault: Fault) -> tuple[float, Fault]:
     """With the logarithm of its likelihood times its prior weight."""
-    plane = _mechanism(fault)
+    plane = fault.mechanism
     fits = mechanism_fits(
         long_period, [replace(plane, rake_deg=plane.rake_deg + turn) for turn in _RAKE_TURNS_DEG]
     )
@@ -144,42 +147,40 @@ def _at_best_rake(long_period: LongPeriod, fault: Fault) -> tuple[float, Fault]:
     return float(scores.max() + np.log(fault.weight)), replace(fault, rake_deg=rake_deg)
 
 
-def _mechanism(fault: Fault) -> Mechanism:
-    patch = fault.mesh[fault.place.column, fault.place.row]
-    return Mechanism(float(patch.strike_deg), float(patch.dip_deg), fault.rake_deg)
-
-
 def _alike(first: Fault, second: Fault) -> bool:
     (normal, slip), (other_normal, other_slip) = (
-        normal_and_slip(plane_of(_mechanism(f))) for f in (first, second)
+        normal_and_slip(plane_of(f.mechanism)) for f in (first, second)
     )
     sense = np.sign(normal @ other_normal)
     return bool(min(sense * normal @ other_normal, sense * slip @ other_slip) > _SAME_FAULT_COSINE)
 
 
 def _members(tried: _Tried, *, in_full: bool) -> tuple[Member, ...]:
-    """In full: the mean over the smoothings by their evidence, the extremes, and random draws."""
-    problem, label = tried.problem, f"long-period slip on {tried.fault.label}"
+    """In full: a central estimate, the smoothings by their evidence, and compact and random slip."""
+    problem = tried.problem
     if not in_full:
-        return (Member(label, 1.0, problem.model(tried.solved.unknowns)),)
-    others = {
-        name: problem.solve(length, tried.solved)
-        for name, length in _CORRELATION_LENGTHS.items()
-        if length != tried.solved.correlation_length
-    }
-    fits = [tried.solved, *others.values()]
+        return (Member(_LABEL, 1.0, problem.model(tried.solved.unknowns)),)
+    fits = [
+        tried.solved if length == tried.solved.correlation_length else problem.solve(length, tried.solved)
+        for length in _CORRELATION_LENGTHS.values()
+    ]
     evidence = _tempering(problem) * np.array([fit.log_evidence for fit in fits])
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
-    members = [
-        Member(
-            label,
-            _CENTRAL_WEIGHT + _SMOOTHINGS_WEIGHT * weights[0],
-            problem.model(weights @ [fit.unknowns for fit in fits]),
-        )
-    ]
-    for (name, fit), weight in zip(others.items(), weights[1:], strict=True):
-        members.append(Member(f"{label}, {name}", _SMOOTHINGS_WEIGHT * weight, problem.model(fit.unknowns)))
-    for number, unknowns in enumerate(problem.drawn(fits[int(np.argmax(weights))], _DRAWS), 1):
-        members.append(Member(f"{label}, draw {number}", _DRAWS_WEIGHT / _DRAWS, problem.model(unknowns)))
-    return normalised(members)
+    focused = problem.focused(fits[int(np.argmax(weights))])
+    compact = focused.solve(tried.solved.correlation_length, tried.solved)
+    central = (weights @ [fit.unknowns for fit in fits] + compact.unknowns) / 2
+    choices = [(_LABEL, _CENTRAL_WEIGHT, central), (f"{_LABEL}, compact", _COMPACT_WEIGHT, compact.unknowns)]
+    for name, fit, weight in zip(_CORRELATION_LENGTHS, fits, _SMOOTHINGS_WEIGHT * weights, strict=True):
+        choices.append((f"{_LABEL}, {name}", float(weight), fit.unknowns))
+    for number, unknowns in enumerate(focused.drawn(compact, _DRAWS), 1):
+        choices.append((f"{_LABEL}, draw {number}", _DRAWS_WEIGHT / _DRAWS, unknowns))
+    return normalised(
+        [Member(label, weight, problem.model(x)) for label, weight, x in choices if weight >= _LEAST_WEIGHT]
+    )
+
+
+def _sized(members: tuple[Member, ...], magnitude: float | None) -> tuple[Member, ...]:
+    if magnitude is None:
+        return members
+    return tuple(replace(each, model=each.model.scaled_to(magnitude)) for each in members)

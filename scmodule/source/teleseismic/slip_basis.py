@@ -20,16 +20,19 @@ _LEAST_NODES = 4  # along strike or down dip
 _DOWN_DIP_DETAIL = 1.6  # depth phases resolve dip this much better than moveout resolves strike
 _COLUMNS, _ROWS = 24, 8  # of patches at the least
 _SLIPPING_SHARE = 0.6  # of the duration: how long after the fastest front a patch may still slip
-_MOST_TRIANGLES = 9
+_MOST_TRIANGLES = 11
 # Expected slip halves at these shares of the scaling law's length and width from the hypocentre.
-_HALF_LENGTH, _HALF_WIDTH = 0.6, 0.9
+_HALF_LENGTH, _HALF_WIDTH = 0.5, 0.9
 _OFF_TRACK = 0.35  # high frequencies do not show the slip, so this much is expected beyond the track
-_TRACK_MARGIN = 0.5  # of the width
-_SEISMOGENIC_KM = (45.0, 65.0)  # an interface stops slipping between these depths
-_FAINTEST = 0.12  # patches where less is expected are left out
+_TRACK_MARGIN = 0.4  # of the width
+# On an interface less slip is expected with depth, as rigidity grows (Bilek and Lay 1999) and locking ends.
+# Without this the slip would gather at depth, where it radiates most.
+_PROFILE_KM, _PROFILE = (12.0, 25.0, 45.0, 65.0), (1.0, 0.6, 0.25, 0.0)
+_DEEP_HYPOCENTRE_KM = 35.0  # a deeper one takes the profile down with it
+_FAINTEST = 0.08  # patches where less is expected are left out
 _DEEPEST_SEA_KM = 9.0
 _ROUGH_SHARE = 0.02  # of the variance is uncorrelated, which keeps the covariance invertible
-_CORRELATION_STEPS = 1.5  # of a patch's slip rate
+_CORRELATION_STEPS = 1.0  # of a patch's slip rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +71,22 @@ class SlipBasis:
         distance = np.sqrt(3) * np.linalg.norm(self.place[:, None] - self.place, axis=-1) / correlation_length
         return (1 - _ROUGH_SHARE) * (1 + distance) * np.exp(-distance) + _ROUGH_SHARE * np.eye(len(distance))
 
+    def smoothed(self, unknowns: np.ndarray, correlation_length: float) -> np.ndarray:
+        """The mean of each unknown's neighbours in place and time."""
+        by_node = np.zeros(self.used.shape)
+        by_node[self.used] = unknowns
+        in_space, in_time = self.node_correlation(correlation_length), self._time_correlation
+        return (in_space @ by_node @ in_time)[self.used] / (in_space @ self.used @ in_time)[self.used]
+
+    @property
+    def _time_correlation(self) -> np.ndarray:
+        steps = np.arange(self.used.shape[1])
+        return np.exp(-np.abs(steps[:, None] - steps) / _CORRELATION_STEPS)
+
     def precision(self, correlation_length: float) -> np.ndarray:
         """The inverse of the unknowns' correlation, given that the unused ones are zero."""
         nodes, triangles = np.nonzero(self.used)
-        steps = np.arange(self.used.shape[1])
-        in_time = np.linalg.inv(np.exp(-np.abs(steps[:, None] - steps) / _CORRELATION_STEPS))
+        in_time = np.linalg.inv(self._time_correlation)
         in_space = np.linalg.inv(self.node_correlation(correlation_length))
         return in_space[nodes][:, nodes] * in_time[triangles][:, triangles]
 
@@ -103,8 +117,8 @@ def slip_basis(
     )
     sea = Sea()
     if fault.setting == INTERFACE:
-        deeper_km = max(place.depth_km - _SEISMOGENIC_KM[0], 0.0)
-        expected = expected * np.interp(part.depth_km - deeper_km, _SEISMOGENIC_KM, [1.0, 0.0])
+        deeper_km = max(place.depth_km - _DEEP_HYPOCENTRE_KM, 0.0)
+        expected = expected * np.interp(part.depth_km - deeper_km, _PROFILE_KM, _PROFILE)
         sea = Sea(float(np.clip(np.round(mesh.top_km[place.column, 0], 1), 0.0, _DEEPEST_SEA_KM)))
     kept = (expected >= _FAINTEST) & (front_s <= max(longest_s - step_s, front_s.min()))
 

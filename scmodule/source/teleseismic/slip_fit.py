@@ -19,17 +19,18 @@ from scmodule.source.teleseismic.statics import StaticRows, Statics
 from scmodule.source.teleseismic.window import LEAST_MISFIT, Window
 
 # Slip fills only part of the places and times allowed, so where it occurs it is this many times their mean.
-_PRIOR_SIZE = 3.0
-_INDEPENDENT_SHARE = 0.5  # of the whitened samples
+_PRIOR_SIZE = 4.5
 _FIRST_MISFIT = 0.3
-_DRAWN_MOMENT_ERROR = 0.1  # ties a draw to the fit's moment, which positivity would otherwise inflate
+# A Gaussian prior smears slip. A focused one expects it where it was found, and a share of that elsewhere.
+_FOCUS_LENGTH, _FOCUS_SIZE, _ELSEWHERE = 0.12, 2.0, 0.25
+_DRAWN_MOMENT_ERROR = 0.03  # ties a draw to the fit's moment, which positivity would otherwise inflate
 _SLIPPING_SHARE = 0.02  # of the peak slip: patches with less are dropped
 _ONSET, _END = 0.1, 0.9  # of a patch's slip
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """`unknowns` are in units of the prior's deviation. `misfit` is the share of the records' power left."""
+    """`misfit` is the share of the records' power left."""
 
     correlation_length: float
     unknowns: np.ndarray
@@ -41,7 +42,8 @@ class Solved:
 class SlipProblem:
     """`traces` (unknowns, stations, times) are in the window's units; an unknown of 1 slips `unit_m`.
 
-    `matrix` and `vector` are the normal equations of the records, scaled to unit power.
+    `matrix` and `vector` are the normal equations of the records, scaled to unit power. `deviations` are
+    the prior's, by unknown.
     """
 
     basis: SlipBasis
@@ -52,6 +54,7 @@ class SlipProblem:
     matrix: np.ndarray
     vector: np.ndarray
     statics: StaticRows | None
+    deviations: np.ndarray
     error_share: float = _FIRST_MISFIT + LEAST_MISFIT
 
     @classmethod
@@ -76,12 +79,22 @@ class SlipProblem:
         traces = by_node[basis.used] * units_per_m
         data = window.whitened(window.data)[0]
         design, data = window.whitened(traces) / np.linalg.norm(data), data / np.linalg.norm(data)
-        return cls(basis, rake_deg, unit_m, window, traces, design @ design.T, design @ data, rows)
+        return cls(
+            basis,
+            rake_deg,
+            unit_m,
+            window,
+            traces,
+            design @ design.T,
+            design @ data,
+            rows,
+            np.ones(len(design)),
+        )
 
     @property
     def samples(self) -> float:
         """How many are independent."""
-        return _INDEPENDENT_SHARE * float(self.window.valid.sum(axis=1) @ self.window.waveforms.independence)
+        return float(self.window.valid.sum(axis=1) @ self.window.waveforms.independence)
 
     def synthetic(self, unknowns: np.ndarray) -> np.ndarray:
         return np.tensordot(unknowns, self.traces, 1)
@@ -90,8 +103,16 @@ class SlipProblem:
         """With errors as large as this solution's misfit, and those of the Green's functions besides."""
         return replace(self, error_share=solved.misfit + LEAST_MISFIT)
 
+    def focused(self, solved: Solved) -> "SlipProblem":
+        found = self.basis.smoothed(solved.unknowns, _FOCUS_LENGTH)
+        typical = np.sum(found**2) / np.sum(found)
+        return replace(self, deviations=_FOCUS_SIZE * np.hypot(found, _ELSEWHERE * typical))
+
+    def _prior(self, correlation_length: float) -> np.ndarray:
+        return self.basis.precision(correlation_length) / np.outer(self.deviations, self.deviations)
+
     def solve(self, correlation_length: float, start: Solved | None = None) -> Solved:
-        prior = self.basis.precision(correlation_length)
+        prior = self._prior(correlation_length)
         precision, gradient = self._data_terms()
         x = nonnegative_minimum(precision + prior, gradient, start.unknowns if start else None)
         misfit = float(1 - 2 * self.vector @ x + x @ self.matrix @ x)
@@ -104,7 +125,7 @@ class SlipProblem:
     def drawn(self, solved: Solved, count: int) -> list[np.ndarray]:
         """Solutions for data and prior shaken by their errors (Oliver et al. 1996), in opposite pairs."""
         precision, gradient = self._data_terms()
-        precision = precision + self.basis.precision(solved.correlation_length)
+        precision = precision + self._prior(solved.correlation_length)
         shakes = cholesky(precision, lower=True) @ np.random.default_rng(0).standard_normal(
             (len(gradient), count // 2)
         )

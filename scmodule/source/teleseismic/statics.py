@@ -18,6 +18,7 @@ from scmodule.source.teleseismic.slip_basis import SlipBasis
 
 _MOST_STATIONS = 400
 _LEAST_MOVED = 3
+_MOST_FIGURES = 60  # a dense network holds no more, since a half-space misleads all its stations alike
 # Offsets see changes of rake that the records do not. Slip across the mean rake is a smooth random field.
 _ACROSS_SHARE = 0.5  # of one unknown's deviation, for each triangle
 _ACROSS_CORRELATION = 0.4
@@ -86,7 +87,8 @@ class Statics:
         except InputError:
             return None
         residual = alone.errors.whitened(offsets.values_m - alone.predicted_m)
-        error_factor = max(float(np.sqrt(np.mean(residual**2))), 1.0)
+        crowding = max(residual.size / _MOST_FIGURES, 1.0)
+        error_factor = float(np.sqrt(max(np.mean(residual**2), 1.0) * crowding))
         return cls(offsets, alone.errors, error_factor, alone.guess.best.magnitude, options.greens)
 
     def rows(self, basis: SlipBasis, rake_deg: float, unit_m: float) -> StaticRows:
