@@ -21,9 +21,10 @@ def write_calibration(path: Path, calibration: Calibration) -> None:
 
 
 def read_calibration(path: Path | str) -> Calibration:
+    text = read_text(Path(path))
     try:
-        document = json.loads(read_text(Path(path)))
-    except (json.JSONDecodeError, RecursionError) as error:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not a calibration file: {error}") from None
     if not isinstance(document, dict) or document.get("kind") != _KIND:
         raise InputError(f"{path}: not a file written by scrupture calibrate")

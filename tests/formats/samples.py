@@ -5,6 +5,8 @@ import math
 
 import numpy as np
 
+from scmodule.model import Channel
+
 ORIGIN_S = 1_583_298_367.0  # 2020-03-04T05:06:07
 TENSOR = (2.5e27, -8.2e26, -1.68e27, 2.48e27, -3.55e27, 1.17e27)  # Mw 7.73, in dyne cm
 NDK = """PDE  2020/03/04 05:06:07.0  -3.00  100.60  25.0 6.5 7.6 OFF A MADE-UP COAST
@@ -54,6 +56,7 @@ STATION_TEXT = (
 POLES = (-0.037 + 0.037j, -0.037 - 0.037j, -251.3 + 0j)  # of a 120 s sensor
 NORMALISATION = abs(math.prod(2j * math.pi - pole for pole in POLES)) / (2 * math.pi) ** 2
 GAIN = 2e9
+CHANNEL = Channel("XX.STA..BHZ", 40.0, 100.0, rate_hz=20.0, gain_counts_per_m_s=GAIN)
 
 
 def cmtsolution(points=1, named=False, scale=1.0):

@@ -40,7 +40,7 @@ def opened_grid(path: Path | str) -> Iterator[StoredGrid]:
     if not path.is_file():
         raise InputError(f"{path}: no such grid file")
     try:
-        with open_grid(path) as stored, np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), open_grid(path) as stored:
             yield stored
     except KeyError as error:
         raise InputError(f"{path}: cannot read the grid: it lacks {error}") from error

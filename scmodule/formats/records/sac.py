@@ -75,7 +75,8 @@ def _is_ascii(content: bytes) -> bool:
 def parse_sac(content: bytes, name: str) -> SacTrace:
     try:
         order = _byte_order(content)
-        contents = _ascii(content) if order is None else _binary(content, order)
+        with np.errstate(all="ignore"):
+            contents = _ascii(content) if order is None else _binary(content, order)
         return _trace(contents, name)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{name}: unreadable SAC file: {error}") from error
