@@ -14,21 +14,19 @@ from scmodule.earth.patches import Patches
 from scmodule.kernels import _okada
 
 POISSON_RATIO = 0.25
-_MU_OVER_LAMBDA_PLUS_MU = 1.0 - 2.0 * POISSON_RATIO
+MU_OVER_LAMBDA_PLUS_MU = 1.0 - 2.0 * POISSON_RATIO
 
 
 def okada_displacement(
     patches: Patches, slip_m: np.ndarray, latitude: np.ndarray, longitude: np.ndarray, threads: int = 0
 ) -> np.ndarray:
     """Displacement (3, points) in m for `slip_m` (patches, 2): strike slip and dip slip. 0 threads is all."""
-    rows, blocks = _patch_rows(patches), _point_blocks(latitude, longitude)
+    rows, blocks = patch_rows(patches), point_blocks(latitude, longitude)
     if slip_m.shape != (len(rows), 2):
         raise ValueError(f"slip has shape {slip_m.shape}, but {len(rows)} patches need ({len(rows)}, 2)")
     out = np.zeros((len(blocks), 3, _okada.BLOCK))
     slip_m = np.ascontiguousarray(slip_m, dtype=float)
-    _okada.add_displacement(
-        rows, slip_m, blocks, EARTH_RADIUS_KM, _MU_OVER_LAMBDA_PLUS_MU, out, _team(threads)
-    )
+    _okada.add_displacement(rows, slip_m, blocks, EARTH_RADIUS_KM, MU_OVER_LAMBDA_PLUS_MU, out, team(threads))
     return out.transpose(1, 0, 2).reshape(3, -1)[:, : len(latitude)]
 
 
@@ -36,14 +34,14 @@ def okada_greens(
     patches: Patches, latitude: np.ndarray, longitude: np.ndarray, threads: int = 0
 ) -> np.ndarray:
     """Displacement (patches, 2, 3, points) per unit of strike slip and of dip slip on each patch."""
-    rows, blocks = _patch_rows(patches), _point_blocks(latitude, longitude)
+    rows, blocks = patch_rows(patches), point_blocks(latitude, longitude)
     out = np.empty((len(rows), len(blocks), 6, _okada.BLOCK))
-    _okada.fill_greens(rows, blocks, EARTH_RADIUS_KM, _MU_OVER_LAMBDA_PLUS_MU, out, _team(threads))
+    _okada.fill_greens(rows, blocks, EARTH_RADIUS_KM, MU_OVER_LAMBDA_PLUS_MU, out, team(threads))
     padded = out.transpose(0, 2, 1, 3).reshape(len(rows), 2, 3, len(blocks) * _okada.BLOCK)
     return np.ascontiguousarray(padded[..., : len(latitude)])
 
 
-def _team(threads: int) -> int:
+def team(threads: int) -> int:
     return threads if threads > 0 else os.cpu_count() or 1
 
 
@@ -58,7 +56,7 @@ def _frames(latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, np
     )
 
 
-def _patch_rows(patches: Patches) -> np.ndarray:
+def patch_rows(patches: Patches) -> np.ndarray:
     """One `okada_patch` of okada.h a row."""
     flat = patches.flat()
     if np.any((flat.dip_deg < 0) | (flat.dip_deg > 90)):
@@ -71,7 +69,7 @@ def _patch_rows(patches: Patches) -> np.ndarray:
     return np.ascontiguousarray(np.vstack([up, along, left, sizes]).T, dtype=float)
 
 
-def _point_blocks(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
+def point_blocks(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
     """One `okada_points` of okada.h a block; the last one is padded."""
     if latitude.ndim != 1 or latitude.shape != longitude.shape:
         raise ValueError(f"latitude {latitude.shape} and longitude {longitude.shape} must be equal vectors")

@@ -27,7 +27,7 @@ from scmodule.source.estimate import Estimate
 from scmodule.source.slip import Source
 from scmodule.tsunami.cautions import may_start_landslides
 from scmodule.tsunami.coast_points import abridged
-from scmodule.tsunami.forecast import Forecast, propagate
+from scmodule.tsunami.forecast import Forecast, propagate, revised
 from scmodule.tsunami.heights import EnsembleHeights
 from scmodule.tsunami.members import Cluster
 from scmodule.tsunami.near import NEAR_MINUTES, with_near_points
@@ -124,10 +124,12 @@ class ForecastStage(_Step):
         self._policy = policy_of(settings)
 
     def run(self, arguments: ForecastArguments, threads: int) -> Prediction:
-        waves = propagate(
-            self.area.plan(arguments.ensemble, self._minutes), threads=threads, cluster=self.cluster
-        )
+        plan = self.area.plan(arguments.ensemble, self._minutes)
+        waves = propagate(plan, threads=threads, cluster=self.cluster, memory=self.area.memory)
         return Prediction(waves, waves.summary, waves.heights)
+
+    def is_shown(self, state: State) -> bool:
+        return latest_prediction(state) is self.part(state)
 
     def annotated(self, result: Result, state: State) -> Result:
         latest, source = latest_prediction(state), SourceStage.part(state)
@@ -181,7 +183,10 @@ class ForecastStage(_Step):
 
 
 class NearForecastStage(_Step):
-    """Heights at the near points, while the whole forecast of the same source is still being computed."""
+    """Heights at the near points, while the whole forecast of the same source is still being computed.
+
+    If an earlier source has left Green's functions, these give the heights at all points as quickly.
+    """
 
     name = "near_forecast"
 
@@ -191,6 +196,10 @@ class NearForecastStage(_Step):
         return None if is_short or (arguments and whole and _is_of(whole, arguments.source)) else arguments
 
     def run(self, arguments: ForecastArguments, threads: int) -> Prediction:
+        if self.area.memory.greens:
+            whole = self.area.plan(arguments.ensemble, self._minutes)
+            if found := revised(whole, self.area.memory, threads):
+                return Prediction(None, *found)
         plan = self.area.near_plan(arguments.ensemble, self._minutes)
         if not any(target.coast for target in plan.targets):
             return Prediction(None, plan.summary)

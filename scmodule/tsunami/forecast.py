@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scmodule.model.forecast import ForecastSummary, PointForecast
+from scmodule.model.forecast import ForecastSummary
 from scmodule.source.slip import Source
 from scmodule.tsunami.gauges import Gauge, Site
 from scmodule.tsunami.heights import COASTAL_LOG_ERROR, EnsembleHeights
 from scmodule.tsunami.initial import sea_uplift
-from scmodule.tsunami.members import Cluster, ensemble_records
+from scmodule.tsunami.members import Cluster, Recorder
 from scmodule.tsunami.plan import PASSING_S, Plan, make_plan
 from scmodule.tsunami.points import LOOK_AHEAD_S, Wave, point_forecast
 from scmodule.tsunami.propagation import Basin
+from scmodule.tsunami.reciprocity import GreensFunctions
 from scmodule.tsunami.records import Records
 from scmodule.tsunami.sea import Sea
 
@@ -49,16 +50,19 @@ class Forecast:
     heights: EnsembleHeights
 
     @property
-    def levels_m(self) -> np.ndarray:
-        return self.mareograms_m[None]
-
-    @property
     def gauges(self) -> tuple[Gauge, ...]:
         return tuple(target.gauge for target in self.plan.targets)
 
     @property
     def sites(self) -> tuple[Site | None, ...]:
         return tuple(target.site for target in self.plan.targets)
+
+
+@dataclass
+class Memory:
+    """What one forecast leaves for those of the source's later revisions."""
+
+    greens: GreensFunctions | None = None
 
 
 def forecast(
@@ -73,61 +77,94 @@ def propagate(
     *,
     threads: int = 0,
     cluster: Cluster | None = None,
-    exact: bool = False,
+    memory: Memory | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Forecast:
-    """`threads` 0 uses all cores. With `exact`, every member runs on the full grid, for comparison."""
-    threads = threads or os.cpu_count() or 1
-    source, sea = plan.source, plan.sea
-    times_s = SAMPLE_INTERVAL_S * np.arange(round(60 * plan.minutes / SAMPLE_INTERVAL_S) + 1)
-    end_s = float(times_s[-1])
-    read = np.flatnonzero([target.coast is not None for target in plan.targets])
-    targets = [plan.targets[index] for index in read]
-    sites = [target.site for target in targets if target.site]
-    earliest_s = np.array([target.earliest_s for target in targets], float)
-    delays_s = np.array([target.coast.delay_s for target in targets if target.coast])
-    reached = np.flatnonzero(earliest_s <= end_s)
-    run_s = end_s + LOOK_AHEAD_S * bool(np.any(earliest_s[reached] + PASSING_S > end_s))
+    """The preferred model runs over the whole sea, and the other members only to the points.
 
-    uplift = sea_uplift(source.model, sea, threads)
-    basin = Basin(sea, sites)
-    basin.confine([uplift])
-    share = 1.0 if len(source.members) == 1 else 0.5
-    preferred = basin.records(uplift, run_s, threads, end_s, lambda done: on_progress(share * done))
-    maps = WaveMaps(uplift.on(sea), basin.peak_m, plan.travel_s)
+    `threads` 0 uses all cores. `on_progress` hears the share done.
+    """
+    threads, memory = threads or os.cpu_count() or 1, memory or Memory()
+    run, (model, *others) = _Run(plan), [member.model for member in plan.source.members]
+    uplift, basin = sea_uplift(model, plan.sea, threads), Basin(plan.sea, run.sites)
+    share = 0.3 if others else 1.0
+    whole = basin.records(uplift, run.length_s, threads, run.end_s, lambda done: on_progress(share * done))
+    maps = WaveMaps(uplift.on(plan.sea), basin.peak_m, plan.travel_s)
     del basin  # the members need the memory
 
-    at_points = _at_points(preferred, delays_s, run_s)
-    waves: dict[int, Wave] = {}
-    if len(reached):
-        first = preferred.of_points(reached).at(_member_times_s(earliest_s[reached], run_s))
-        members = ensemble_records(
-            source, sea, [sites[n] for n in reached], first, cluster, threads, exact=exact
-        )
-        found = _waves(at_points.of_points(reached), members, delays_s[reached], end_s)
-        waves = dict(zip(read[reached].tolist(), found, strict=True))
+    at_points, waves = _at_points(whole, run.delays_s, run.length_s), {}
+    if len(run.reached):
+        recorder = run.recorder(threads, cluster)
+        records, greens = recorder.records(others, memory.greens)
+        memory.greens = greens or memory.greens
+        members = [whole.of_points(run.reached).at(recorder.times_s), *records]
+        waves = run.waves(at_points.of_points(run.reached), members)
     on_progress(1.0)
 
-    weights = np.array([member.weight for member in source.members])
-    points = [point_forecast(each, waves.get(n), weights, end_s) for n, each in enumerate(plan.targets)]
-    mareograms_m = np.zeros((len(times_s), len(points)), np.float32)
-    mareograms_m[:, [point.status == "outside" for point in points]] = np.nan
-    mareograms_m[:, read] = at_points.level_m[:, : len(times_s)].T
-    offshore_m = np.full((len(weights), len(points)), np.nan)
-    for index, wave in waves.items():
-        if points[index].status == "arrived":
-            offshore_m[:, index] = wave.height_m
-    highest_m = round(float(uplift.level_m.max(initial=0.0)), 3)
-    summary = replace(plan.summary, points=tuple(points), max_initial_height_m=highest_m)
-    heights = _coastal_heights(plan, points, offshore_m, weights)
-    return Forecast(plan, times_s, mareograms_m, offshore_m, maps, summary, heights)
+    summary, heights, offshore_m = run.summarised(waves)
+    summary = replace(summary, max_initial_height_m=round(float(uplift.level_m.max(initial=0.0)), 3))
+    mareograms_m = np.zeros((len(run.times_s), len(plan.targets)), np.float32)
+    mareograms_m[:, [target.status == "outside" for target in plan.targets]] = np.nan
+    mareograms_m[:, run.read] = at_points.level_m[:, : len(run.times_s)].T
+    return Forecast(plan, run.times_s, mareograms_m, offshore_m, maps, summary, heights)
 
 
-def _member_times_s(earliest_s: np.ndarray, run_s: float) -> np.ndarray:
-    """(points, samples). Where the run ends sooner, its last time is repeated."""
-    span_s = min(_MEMBER_LEAD_S + PASSING_S, run_s)
-    first_s = np.maximum(earliest_s - _MEMBER_LEAD_S, 0.0)[:, None]
-    return np.minimum(first_s + _MEMBER_INTERVAL_S * np.arange(span_s // _MEMBER_INTERVAL_S + 1), run_s)
+def revised(plan: Plan, memory: Memory, threads: int = 0) -> tuple[ForecastSummary, EnsembleHeights] | None:
+    """The heights at all points without any run, if earlier Green's functions cover the source."""
+    run, greens = _Run(plan), memory.greens
+    if greens is None or not len(run.reached):
+        return None
+    members = run.recorder(threads, None).from_earlier(
+        [member.model for member in plan.source.members], greens
+    )
+    if members is None:
+        return None
+    at_points = _at_points(members[0], run.delays_s[run.reached], run.length_s)
+    summary, heights, _ = run.summarised(run.waves(at_points, members))
+    highest_m = sea_uplift(plan.source.model, greens.blocks, threads).level_m.max(initial=0.0)
+    return replace(summary, max_initial_height_m=round(float(highest_m), 3)), heights
+
+
+class _Run:
+    """The times of a plan's run. It reads the targets `read`, and of those the wave has `reached` some."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.times_s = SAMPLE_INTERVAL_S * np.arange(round(60 * plan.minutes / SAMPLE_INTERVAL_S) + 1)
+        self.end_s = float(self.times_s[-1])
+        self.read = np.flatnonzero([target.coast is not None for target in plan.targets])
+        targets = [plan.targets[index] for index in self.read]
+        self.sites = [target.site for target in targets if target.site]
+        self.delays_s = np.array([target.coast.delay_s for target in targets if target.coast])
+        earliest_s = np.array([target.earliest_s for target in targets], float)
+        self.reached = np.flatnonzero(earliest_s <= self.end_s)
+        self._earliest_s = earliest_s[self.reached]
+        self.length_s = self.end_s + LOOK_AHEAD_S * bool(np.any(self._earliest_s + PASSING_S > self.end_s))
+
+    def recorder(self, threads: int, cluster: Cluster | None) -> Recorder:
+        """For the members. Where the run ends before their records would, its last time is repeated."""
+        samples = np.arange(min(_MEMBER_LEAD_S + PASSING_S, self.length_s) // _MEMBER_INTERVAL_S + 1)
+        first_s = np.maximum(self._earliest_s - _MEMBER_LEAD_S, 0.0)[:, None]
+        times_s = np.minimum(first_s + _MEMBER_INTERVAL_S * samples, self.length_s)
+        return Recorder(self._plan.sea, [self.sites[n] for n in self.reached], times_s, threads, cluster)
+
+    def waves(self, preferred: Records, members: Sequence[Records]) -> dict[int, Wave]:
+        """By the target's index, from records of the reached targets."""
+        found = _waves(preferred, Records.stacked(members), self.delays_s[self.reached], self.end_s)
+        return dict(zip(self.read[self.reached].tolist(), found, strict=True))
+
+    def summarised(self, waves: dict[int, Wave]) -> tuple[ForecastSummary, EnsembleHeights, np.ndarray]:
+        """The third is `Forecast.offshore_m`."""
+        targets, weights = self._plan.targets, np.array([each.weight for each in self._plan.source.members])
+        points = [point_forecast(each, waves.get(n), weights, self.end_s) for n, each in enumerate(targets)]
+        offshore_m = np.full((len(weights), len(points)), np.nan)
+        for index, wave in waves.items():
+            if points[index].status == "arrived":
+                offshore_m[:, index] = wave.height_m
+        factors = np.array([target.coast.factor if target.coast else None for target in targets], float)
+        coastal_m = np.where([point.status == "unreachable" for point in points], 0.0, offshore_m * factors)
+        heights = EnsembleHeights(weights, coastal_m, np.full(len(points), COASTAL_LOG_ERROR))
+        return replace(self._plan.summary, points=tuple(points)), heights, offshore_m
 
 
 def _at_points(records: Records, delays_s: np.ndarray, run_s: float) -> Records:
@@ -153,11 +190,3 @@ def _waves(preferred: Records, members: Records, delays_s: np.ndarray, end_s: fl
     return [
         Wave(times_s, *each) for each in zip(preferred.level_m, height_m.T, peak_s.T, onset_s.T, strict=True)
     ]
-
-
-def _coastal_heights(
-    plan: Plan, points: Sequence[PointForecast], offshore_m: np.ndarray, weights: np.ndarray
-) -> EnsembleHeights:
-    factors = np.array([target.coast.factor if target.coast else None for target in plan.targets], float)
-    coastal_m = np.where([point.status == "unreachable" for point in points], 0.0, offshore_m * factors)
-    return EnsembleHeights(weights, coastal_m, np.full(len(points), COASTAL_LOG_ERROR))

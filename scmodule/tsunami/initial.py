@@ -7,17 +7,18 @@ from scipy import fft, ndimage
 
 from scmodule.earth.geodesy import KM_PER_DEG, wrap_deg
 from scmodule.earth.raster import Raster, Window
-from scmodule.source.displacement import displacement_m
+from scmodule.kernels.seafloor import SeaFloor
 from scmodule.source.slip import SlipModel
 from scmodule.tsunami.sea import Sea
 
 _FILTER_DEPTHS_M = (0.0, 1000.0, 2000.0, 4000.0, 6500.0, 11000.0)
 # A cell is the mean of points at most this far apart: a step at the trench would alias.
-FINE_KM = 5.0
+_FINE_KM = 5.0
 # The displacement is first computed on nodes up to this far apart. Their spacing is then halved wherever
 # interpolation would err by more than this share of the largest uplift.
 _COARSEST_KM = 80.0
 _TOLERANCE = 0.004
+_ROWS_AT_ONCE = 6  # of nodes, so that those which the kernel takes together lie close
 _STEEPEST_SLOPE = 0.1  # which turns an error of the sideways motion into one of the uplift
 # The displacement is computed this far beyond the fault, and farther for a deep or large one.
 _MARGIN_KM = 200.0
@@ -42,6 +43,19 @@ class Uplift:
     def at(self, time_s: float) -> np.ndarray:
         return self.level_m * np.clip((time_s - self.start_s) / (self.end_s - self.start_s), 0.0, 1.0)
 
+    def history_m(self, cells: tuple[np.ndarray, np.ndarray], times_s: np.ndarray) -> np.ndarray:
+        """The rise in some rows and columns (n,) of the Sea, at their times (n, samples)."""
+        rows, columns = (at - part.start for at, part in zip(cells, self.cells, strict=True))
+        inside = (
+            (rows >= 0) & (rows < self.level_m.shape[0]) & (columns >= 0) & (columns < self.level_m.shape[1])
+        )
+        level_m, start_s, end_s = (
+            each[rows[inside], columns[inside], None] for each in (self.level_m, self.start_s, self.end_s)
+        )
+        risen_m = np.zeros(times_s.shape, np.float32)
+        risen_m[inside] = level_m * np.clip((times_s[inside] - start_s) / (end_s - start_s), 0.0, 1.0)
+        return risen_m
+
     def on(self, sea: Sea) -> np.ndarray:
         """The final level over the whole grid."""
         level_m = np.zeros(sea.values.shape, np.float32)
@@ -49,7 +63,7 @@ class Uplift:
         return level_m
 
 
-def sea_uplift(model: SlipModel, sea: Sea, threads: int = 0, fine_km: float = FINE_KM) -> Uplift:
+def sea_uplift(model: SlipModel, sea: Sea, threads: int = 0) -> Uplift:
     slipping = model[model.slip_m != 0]
     rows, columns = sea.cells_within(moving_window(slipping))
     near = Raster(sea.latitude[rows], sea.longitude[columns], sea.values[rows, columns])
@@ -58,7 +72,7 @@ def sea_uplift(model: SlipModel, sea: Sea, threads: int = 0, fine_km: float = FI
         return Uplift((rows, columns), nothing, nothing, nothing + 1, model.centroid[:2])
     cell_m = 1e3 * KM_PER_DEG * sea.spacing_deg
     widths_m = cell_m * np.cos(np.radians(near.latitude))
-    moved_m = _cell_displacement_m(slipping, near, fine_km, threads)
+    moved_m = _cell_displacement_m(slipping, near, threads)
     floor_m = floor_rise_m(moved_m, near.values, cell_m, widths_m).astype(np.float32)
     level_m = smoothed_by_depth(floor_m, near.values, cell_m, float(widths_m.mean())) * (near.values > 0)
     # The far field is cut off: fade it, or the cut would start a wave of its own.
@@ -121,21 +135,28 @@ def _fade(part: slice, cells: int) -> np.ndarray:
     return np.sin(np.pi / 2 * np.minimum(from_end / _FADED_SHARE, np.ones_like(position))) ** 2
 
 
-def _cell_displacement_m(model: SlipModel, grid: Raster, fine_km: float, threads: int) -> np.ndarray:
+def _cell_displacement_m(model: SlipModel, grid: Raster, threads: int) -> np.ndarray:
     """Each cell's mean east, north and up (3, rows, columns), computed densely only where needed."""
     spacing_deg = float(grid.latitude[1] - grid.latitude[0])
-    per_cell = int(np.ceil(spacing_deg * KM_PER_DEG / fine_km))
+    per_cell = int(np.ceil(spacing_deg * KM_PER_DEG / _FINE_KM))
     step_deg = spacing_deg / per_cell
     halvings = max(int(np.log2(_COARSEST_KM / (step_deg * KM_PER_DEG))), 0)
     south, west = (axis[0] - (spacing_deg - step_deg) / 2 for axis in (grid.latitude, grid.longitude))
 
+    floor = SeaFloor(model, model.components_m, threads)
+
     def exact_m(wanted: np.ndarray, apart_deg: float) -> np.ndarray:
         rows, columns = np.nonzero(wanted)
-        return displacement_m(model, south + apart_deg * rows, west + apart_deg * columns, threads)
+        order = np.lexsort((columns, rows // _ROWS_AT_ONCE))
+        found_m = np.empty((3, len(order)), np.float32)
+        found_m[:, order] = floor.displacement_m(
+            south + apart_deg * rows[order], west + apart_deg * columns[order]
+        )
+        return found_m
 
     rows, columns = (per_cell * size for size in grid.values.shape)
     nodes = np.ones((rows // 2**halvings + 2, columns // 2**halvings + 2), bool)
-    moved_m = exact_m(nodes, step_deg * 2**halvings).reshape(3, *nodes.shape).astype(np.float32)
+    moved_m = exact_m(nodes, step_deg * 2**halvings).reshape(3, *nodes.shape)
     for remaining in reversed(range(halvings)):
         wanted = _halved(_is_curved(moved_m).astype(np.float32)) > 0
         wanted[::2, ::2] = False

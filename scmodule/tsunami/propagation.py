@@ -3,9 +3,17 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy import ndimage
 
 from scmodule.kernels.eikonal import first_arrivals_s
-from scmodule.kernels.longwave import GRAVITY_M_S2, TILE, LongWaves, stable_step_s, tiled
+from scmodule.kernels.longwave import (
+    EARTH_ROTATION_RAD_S,
+    GRAVITY_M_S2,
+    TILE,
+    LongWaves,
+    stable_step_s,
+    tiled,
+)
 from scmodule.tsunami.dispersion import dispersed, missing_dispersion_s3
 from scmodule.tsunami.gauges import Site
 from scmodule.tsunami.initial import Uplift
@@ -27,6 +35,56 @@ def effective_depth_m(depth_m: np.ndarray) -> np.ndarray:
     return depth_m / (1 + GRAVITY_M_S2 / _SOUND_M_S**2 * depth_m)
 
 
+def time_step_s(sea: Sea) -> float:
+    return stable_step_s(
+        effective_depth_m(sea.values.max(axis=1, keepdims=True)), sea.latitude, sea.spacing_deg
+    )
+
+
+def still_waves(
+    sea: Sea, *, keep_peak: bool = False, rotation_rad_s: float = EARTH_ROTATION_RAD_S
+) -> LongWaves:
+    depth_m = effective_depth_m(sea.values)
+    return LongWaves(
+        depth_m,
+        np.zeros_like(depth_m),
+        sea.latitude,
+        sea.spacing_deg,
+        stable_step_s(depth_m, sea.latitude, sea.spacing_deg),
+        rotation_rad_s=rotation_rad_s,
+        friction_wave_m=FRICTION_WAVE_M,
+        keep_peak=keep_peak,
+    )
+
+
+class Fronts:
+    """The earliest times at which waves can be in each of the kernel's tiles."""
+
+    def __init__(self, sea: Sea) -> None:
+        self._sea, self._depth_m = sea, tiled(sea.values, _BLOCK, np.maximum)
+
+    def from_cells(self, moving: np.ndarray) -> np.ndarray:
+        return self._arrivals_s(np.where(tiled(moving, _BLOCK, np.logical_or), 0.0, np.inf))
+
+    def from_sites(self, sites: Sequence[Site], start_s: np.ndarray) -> np.ndarray:
+        rows, columns = np.unravel_index([site.cells for site in sites], self._sea.values.shape)
+        starts_s = np.full(self._depth_m.shape, np.inf)
+        np.minimum.at(starts_s, (rows // _BLOCK[0], columns // _BLOCK[1]), start_s[:, None])
+        return self._arrivals_s(starts_s)
+
+    @staticmethod
+    def confine(waves: LongWaves, opens_s: np.ndarray, closes_s: np.ndarray) -> None:
+        spare_s = _SPARE_STEPS * waves.step_s
+        waves.confine(opens_s - spare_s, closes_s + spare_s)
+
+    def _arrivals_s(self, start_s: np.ndarray) -> np.ndarray:
+        latitude, spacing_deg = self._sea.latitude[:: _BLOCK[0]], _BLOCK[0] * self._sea.spacing_deg
+        # A wave may start at the edge of its block, and enters each block long before it has crossed it.
+        times_s = first_arrivals_s(self._depth_m, ndimage.minimum_filter(start_s, 3), latitude, spacing_deg)
+        times_s = ndimage.minimum_filter(times_s, 3)
+        return tiled(times_s, (TILE[0] // _BLOCK[0], TILE[1] // _BLOCK[1]), np.minimum)
+
+
 class Basin:
     """A sea with the sites where it is read, for one model after another.
 
@@ -35,45 +93,21 @@ class Basin:
     """
 
     def __init__(self, sea: Sea, sites: Sequence[Site], until_s: np.ndarray | None = None) -> None:
-        self.sea, self._sites = sea, sites
-        depth_m = effective_depth_m(sea.values)
-        self.step_s = stable_step_s(depth_m, sea.latitude, sea.spacing_deg)
-        self._waves = LongWaves(
-            depth_m,
-            np.zeros_like(depth_m),
-            sea.latitude,
-            sea.spacing_deg,
-            self.step_s,
-            friction_wave_m=FRICTION_WAVE_M,
-            keep_peak=until_s is None,
-        )
+        self.sea, self._sites, self._until_s = sea, sites, until_s
+        self._waves, self._fronts = still_waves(sea, keep_peak=until_s is None), Fronts(sea)
+        self.step_s = self._waves.step_s
         self._cells = np.array([site.cells for site in sites], int).reshape(-1, 4)
         self._weights = np.array([site.weights for site in sites], np.float32).reshape(-1, 4)
-        self._block_depth_m = tiled(depth_m, _BLOCK, np.maximum)
-        self._until_s = until_s
+        # The same fronts, run backwards in time from the end of each record.
+        self._closes_s = None if until_s is None else -self._fronts.from_sites(sites, -until_s)
         self.peak_m = np.zeros((0, 0), np.float32)
 
-    def confine(self, uplifts: Sequence[Uplift]) -> None:
-        """Leave out the tiles that the waves of these uplifts have not reached, or that no longer count."""
-        moving = np.zeros(self.sea.values.shape, bool)
-        for uplift in uplifts:
-            size_m = np.abs(uplift.level_m)
-            moving[uplift.cells] |= size_m > _STILL_SHARE * size_m.max(initial=0.0)
-        opens_s = self._tile_arrivals_s(np.where(tiled(moving, _BLOCK, np.logical_or), 0.0, np.inf))
-        closes_s = np.full(opens_s.shape, np.inf)
-        if self._until_s is not None:
-            # The same front, run backwards in time from the end of each record.
-            start_s = np.full(self._block_depth_m.shape, np.inf)
-            rows, columns = np.unravel_index(self._cells, self.sea.values.shape)
-            np.minimum.at(start_s, (rows // _BLOCK[0], columns // _BLOCK[1]), -self._until_s[:, None])
-            closes_s = -self._tile_arrivals_s(start_s)
-        spare_s = _SPARE_STEPS * self.step_s
-        self._waves.confine(opens_s - spare_s, closes_s + spare_s)
-
-    def _tile_arrivals_s(self, start_s: np.ndarray) -> np.ndarray:
-        latitude, spacing_deg = self.sea.latitude[:: _BLOCK[0]], _BLOCK[0] * self.sea.spacing_deg
-        times_s = first_arrivals_s(self._block_depth_m, start_s, latitude, spacing_deg)
-        return tiled(times_s, (TILE[0] // _BLOCK[0], TILE[1] // _BLOCK[1]), np.minimum)
+    def _confine(self, uplift: Uplift) -> None:
+        moving, size_m = np.zeros(self.sea.values.shape, bool), np.abs(uplift.level_m)
+        moving[uplift.cells] = size_m > _STILL_SHARE * size_m.max(initial=0.0)
+        opens_s = self._fronts.from_cells(moving)
+        closes_s = np.full(opens_s.shape, np.inf) if self._closes_s is None else self._closes_s
+        self._fronts.confine(self._waves, opens_s, closes_s)
 
     def records(
         self,
@@ -87,6 +121,7 @@ class Basin:
         waves = self._waves
         steps, map_steps = (int(np.ceil(time_s / self.step_s)) for time_s in (end_s, map_s))
         waves.restart()
+        self._confine(uplift)
         level_m, ground_m = np.zeros((2, len(self._sites), steps + 1), np.float32)
         risen_m, risen_s = np.zeros(self.sea.values.shape, np.float32), uplift.end_s.max(initial=0.0)
         while (done := waves.steps_done) < steps:

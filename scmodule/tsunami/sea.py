@@ -51,13 +51,6 @@ class Sea(Raster):
         middle = (self.longitude[0] + self.longitude[-1]) / 2
         return middle + wrap_deg(longitude - middle)
 
-    def clipped(self, latitude: float, longitude: float) -> tuple[float, float]:
-        """The nearest place on the grid."""
-        return (
-            float(np.clip(latitude, *self.latitude[[0, -1]])),
-            float(np.clip(self.unwrapped(longitude), *self.longitude[[0, -1]])),
-        )
-
     def nearest_cells(self, latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Rows and columns. Places off the grid get a cell of its edge."""
         rows, columns = (
@@ -78,16 +71,14 @@ class Sea(Raster):
         return replace(self, latitude=latitude, longitude=longitude, values=self.values[cells])
 
     def coarsened(self, factor: int) -> "Sea":
-        """With cells so many times as wide. Each is water where half of it is, and has its mean depth."""
+        """With cells so many times as wide. Each has its mean depth, and is water if any of it is."""
         rows, columns = (size - size % factor for size in self.values.shape)
-        depth_m = self.values[:rows, :columns]
-        wet_cells = tiled((depth_m > 0).astype(np.float32), (factor, factor), np.add)
-        mean_m = tiled(depth_m, (factor, factor), np.add) / factor**2
+        mean_m = tiled(self.values[:rows, :columns], (factor, factor), np.add) / factor**2
         return replace(
             self,
             latitude=self.latitude[:rows].reshape(-1, factor).mean(axis=1),
             longitude=self.longitude[:columns].reshape(-1, factor).mean(axis=1),
-            values=np.maximum(mean_m, np.float32(SHALLOWEST_M)) * (2 * wet_cells >= factor**2),
+            values=mean_m,
         )
 
 

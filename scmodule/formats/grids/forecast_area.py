@@ -18,6 +18,7 @@ from scmodule.formats.notes import collected_notes
 from scmodule.formats.tables.gauges import read_gauges
 from scmodule.source.slip import Source
 from scmodule.tsunami.coast_points import points_along_coast
+from scmodule.tsunami.forecast import Memory
 from scmodule.tsunami.gauges import Gauge
 from scmodule.tsunami.near import near_plan
 from scmodule.tsunami.plan import TOO_FAR, Plan, make_plan
@@ -34,7 +35,7 @@ class ForecastArea:
 
     def __init__(self, bathymetry: str, gauges: str | Path | None, spacing_arcmin: float | None) -> None:
         self._bathymetry, self._spacing_arcmin = bathymetry, spacing_arcmin
-        self.automatic = not gauges
+        self.automatic, self.memory = not gauges, Memory()
         with collected_notes() as self._notes:
             self._points = read_gauges(gauges) if gauges else ()
             overview = check_bathymetry(bathymetry)
