@@ -62,7 +62,7 @@ def shoreline_vertices(south: float, north: float) -> tuple[np.ndarray, np.ndarr
 
 @lru_cache(maxsize=4096)
 def is_near_shoreline(latitude: float, longitude: float, distance_km: float) -> bool:
-    """Whether the ocean's shoreline passes within a few km of a place."""
+    """Whether the ocean's shoreline passes within some tens of km of a place."""
     starts, ends = _ocean_shore()
     reach_deg = distance_km / KM_PER_DEG + _LONGEST_EDGE_DEG
     band = slice(*np.searchsorted(starts[1], np.array([latitude - reach_deg, latitude + reach_deg], "f4")))

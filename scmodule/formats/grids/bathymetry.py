@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scmodule.earth.coastlines import is_near_shoreline
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth, wrap_deg
 from scmodule.earth.raster import Raster, Window
 from scmodule.formats.grids.elevations import read_elevations
@@ -44,7 +45,10 @@ def check_bathymetry(where: str | Path) -> Raster | None:
 
 
 def check_points(gauges: Sequence[Gauge], name: str, where: str | Path, overview: Raster | None) -> None:
-    """Raise InputError for points far outside the bathymetry or inland: they would pass for safe coasts."""
+    """Raise InputError for points far outside the bathymetry or inland: they would pass for safe coasts.
+
+    A point on a real coast whose water the grid lacks is no mistake. A forecast reports it as outside.
+    """
 
     def fault(latitude: float, longitude: float) -> str | None:
         if abs(latitude) > LATITUDE_LIMIT_DEG:
@@ -52,11 +56,13 @@ def check_points(gauges: Sequence[Gauge], name: str, where: str | Path, overview
         beyond_deg = _beyond_deg(overview, latitude, longitude) if overview else 0.0
         if beyond_deg > _FAR_OUTSIDE_DEG:
             return f"lies {beyond_deg * KM_PER_DEG:.0f} km outside {where}"
-        if beyond_deg or (overview and _has_water_near(overview, latitude, longitude)):
+        if beyond_deg or is_near_shoreline(latitude, longitude, INLAND_KM):
             return None
-        window = Window.around(latitude, longitude, INLAND_KM)
-        relief = read_elevations(where, window) if overview else margin.idealised_relief(window)
-        return None if _has_water_near(relief, latitude, longitude) else f"lies over {INLAND_KM:g} km inland"
+        if overview:
+            in_water = _has_water_near(overview, latitude, longitude)
+        else:
+            in_water = bool(margin.is_ocean(np.array(latitude), np.array(longitude)))
+        return None if in_water else f"lies over {INLAND_KM:g} km inland"
 
     faults = {gauge: words for gauge in gauges if (words := fault(gauge.latitude, gauge.longitude))}
     if faults:
