@@ -10,27 +10,17 @@ import sys
 from datetime import UTC, datetime
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from scmodule.earth.slab_sunda import sunda
-from scmodule.formats.source_bank import load_bank, load_bank_offsets
-from scmodule.model import Event
-from scmodule.plots.basemap import draw_basemap
-from scmodule.plots.source import draw_offsets, draw_slip, draw_uplift
-from scmodule.source.displacement import DisplacementGrid, displacement_m
-from scmodule.source.estimate import build_source
-from scmodule.source.geodetic import station_report
-from scmodule.source.matching import matched_source
-from scmodule.source.offsets import Offsets
-from scmodule.source.options import SourceOptions
-from scmodule.source.slip import RIGIDITY_PA, SlipModel, rake_vector
+import scmodule
+from scmodule import Event, Offsets, SlipModel, displacement_m
 
 MAGNITUDE = 8.62
 SLIP_AZIMUTH_DEG = 210.0
 MAXIMA = ((-4.1, 101.2), (-1.6, 99.4))
 NOISE_M = np.array([[0.05], [0.05], [0.1]])
 EVENT = Event("synthetic", datetime(2030, 1, 1, tzinfo=UTC), -4.4, 101.5, 25.0, MAGNITUDE)
-MESH = sunda()
+RIGIDITY_GPA = 35
+MESH = scmodule.plate_interface(EVENT)
 
 
 def true_model() -> SlipModel:
@@ -38,8 +28,9 @@ def true_model() -> SlipModel:
     for place in (MESH.locate(*maximum) for maximum in MAXIMA):
         along, down = (MESH.along_km[:, None] - place.along_km) / 60, (MESH.down_km - place.down_km) / 35
         slip_m += np.maximum(np.exp(-(along**2 + down**2) / 2) - 0.02, 0)
-    components_m = slip_m[..., None] * rake_vector(MESH.strike_deg - SLIP_AZIMUTH_DEG)
-    return SlipModel.on(MESH, components_m, RIGIDITY_PA).scaled_to(MAGNITUDE)
+    rake = np.radians(MESH.strike_deg - SLIP_AZIMUTH_DEG)
+    components_m = slip_m[..., None] * np.stack([np.cos(rake), np.sin(rake)], axis=-1)
+    return SlipModel.on(MESH, components_m, 1e9 * RIGIDITY_GPA).scaled_to(MAGNITUDE)
 
 
 def observed(model: SlipModel, seed: int) -> Offsets:
@@ -54,15 +45,17 @@ def observed(model: SlipModel, seed: int) -> Offsets:
 
 
 def answers(offsets: Offsets) -> dict[str, SlipModel]:
-    options = SourceOptions(inversion_rigidity_pa=RIGIDITY_PA)
-    bank = load_bank(MESH, options)
-    predicted_m = load_bank_offsets(bank, offsets, "half-space")
+    methods = {
+        "seismic match": "match-seismic",
+        "GNSS match": "match-gnss",
+        "GNSS + seismic match": "match",
+        "best two scenarios": "pair",
+        "direct inversion": "ensemble",
+    }
+    parameters = {"source.rigidity": RIGIDITY_GPA}
     return {
-        "seismic match": matched_source(bank, EVENT, None, None).model,
-        "GNSS match": matched_source(bank, None, offsets, predicted_m).model,
-        "GNSS + seismic match": matched_source(bank, EVENT, offsets, predicted_m).model,
-        "best two scenarios": matched_source(bank, EVENT, offsets, predicted_m, pair=True).model,
-        "direct inversion": build_source(EVENT, None, (), offsets, options).model,
+        name: scmodule.tsunami_source(EVENT, offsets=offsets, method=method, parameters=parameters).model
+        for name, method in methods.items()
     }
 
 
@@ -74,34 +67,22 @@ def slip_maxima(model: SlipModel) -> list[tuple[float, float]]:
     return sorted(zip(peaks.latitude.tolist(), peaks.longitude.tolist(), strict=True))
 
 
-def uplift(model: SlipModel) -> DisplacementGrid:
-    latitude, longitude = np.linspace(-7, 1, 121), np.linspace(96.5, 104.5, 121)
-    return DisplacementGrid(latitude, longitude, displacement_m(model, latitude[:, None], longitude))
+def uplift_m(model: SlipModel) -> np.ndarray:
+    latitude, longitude = np.linspace(-7, 1, 61), np.linspace(96.5, 104.5, 61)
+    return displacement_m(model, latitude[:, None], longitude)[2].ravel()
 
 
 def main(path: str) -> None:
     truth = true_model()
-    offsets, true_m = observed(truth, seed=0), uplift(truth).displacement_m[2]
+    offsets = observed(truth, seed=0)
     models = {"synthetic truth": truth, **answers(offsets)}
-    figure = Figure(figsize=(19, 7), layout="constrained")
-    panels = figure.subplots(2, len(models))
     print(f"{'':22} Mw    fit   uplift correlation, slip maxima")
-    for (name, model), pair in zip(models.items(), panels.T, strict=True):
-        grid = uplift(model)
-        report = station_report(offsets, displacement_m(model, offsets.latitude, offsets.longitude))
-        correlation = np.corrcoef(grid.displacement_m[2].ravel(), true_m.ravel())[0, 1]
+    for name, model in models.items():
+        fit = offsets.variance_reduction(displacement_m(model, offsets.latitude, offsets.longitude))
+        correlation = np.corrcoef(uplift_m(model), uplift_m(truth))[0, 1]
         maxima = "  ".join(f"{latitude:.1f}/{longitude:.1f}" for latitude, longitude in slip_maxima(model))
-        print(
-            f"{name:22}{model.magnitude:5.2f}{report['variance_reduction']:6.2f}{correlation:7.2f}   {maxima}"
-        )
-        above, below = (draw_basemap(axes, -3.0, 100.5, 400, 420) for axes in pair)
-        slip, raised = draw_slip(above, model, truth.slip_m.max()), draw_uplift(below, grid, true_m.max())
-        draw_offsets(below, report["stations"])
-        above.mark_epicentre(EVENT.latitude, EVENT.longitude)
-        above.axes.set_title(f"{name}, Mw {model.magnitude:.2f}")
-    figure.colorbar(slip, ax=panels[0], label="slip (m)", pad=0.01)
-    figure.colorbar(raised, ax=panels[1], label="uplift (m)", pad=0.01)
-    figure.savefig(path)
+        print(f"{name:22}{model.magnitude:5.2f}{fit:6.2f}{correlation:7.2f}   {maxima}")
+    scmodule.slip_figure(models, offsets).savefig(path)
 
 
 if __name__ == "__main__":

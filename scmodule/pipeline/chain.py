@@ -80,11 +80,14 @@ class Chain:
 
     def complete(self, inputs: Inputs, rupture: Result, records: Sequence[Record]) -> State:
         """Run every stage after the rupture, here and now."""
-        state = State(inputs).with_rupture(rupture, records_part(records))
-        for stage in self.stages:
-            if task := Task.of(stage, state):
-                state = state.with_part(stage.name, task.run(self.settings.analysis.threads, revision=1))
-        return state
+        return self._run(State(inputs).with_rupture(rupture, records_part(records)), self.stages)
+
+    def continued(self, state: State, given: type[Stage[Any, Any]], part: Part[Any]) -> State:
+        """Take `part` for that of the `given` stage, and run the stages after it, here and now."""
+        index = STAGES.index(given)
+        task = Task.of(self.stages[index], state)
+        part = replace(part, made_from=task.made_from if task else {})
+        return self._run(state.with_part(given.name, part), self.stages[index + 1 :])
 
     def due(self, state: State) -> list[Task]:
         """The stages whose arguments have changed since they last ran, and which can run now."""
@@ -132,6 +135,12 @@ class Chain:
             return state
         records: Part[Sequence[Record]] = Part((), imaged.made_from.get("records", "unknown"), partial=True)
         return replace(state, imaged=imaged, records=records)
+
+    def _run(self, state: State, stages: Sequence[Stage[Any, Any]]) -> State:
+        for stage in stages:
+            if task := Task.of(stage, state):
+                state = state.with_part(stage.name, task.run(self.settings.analysis.threads, revision=1))
+        return state
 
     def _outdated(self, state: State) -> list[Task]:
         outdated = []

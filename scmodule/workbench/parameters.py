@@ -11,10 +11,16 @@ Parameters = Mapping[str, object]
 
 # The groups, or single keys, that bear on each part of the chain.
 OF_FORECAST = ("threads", "tsunami", "threat")
-OF_SOURCE = ("threads", "defaultDepth", "source")
+OF_SOURCE = (
+    "source.slabs",
+    "source.scalingLaw",
+    "source.slipShape",
+    "source.rigidity",
+    "source.keepMagnitude",
+)
 OF_CHAIN = (
     *OF_FORECAST,
-    *OF_SOURCE,
+    *("source", "defaultDepth"),
     *("profile", "arrays", "array", "imaging", "methods", "longPeriod.enable", "scheduler"),
     *(
         "stations.minDistance",

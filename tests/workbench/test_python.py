@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from datetime import UTC, datetime
 
 import numpy as np
 import obspy
@@ -139,3 +140,22 @@ def test_the_rupture_stage_points_obspy_users_onwards(folder):
     event, stream, _ = obspy_objects(folder)
     with pytest.raises(InputError, match=r"scmodule\.analyse takes"):
         pipeline.analyse(event, stream, load_settings().analysis)
+
+
+def test_a_given_rupture_steers_the_source_and_its_waves(tmp_path):
+    event = scmodule.Event("synthetic", datetime(2030, 1, 1, tzinfo=UTC), -4.4, 101.4, 25.0, 8.2)
+    (gauges := tmp_path / "gauges.csv").write_text("name,lon,lat\nnorth,101.0,-2.8\nsouth,103.2,-4.9\n")
+    heights_m = {}
+    for azimuth_deg in (320, 130):
+        source = scmodule.tsunami_source(event, length_km=220, azimuth_deg=azimuth_deg)
+        assert source.model.magnitude == pytest.approx(8.2, abs=0.01)
+        lean = {"tsunami.minutes": 70, "tsunami.spacing": 6}
+        result = scmodule.tsunami_forecast(event, source.model, "idealised", gauges, lean)
+        assert {zone.name for zone in result.threat.zones} == {"north", "south"}
+        heights_m[azimuth_deg] = {name: np.nanmax(each) for name, each in result.mareograms.levels_m.items()}
+    assert heights_m[320]["north"] > 1.5 * heights_m[130]["north"]
+    assert heights_m[130]["south"] > 1.5 * heights_m[320]["south"]
+    with pytest.raises(InputError, match="needs GNSS offsets"):
+        scmodule.tsunami_source(event, method="pair")
+    with pytest.raises(InputError, match=r"imaging\.band would have no effect"):
+        scmodule.tsunami_source(event, parameters={"imaging.band": [0.2, 1]})
