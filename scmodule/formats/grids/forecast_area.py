@@ -1,6 +1,7 @@
 """A bathymetry and its forecast points, checked before the earthquake."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -59,19 +60,19 @@ class ForecastArea:
 
     def near_plan(self, source: Source, minutes: float | None) -> Plan:
         gauges = self.points(source)
-        return replace(
-            near_plan(source, self._sea(source, gauges, minutes), gauges), notes=tuple(self._notes)
-        )
+        return self._with_notes(lambda: near_plan(source, self._sea(source, gauges, minutes), gauges))
 
     def plan(self, source: Source, minutes: float | None) -> Plan:
         with self._planning:
             if not (self._latest and self._latest[0] is source and self._latest[1] == minutes):
-                self._latest = (
-                    source,
-                    minutes,
-                    replace(self._plan(source, minutes), notes=tuple(self._notes)),
-                )
+                self._latest = (source, minutes, self._with_notes(lambda: self._plan(source, minutes)))
             return self._latest[2]
+
+    def _with_notes(self, make: Callable[[], Plan]) -> Plan:
+        with collected_notes() as notes:
+            notes.extend(self._notes)  # so that the readers do not log them again
+            plan = make()
+        return replace(plan, notes=tuple(notes))
 
     def _sea(self, source: Source, gauges: tuple[Gauge, ...], minutes: float | None) -> Sea:
         with self._reading:
