@@ -15,6 +15,7 @@ from scmodule.source.size.prior import MAGNITUDES, first_magnitude_density, stud
 _INDIRECT = ("duration", "length")
 _MISSED_END = 0.05  # the chance that they saw only the start of a larger rupture
 _GROWTH = 0.4  # how much a magnitude still grows on average, once the rupture is seen to run on
+_UNLIT = 1.0  # by how much more than its imaged length an earthquake may be larger
 _CONTRADICTS_FROM = 0.45
 _STANDS_BETWEEN = (0.15, 0.85)  # quantiles: indirect readings replace no first magnitude that lies between
 
@@ -91,6 +92,8 @@ def _likelihood(reading: SizeReading) -> np.ndarray:
     bell = above = student(excess / reading.sigma)
     if reading.lower_bound:
         above = np.maximum(above, np.exp(-np.abs(excess) / _GROWTH))
+    if reading.measure == "length":  # high frequencies seldom light up a rupture to its ends
+        above = np.maximum(above, np.exp(-np.abs(excess) / _UNLIT))
     if reading.measure in _INDIRECT:
         above = np.maximum(above, _MISSED_END)
     return np.where(excess > 0, above, bell)
