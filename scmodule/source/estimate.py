@@ -13,15 +13,16 @@ from scmodule.source.ensemble.description import described
 from scmodule.source.ensemble.proposal import Proposal
 from scmodule.source.ensemble.selection import leading, selected
 from scmodule.source.ensemble.variants import Inverted, varied
-from scmodule.source.ensemble.weighing import offsets_log_likelihood, weights_of
+from scmodule.source.ensemble.weighing import offsets_log_likelihood, weighed
 from scmodule.source.faults.setting import LEAST_WEIGHT, Fault
 from scmodule.source.faults.weighed import alike, confirmed, mechanism_notes, weighed_faults
 from scmodule.source.gnss.geodetic import GeodeticSlip, TooFewStationsError, geodetic_slips
 from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
 from scmodule.source.options import SourceOptions
 from scmodule.source.p_waves import NO_P_WAVES, PWaves
+from scmodule.source.scaling.laws import MAGNITUDE_RANGE
 from scmodule.source.scaling.members import Scaler
-from scmodule.source.size.belief import Size, magnitude_quantiles, size_from
+from scmodule.source.size.belief import Size, size_from
 from scmodule.source.size.readings import extent_readings, gnss_reading
 from scmodule.source.slip import MAX_SLIP_M, Member, Source
 from scmodule.source.summary import summarise
@@ -31,8 +32,10 @@ _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh while only the offsets can tell t
 # An inverted magnitude this far above the seismic one, and this large, is that of offsets in a wrong unit.
 _IMPLAUSIBLE_STEP = 1.5
 _IMPLAUSIBLE_MAGNITUDE = 9.3
-_LEAST_STEP = 0.15  # offsets that move the likeliest magnitude by less leave it alone
-_CLEARLY_BETTER = 1.0  # in log likelihood: by less, offsets do not move a rupture off centre
+# Offsets too few for an inversion try these steps in magnitude, and other placements. They change either
+# only for this much in log likelihood.
+_STEPS = np.array([-1.0, -0.7, -0.5, -0.35, -0.2, 0.0, 0.25, 0.5, 0.8])
+_CLEARLY_BETTER = 0.7
 
 
 @dataclass(frozen=True)
@@ -100,10 +103,10 @@ def build_source(
     proposals += [proposal for each in inversions for proposal in varied(each, event, size, p_waves)]
     # Where no slip could be resolved, the waveforms cannot tell the proposals apart either.
     long_period = p_waves.long_period if p_waves.slips else None
-    weights = weights_of(proposals, size, offsets, long_period, options.greens)
+    proposals, weights = weighed(proposals, size, offsets, long_period, options.greens)
     preferred = leading(proposals, weights)
     if preferred.proposer == "scaling" and offsets is not None:
-        preferred = _placed_by_offsets(scaler, preferred.fault, size, proposals, weights, offsets)
+        preferred = _placed_by_offsets(scaler, preferred.fault, size, offsets)
     if (slip_m := preferred.member.model.slip_m.max()) > MAX_SLIP_M:
         raise InputError(
             f"{preferred.fault.label} is too small for magnitude {size.magnitude:.1f}: {slip_m:.0f} m of slip"
@@ -158,19 +161,14 @@ def _reconciled(members: Sequence[Member], size: Size) -> list[Member]:
     return [replace(m, model=replace(m.model, rigidity_pa=m.model.rigidity_pa * factor)) for m in members]
 
 
-def _placed_by_offsets(
-    scaler: Scaler,
-    fault: Fault,
-    size: Size,
-    proposals: Sequence[Proposal],
-    weights: np.ndarray,
-    offsets: Offsets,
-) -> Proposal:
-    """The regular rupture that fits best, of the magnitude to which the offsets have moved the draws."""
-    drawn = np.array([each.proposer == "scaling" and each.fault is fault for each in proposals])
-    magnitudes = np.array([each.member.model.magnitude for each in proposals])[drawn]
-    median = round(float(magnitude_quantiles(weights[drawn], 0.5, magnitudes)), 2)
-    unmoved = size.magnitude - _LEAST_STEP < median < size.quantiles(0.5) + _LEAST_STEP
-    placements = scaler.regular(fault, size.magnitude if unmoved else median, anywhere=True)
-    fits = offsets_log_likelihood([each.member.model for each in placements], offsets, scaler.options.greens)
-    return placements[int(np.argmax(fits))] if fits.max() > fits[0] + _CLEARLY_BETTER else placements[0]
+def _placed_by_offsets(scaler: Scaler, fault: Fault, size: Size, offsets: Offsets) -> Proposal:
+    """The regular rupture that fits best, of the magnitude that size and offsets make likeliest."""
+    magnitudes = np.unique(np.clip(size.magnitude + _STEPS * (size.given is None), *MAGNITUDE_RANGE))
+    ruptures = [scaler.regular(fault, round(float(each), 2), anywhere=True) for each in magnitudes]
+    models = [proposal.member.model for placements in ruptures for proposal in placements]
+    fits = offsets_log_likelihood(models, offsets, scaler.options.greens).reshape(len(ruptures), -1)
+    fits[:, 1:] -= _CLEARLY_BETTER
+    fits += np.log([[size.likelihood(float(each))] for each in magnitudes])
+    fits[np.argmin(np.abs(magnitudes - size.magnitude))] += _CLEARLY_BETTER
+    magnitude, placement = np.unravel_index(np.argmax(fits), fits.shape)
+    return ruptures[magnitude][placement]

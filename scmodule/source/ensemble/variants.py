@@ -19,15 +19,15 @@ from scmodule.source.summary import outline, significant
 _NAMES = {"long_period": "P waves", "gnss_inversion": "GNSS", "joint_inversion": "P waves and GNSS"}
 _VARIANTS, _LEAST_VARIANTS = 28, 3  # on all faults of one inversion together, and on each
 _OWN_SHARE = 0.15  # of the weight stays with the inversion's own models, which are smooth
-_ROUGHNESS = 0.5  # of the natural logarithm of slip
+_ROUGHNESS = 0.6  # of the natural logarithm of slip
 # A patch at the trench.
-_TRENCH_SHARE = 0.3
+_TRENCH_SHARE = 0.45
 _REACHES_TRENCH_KM = 100.0  # slip that ends farther from the trench does not jump there
-_TRENCH_WIDTH_KM = 50.0
+_TRENCH_WIDTH_KM = 70.0
 _TRENCH_LENGTH_SHARE = 0.5  # of the rupture's
-_TRENCH_SLIP, _TRENCH_SLIP_SIGMA = 0.7, 0.5  # its peak, over the model's
-# What the Earth model may miss, in the natural logarithm of slip: 0.1 in magnitude holds nine in ten.
-_EARTH_MODEL_SIGMA = 0.2
+_TRENCH_SLIP, _TRENCH_SLIP_SIGMA = 0.8, 0.6  # its peak, over the model's
+# What the Earth model may miss, in the natural logarithm of slip: 0.12 in magnitude holds nine in ten.
+_EARTH_MODEL_SIGMA = 0.25
 # The shallow interface is softer than the Earth models of seismology (Sallares and Ranero 2019): up to so far
 # towards a tsunami earthquake's rigidity.
 _USUAL_SOFTNESS = 0.6

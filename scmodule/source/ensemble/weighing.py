@@ -5,8 +5,10 @@ as a few independent observations at most, whatever the number of its stations.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scmodule.source.displacement import Greens, displacement_m
 from scmodule.source.ensemble.proposal import Proposal
@@ -20,31 +22,47 @@ from scmodule.source.teleseismic.scores import unexplained_shares
 _NEGLIGIBLE = 3e-4  # of the weight
 # Offsets.
 _MOST_STATIONS = 60
-_INDEPENDENT_STATIONS = 6
+_INDEPENDENT_STATIONS = 5
 _ERROR_OF_OBSERVED, _ERROR_OF_PREDICTED = 0.2, 0.15  # what a right model may miss, in shares of an offset
 _TAIL = 4.0  # a station's cost grows only as a logarithm beyond this squared misfit: it may be dead
-_TELLING_SHARE = 75  # percentile of the predictions; where even that is lost in the noise, nothing is told
+# A station tells something in full if its offset, or this percentile of the predictions, stands so far above
+# the noise, as a squared ratio.
+_TELLING_SHARE, _TELLS_FROM = 50, 25.0
+# The rigidity is not well known, so offsets may scale a proposal's slip by a little.
+_FACTORS, _FACTOR_SIGMA = np.geomspace(0.6, 1 / 0.6, 11), 0.25
 # Waveforms.
 _INDEPENDENT_WAVEFORMS = 4
 _UNEXPLAINED_FLOOR = 0.15  # of their variance: what simple Green's functions leave to a right model
 
 
-def weights_of(
+def weighed(
     proposals: Sequence[Proposal],
     size: Size,
     offsets: Offsets | None,
     long_period: LongPeriod | None,
     greens: Greens,
-) -> np.ndarray:
-    """They sum to 1, and are 0 for a proposal that is ruled out. All are 0 if none is possible."""
-    weights = np.array([proposal.member.weight * _size_likelihood(proposal, size) for proposal in proposals])
+) -> tuple[list[Proposal], np.ndarray]:
+    """The proposals, with slip that offsets have adjusted, and their weights.
+
+    Those sum to 1, and are 0 for a proposal that is ruled out. All are 0 if none is possible.
+    """
+    proposals, log_likelihood = list(proposals), np.zeros(len(proposals))
     if offsets is not None:
-        models = [proposal.member.model for proposal in proposals]
-        weights = _updated(weights, offsets_log_likelihood(models, offsets, greens))
+        by_factor = offsets_log_likelihood(
+            [each.member.model for each in proposals], offsets, greens, _FACTORS
+        )
+        by_factor -= (np.log(_FACTORS) / _FACTOR_SIGMA) ** 2 / 2
+        log_likelihood = by_factor.max(axis=1)
+        proposals = [
+            each if each.central else replace(each, slip_factor=each.slip_factor * float(_FACTORS[best]))
+            for each, best in zip(proposals, by_factor.argmax(axis=1), strict=True)
+        ]
+    weights = np.array([each.member.weight * _size_likelihood(each, size) for each in proposals])
+    weights = _updated(weights, log_likelihood)
     if long_period is not None:
         unexplained = _unexplained(proposals, weights > 0, long_period)
         weights = _updated(weights, -_INDEPENDENT_WAVEFORMS / 2 * np.log(unexplained + _UNEXPLAINED_FLOOR))
-    return _updated(weights, np.zeros(len(weights)))
+    return proposals, weights
 
 
 def _updated(weights: np.ndarray, log_likelihood: np.ndarray) -> np.ndarray:
@@ -72,21 +90,23 @@ def _size_likelihood(proposal: Proposal, size: Size) -> float:
     return size.likelihood(model.magnitude) if proposal.sized_by_offsets else 1.0
 
 
-def offsets_log_likelihood(models: Sequence[SlipModel], offsets: Offsets, greens: Greens) -> np.ndarray:
-    """By model. Stations that did not move count against models that would have moved them."""
+def offsets_log_likelihood(
+    models: Sequence[SlipModel], offsets: Offsets, greens: Greens, factors: ArrayLike = (1.0,)
+) -> np.ndarray:
+    """By model and factor on its slip. Stations that did not move count against models that move them."""
     by_size = np.argsort(-np.linalg.norm(offsets.values_m, axis=0), kind="stable")
     some = offsets[by_size[:: int(np.ceil(len(offsets) / _MOST_STATIONS))]]
     predicted_m = np.array([displacement_m(m, some.latitude, some.longitude, 1, greens) for m in models])
-    observed_size_m = np.linalg.norm(some.values_m, axis=0)
-    predicted_size_m = np.linalg.norm(predicted_m, axis=1, keepdims=True)
-    noise_m = some.errors_m()
-    variance = noise_m**2 + (_ERROR_OF_OBSERVED * observed_size_m) ** 2
-    variance = variance + (_ERROR_OF_PREDICTED * predicted_size_m) ** 2
-    misfit = np.sum((predicted_m - some.values_m) ** 2 / variance, axis=1)
-    # Where even the best model fits badly, the errors are larger than was thought.
-    misfit /= max(float(np.median(misfit, axis=1).min()), 1.0)
-    cost = _TAIL / 2 * np.log1p(misfit / _TAIL)
+    observed_size_m, noise_m = np.linalg.norm(some.values_m, axis=0), some.errors_m()
+    usual = np.percentile(np.sum((predicted_m / noise_m) ** 2, axis=1), _TELLING_SHARE, axis=0)
+    signal = np.maximum(np.sum((some.values_m / noise_m) ** 2, axis=0), usual)
+    telling = float(np.sum(np.minimum(signal / _TELLS_FROM, 1) ** 2))
 
-    signal_m = np.maximum(observed_size_m, np.percentile(predicted_size_m[:, 0], _TELLING_SHARE, axis=0))
-    telling = np.sum(signal_m > 2 * noise_m.min(axis=0))
-    return np.asarray(-cost.sum(axis=1) * _INDEPENDENT_STATIONS / max(telling, _INDEPENDENT_STATIONS))
+    predicted_m = np.einsum("mcs,f->mfcs", predicted_m, np.asarray(factors))
+    variance = noise_m**2 + (_ERROR_OF_OBSERVED * observed_size_m) ** 2
+    variance = variance + (_ERROR_OF_PREDICTED * np.linalg.norm(predicted_m, axis=2, keepdims=True)) ** 2
+    misfit = np.sum((predicted_m - some.values_m) ** 2 / variance, axis=2)
+    # Where even the best model fits badly, the errors are larger than was thought.
+    misfit /= max(float(np.median(misfit, axis=2).min()), 1.0)
+    cost = _TAIL / 2 * np.log1p(misfit / _TAIL).sum(axis=2)
+    return np.asarray(-cost * _INDEPENDENT_STATIONS / max(telling, _INDEPENDENT_STATIONS))
