@@ -40,7 +40,7 @@ class SizeReading(Published):
     """The moment magnitude that one measurement suggests, with its standard deviation.
 
     It is a `lower_bound` while the rupture may still run. `measured` is the duration in s or the length
-    in km behind it.
+    in km behind it. `sigma_above` replaces `sigma` on the high side.
     """
 
     measure: SizeMeasure
@@ -48,6 +48,7 @@ class SizeReading(Published):
     sigma: float
     lower_bound: bool = False
     measured: float | None = None
+    sigma_above: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,7 +92,7 @@ def build_source(
         size = size_from(event, [gnss_reading(geodetic[0].members[0].model.magnitude)], keeps_magnitude=False)
         assert size is not None
 
-    inversions = _from_long_periods(event, size, options, p_waves)
+    inversions = _from_long_periods(event, size, faults, options, p_waves)
     for slip in geodetic:
         members = slip.members if options.inversion_rigidity_pa else _reconciled(slip.members, size)
         inversions.append(Inverted(members, slip.fault, "gnss_inversion"))
@@ -115,14 +115,27 @@ def build_source(
     return replace(source, notes=(*source.notes, *mechanism_notes(event, options, p_waves)))
 
 
-def _from_long_periods(event: Event, size: Size, options: SourceOptions, p_waves: PWaves) -> list[Inverted]:
+def _from_long_periods(
+    event: Event, size: Size, faults: Sequence[Fault], options: SourceOptions, p_waves: PWaves
+) -> list[Inverted]:
+    """The interface has the weight that it has among `faults`. The planes share the rest by their evidence."""
     slips = p_waves.slips
     if options.keeps_mechanism and event.mechanism is not None:
         slips = tuple(slip for slip in slips if alike(slip.fault.mechanism, event.mechanism))
-    weights = [slip.fault.weight * float(np.exp(slip.log_evidence)) for slip in slips]
+    on_interface = sum(fault.weight for fault in faults if fault.setting == INTERFACE)
+    planes = {
+        slip: slip.fault.weight * np.exp(slip.log_evidence)
+        for slip in slips
+        if slip.fault.setting != INTERFACE
+    }
     inversions = []
-    for slip, weight in zip(slips, weights, strict=True):
-        fault = replace(confirmed(slip.fault, p_waves), weight=weight / sum(weights))
+    for slip in slips:
+        weight = (
+            (1 - on_interface) * planes[slip] / max(sum(planes.values()), 1e-300)
+            if slip in planes
+            else on_interface
+        )
+        fault = replace(confirmed(slip.fault, p_waves), weight=float(weight))
         if slip.used_offsets:
             inversions.append(Inverted(_reconciled(slip.members, size), fault, "joint_inversion"))
         else:

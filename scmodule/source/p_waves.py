@@ -1,6 +1,6 @@
 """What the P waves tell the source, beyond the rupture's extent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from scmodule.source.teleseismic.solution import FaultSlip
 _SLOW_SHARE, _SLOW_IF_FLAGGED, _MOST_SLOW_UNFLAGGED = 0.06, 0.85, 0.4
 # The magnitude of the duration less that of the moment: a slow earthquake lasts about three times as long.
 _USUAL_EXCESS, _SLOW_EXCESS = 0.1, 0.9
+_LEAST_THRUST, _SHALLOW_KM = 0.1, 13.0  # the unit tensor's vertical component, and the centroid's depth
+_MWPD_SIGMA_BESIDE = 0.3  # beside the point source, which reads the same waves with a better model
 _SHORTEST_SLOW_S = 55.0  # Lomax and Michelini (2009)
 
 
@@ -73,13 +75,16 @@ class PWaves:
     @property
     def readings(self) -> list[SizeReading]:
         """Those that measure the moment."""
-        readings = []
+        mwpd = self.discriminants.mwpd if self.discriminants else None
         point = self.long_period.point if self.long_period else self.published
-        if point is not None and point.magnitude is not None:
-            readings.append(long_period_reading(point.magnitude, lower_bound=point.lower_bound))
-        if self.discriminants and self.discriminants.mwpd:
-            readings.append(self.discriminants.mwpd)
-        return readings
+        if point is None or point.magnitude is None:
+            return [mwpd] if mwpd else []
+        upward = point.tensor.mrr if isinstance(point, LongPeriodSummary) else point.tensor[2, 2]
+        shallow_thrust = bool(upward > _LEAST_THRUST and point.depth_km <= _SHALLOW_KM)
+        ours = long_period_reading(
+            point.magnitude, lower_bound=point.lower_bound, shallow_thrust=shallow_thrust
+        )
+        return [ours, replace(mwpd, sigma=_MWPD_SIGMA_BESIDE)] if mwpd else [ours]
 
     @property
     def duration(self) -> SizeReading | None:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from scmodule.earth.mechanisms import moment_tensor, plane_of
+from scmodule.earth.mechanisms import best_double_couple, moment_tensor, plane_of
 from scmodule.model import Event, Mechanism, Rupture
 from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults, likeliest
 from scmodule.source.options import SourceOptions
@@ -15,10 +15,12 @@ from scmodule.source.teleseismic.scores import mechanism_fits
 
 _SLOW_ON_INTERFACE = 10.0  # how much likelier the interface is for a slow earthquake
 _WRONG_TENSOR = 1e-3  # the least likelihood of any fault: our tensor may be wrong beyond its errors
+_WRONG_DIP = 0.1  # that of the interface, for a thrust of another dip: shallow slip looks steeper than it is
+_DEEPEST_KM = 300.0  # a deeper earthquake gets a source only if the event has a mechanism
 _RAKE_TURNS_DEG = (-20.0, 0.0, 20.0)
 _DIP_TURNS_DEG = (-6.0, 0.0, 6.0)  # slip lies up or down dip of the hypocentre, on a curved slab
 _ALIKE = 0.7  # cosine between the tensors of two mechanisms of one style
-_OPPOSED = 0.4
+_OPPOSED = 0.3
 
 
 def weighed_faults(
@@ -27,13 +29,14 @@ def weighed_faults(
     """Likeliest first. A mechanism that is to be kept is not weighed."""
     if options.keeps_mechanism:
         return candidate_faults(event, magnitude, rupture, options)
+    measured = p_waves.mechanism if (event.depth_km or 0) < _DEEPEST_KM else None
     if p_waves.long_period is None:
-        event = replace(event, mechanism=event.mechanism or p_waves.mechanism)
+        event = replace(event, mechanism=event.mechanism or measured)
         faults = candidate_faults(event, magnitude, rupture, options)
     else:
         faults = [
             replace(confirmed(fault, p_waves), weight=fault.weight * _likelihood(fault, p_waves.long_period))
-            for fault in candidate_faults(event, magnitude, rupture, options, p_waves.mechanism)
+            for fault in candidate_faults(event, magnitude, rupture, options, measured)
         ]
     if p_waves.slow:
         faults = [
@@ -82,4 +85,8 @@ def _likelihood(fault: Fault, long_period: LongPeriod) -> float:
         for strike, dip, rake in product(sorted(set(strike_turns_deg)), dip_turns_deg, _RAKE_TURNS_DEG)
     ]
     fits = mechanism_fits(long_period, mechanisms)
-    return max(float(np.mean(np.exp([fit.log_likelihood for fit in fits]))), _WRONG_TENSOR)
+    thrust_alike = (
+        fault.setting == INTERFACE and _cosine(plane, best_double_couple(long_period.point.tensor)) > _OPPOSED
+    )
+    likelihood = float(np.mean(np.exp([fit.log_likelihood for fit in fits])))
+    return max(likelihood, _WRONG_DIP if thrust_alike else _WRONG_TENSOR)

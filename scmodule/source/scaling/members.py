@@ -38,6 +38,8 @@ _TRENCH_SHARE = 0.2  # of the draws slip most at the trench, as Tohoku 2011 did
 _REACHES_TRENCH = 1.5  # in widths: from a hypocentre farther down dip, it does not
 _TRENCH_SOFTNESS = 0.4  # how far the rigidity falls towards that of a slow earthquake, as an exponent
 _SLOW_WIDTH_KM, _SLOW_STRETCH = 70.0, 1.3  # long and narrow, as Nicaragua 1992 and Java 2006
+# The least rigidity of a plane by its depth: that of ak135 (Kennett et al. 1995), from below the crust.
+_MANTLE_KM, _MANTLE_PA = (25.0, 50.0, 350.0, 600.0), (0.0, 67e9, 85e9, 120e9)
 _ASTRAY_KM = 100.0  # an imaged end this far off the fault is more than the error of imaging
 _PLACEMENTS = {"along strike": (0.1, 0.5), "against strike": (0.9, 0.5), "up dip": (0.5, 1.0)}
 
@@ -189,7 +191,10 @@ class Scaler:
             footprint = footprint.at_trench(width_km if shape.slow else max(width_km, fault.place.down_km))
         elif shape != _Shape() or extent is not None or fault.setting != INTERFACE:
             footprint = footprint.slid_inside()
-        model = realise(fault.mesh, footprint, pattern, magnitude, fault.rake_deg, self.options.rigidity_pa)
+        rigidity_pa = self.options.rigidity_pa
+        if fault.setting != INTERFACE:
+            rigidity_pa = max(rigidity_pa, float(np.interp(fault.place.depth_km, _MANTLE_KM, _MANTLE_PA)))
+        model = realise(fault.mesh, footprint, pattern, magnitude, fault.rake_deg, rigidity_pa)
         if shape.at_trench:
             softness = 1.0 if shape.slow else _TRENCH_SOFTNESS
             model = in_rock_of(model, soft_rigidity_pa(model, softness))

@@ -89,7 +89,7 @@ def _best(readings: Sequence[SizeReading]) -> Sequence[SizeReading]:
 
 def _likelihood(reading: SizeReading) -> np.ndarray:
     excess = MAGNITUDES - reading.magnitude
-    bell = above = student(excess / reading.sigma)
+    bell, above = student(excess / reading.sigma), student(excess / (reading.sigma_above or reading.sigma))
     if reading.lower_bound:
         above = np.maximum(above, np.exp(-np.abs(excess) / _GROWTH))
     if reading.measure == "length":  # high frequencies seldom light up a rupture to its ends
