@@ -14,7 +14,7 @@ from scmodule.source.ensemble.proposal import Proposal
 from scmodule.source.ensemble.selection import leading, selected
 from scmodule.source.ensemble.variants import Inverted, varied
 from scmodule.source.ensemble.weighing import offsets_log_likelihood, weighed
-from scmodule.source.faults.setting import LEAST_WEIGHT, Fault
+from scmodule.source.faults.setting import INTERFACE, LEAST_WEIGHT, Fault
 from scmodule.source.faults.weighed import alike, confirmed, mechanism_notes, weighed_faults
 from scmodule.source.gnss.geodetic import GeodeticSlip, TooFewStationsError, geodetic_slips
 from scmodule.source.gnss.offsets import Offsets, check_positions, check_values
@@ -118,7 +118,7 @@ def build_source(
 def _from_long_periods(
     event: Event, size: Size, faults: Sequence[Fault], options: SourceOptions, p_waves: PWaves
 ) -> list[Inverted]:
-    """The interface has the weight that it has among `faults`. The planes share the rest by their evidence."""
+    """The interface has the weight that it has among `faults`. Planes share the rest by their evidence."""
     slips = p_waves.slips
     if options.keeps_mechanism and event.mechanism is not None:
         slips = tuple(slip for slip in slips if alike(slip.fault.mechanism, event.mechanism))

@@ -65,8 +65,11 @@ def varied(inverted: Inverted, event: Event, size: Size, p_waves: PWaves) -> lis
             model = in_rock_of(member.model, rigidity_pa).scaled_to(magnitude)
         return replace(template, member=replace(member, weight=member.weight * fault.weight, model=model))
 
+    usual = 0.0 if template.free_moment else _USUAL_SOFTNESS
     proposals = [
-        proposal(replace(each, weight=_OWN_SHARE * each.weight), p_waves.slow, size.magnitude)
+        proposal(
+            replace(each, weight=_OWN_SHARE * each.weight), 1.0 if p_waves.slow else usual / 2, size.magnitude
+        )
         for each in members
     ]
     proposals[0] = replace(proposals[0], central=True)
@@ -85,8 +88,7 @@ def varied(inverted: Inverted, event: Event, size: Size, p_waves: PWaves) -> lis
             )
         name = f"{_NAMES[inverted.proposer]}, {label}"
         member = replace(member, label=name, weight=(1 - _OWN_SHARE) / count, model=model)
-        softness = 1.0 if slow else 0.0 if template.free_moment else _USUAL_SOFTNESS * soft
-        variant = proposal(member, softness, float(size.quantiles(magnitude)))
+        variant = proposal(member, 1.0 if slow else usual * soft, float(size.quantiles(magnitude)))
         proposals.append(replace(variant, slip_factor=log_normal(factor, _EARTH_MODEL_SIGMA)))
     return proposals
 
