@@ -29,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--event-service",
         metavar="URL",
-        help=f"default: the first --service or, with none given, {_EVENT_SERVICE}",
+        help=f"default: each --service that has a catalogue or, if none has, {_EVENT_SERVICE}",
     )
     add("--network", default="*", metavar="CODES", help="such as IU,II,GE (default: all)")
     add(
@@ -55,9 +55,10 @@ def run(arguments: list[str]) -> int:
     from scmodule.waveforms.server import ServiceError
 
     start_logging(given, settings.log_level)
-    event = find_event(
-        given.event_service or (given.service or [_EVENT_SERVICE])[0], given.event, given.timeout
-    )
+    if given.event_service or not given.service:
+        event = find_event([given.event_service or _EVENT_SERVICE], given.event, given.timeout)
+    else:
+        event = find_event(given.service, given.event, given.timeout, fallback=_EVENT_SERVICE)
     print(event_title(event), file=sys.stderr)
     folder = given.output or Path(time_id(event.time))
     folder.mkdir(parents=True, exist_ok=True)

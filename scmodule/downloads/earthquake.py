@@ -17,23 +17,42 @@ from scmodule.waveforms import fdsn, open_source
 logger = logging.getLogger(__name__)
 
 _NEAR_A_TIME = timedelta(minutes=5)
+_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d")
 _LEAST_SPACING_DEG = 0.05
 _BANDS = "BHSEML"  # best first
 
 
-def find_event(service: str, words: str, timeout_s: float) -> Event:
-    """By its ID, or the largest within five minutes of a time, or the largest of a day."""
-    if re.match(r"\d{4}[-/]\d\d?[-/]\d", words):
+def find_event(services: Sequence[str], words: str, timeout_s: float, fallback: str | None = None) -> Event:
+    """At the first of the services that knows it. `fallback` is asked only if none has a catalogue."""
+    if _DATE.match(words):
+        parse_time(words)  # A mistyped time is no service's fault.
+    catalogues, faults = [], []
+    for service in services:
+        try:
+            if events := _matching_events(service, words, timeout_s):
+                return max(events, key=lambda event: event.magnitude or 0.0)
+            # 404 is the answer both to an unknown ID and of a centre that has no catalogue.
+            if fallback is None or fdsn.has_event_service(service, timeout_s):
+                catalogues.append(without_password(service))
+        except (fdsn.ServiceError, InputError) as error:
+            faults.append(error)
+    if catalogues:
+        raise InputError(f"{' or '.join(catalogues)} knows no earthquake for {words!r}")
+    if fallback is None:
+        raise faults[0]
+    logger.warning("No service given has a catalogue, so %s is asked for the earthquake", fallback)
+    return find_event([fallback], words, timeout_s)
+
+
+def _matching_events(service: str, words: str, timeout_s: float) -> list[Event]:
+    """By ID, or within five minutes of a time, or of a day."""
+    if _DATE.match(words):
         time = parse_time(words)
         first, last = (
             (time - _NEAR_A_TIME, time + _NEAR_A_TIME) if ":" in words else (time, time + timedelta(1))
         )
-        events = fdsn.query_events(service, timeout_s, starttime=first, endtime=last, minmagnitude=4.5)
-    else:
-        events = fdsn.query_events(service, timeout_s, eventid=words)
-    if not events:
-        raise InputError(f"{without_password(service)} knows no earthquake for {words!r}")
-    return max(events, key=lambda event: event.magnitude or 0.0)
+        return fdsn.query_events(service, timeout_s, starttime=first, endtime=last, minmagnitude=4.5)
+    return fdsn.query_events(service, timeout_s, eventid=words)
 
 
 def choose_windows(

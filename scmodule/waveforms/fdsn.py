@@ -1,6 +1,6 @@
 """Look-ups at FDSN event and station services."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from scmodule.waveforms.web_service import WebService, is_service_url, request_l
 
 __all__ = [
     "ServiceError",
+    "has_event_service",
     "load_inventory",
     "query_channels",
     "query_event_xml",
@@ -33,12 +34,17 @@ def query_events(base_url: str, timeout_s: float = 30.0, **parameters: object) -
 
 
 def query_channels(base_url: str, timeout_s: float = 120.0, **parameters: object) -> list[Channel]:
-    """Unless the parameters or the URL say otherwise: vertical seismometers, with their responses."""
+    """Unless the parameters or the URL say otherwise: vertical seismometers, with their responses.
+
+    Without a login, restricted stations are left out, since their records would be refused.
+    """
     service = WebService(base_url, "station")
     named = {*parameters, *service.parameters}
     defaults = {"level": "response"} | (
         {} if named & {"channel", "cha"} else {"channel": "BHZ,HHZ,SHZ,EHZ,MHZ,LHZ"}
     )
+    if not service.has_login:
+        defaults["includerestricted"] = "false"
     service.parameters = defaults | service.parameters
     content = _query(service, timeout_s, parameters)
     return parse_inventory(content, service.url) if content else []
@@ -52,15 +58,21 @@ def query_responses(base_url: str, ids: Iterable[str], epoch_s: float, timeout_s
     return parse_inventory(content, service.url) if content else []
 
 
-def load_inventory(locations: Iterable[str | Path]) -> list[Channel]:
+def load_inventory(locations: Sequence[str | Path]) -> list[Channel]:
     """All channel epochs of files, folders, wildcards and the URLs of station services."""
-    channels = []
-    for location in map(str, locations):
-        is_service = is_service_url(location)
-        channels += (
-            query_channels(location) if is_service else read_inventory(location.removeprefix("file://"))
-        )
-    return channels
+    urls = [location for location in map(str, locations) if is_service_url(location)]
+    paths = [each.removeprefix("file://") for each in map(str, locations) if each not in urls]
+    # Together, since one file may give the coordinates for the responses of another.
+    channels = list(read_inventory(*paths)) if paths else []
+    return channels + [channel for url in urls for channel in query_channels(url)]
+
+
+def has_event_service(base_url: str, timeout_s: float) -> bool:
+    service, deadline = WebService(base_url, "event"), Deadline(timeout_s)
+    try:
+        return deadline.run(lambda: service.ask(deadline, leaf="version")).status == 200
+    except OSError:
+        return False
 
 
 def _query(
@@ -74,7 +86,7 @@ def _query(
         if answer.fault and not (answer.status == 404 and "eventid" in texts):
             raise answer.fault
     except OSError as error:
-        raise ServiceError(f"{service.url}: {error}") from None
+        raise ServiceError(f"{service.url}: {error}", getattr(error, "status", None)) from None
     return answer.body if answer.status == 200 else b""
 
 

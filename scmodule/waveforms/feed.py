@@ -12,13 +12,14 @@ from scmodule.formats.records.segments import joined, within
 from scmodule.formats.stations.inventory import entry_for
 from scmodule.formats.text import without_password
 from scmodule.model import Channel, InputError, Record, Segment
-from scmodule.waveforms.server import GLANCE_S, Deadline, Pieces, Server, Window
+from scmodule.waveforms.server import GLANCE_S, Deadline, Pieces, Server, SilenceError, Window, WithheldError
 
 logger = logging.getLogger(__name__)
 
 Wanted = Sequence[tuple[Channel, float, float]]
 
 _MOST_HOLES = 4
+_MOST_REQUESTS_IN_A_POLL = 20
 # Holes are seldom filled and SeedLink resends all that follows one, so they get this share of the time.
 _BACKFILL_SHARE = 0.05
 _LONGEST_BACKFILL_PAUSE_S = 30.0
@@ -43,11 +44,13 @@ class Feed:
     """Poll it from one thread at a time. It holds no connection between polls, so there is nothing to close.
 
     `problems` are the servers' faults at their latest request. `complete` says that no window has a hole.
+    `interrupted` says that a server failed, so that waiting may bring more.
     """
 
-    def __init__(self, routes: Sequence[Route], timeout_s: float) -> None:
+    def __init__(self, routes: Sequence[Route], timeout_s: float, *, logs: bool = True) -> None:
+        self._logs = logs
         self.problems: list[str] = []
-        self.complete = False
+        self.complete = self.interrupted = False
         self._routes, self._timeout_s = routes, timeout_s
         self._lock = threading.Lock()
         self._spans: dict[str, tuple[float, float]] = {}
@@ -56,7 +59,8 @@ class Feed:
         self._found: dict[str, set[str]] = defaultdict(set)
         self._records: dict[str, Record] = {}
         self._requests: dict[Route, list[threading.Thread]] = defaultdict(list)
-        self._faults: dict[Route, str] = {}
+        self._faults: dict[Route, OSError | InputError] = {}
+        self._silent: dict[Route, SilenceError] = {}
         self._backfill_at = -math.inf
 
     def poll(
@@ -64,24 +68,60 @@ class Feed:
         wanted: Wanted,
         stop: threading.Event | None = None,
         progress: Callable[[float], None] | None = None,
+        *,
+        once: bool = False,
     ) -> list[Record]:
         """One record per wanted channel with all that has come; an unchanged one is the same object again.
 
         Returns when the servers are drained, at the deadline, or when `stop` is set. A server that hung last
         time is asked without being waited for, as long as another one works. A channel with wildcards
         gives way to those that the servers send for it.
+
+        What a transfer has left out because it paused or broke is asked for again, for as long as that brings
+        more. Asking `once` is for a caller who will soon be back.
         """
+        gained = self._request_missing(wanted, Deadline(self._timeout_s, stop), progress)
+        again = not once and self.may_have_more(gained)
+        for _ in range(_MOST_REQUESTS_IN_A_POLL if again else 0):
+            gained = self._request_missing(wanted, Deadline(self._timeout_s, stop, repeated=True), progress)
+            if (stop and stop.is_set()) or not (gained and self.may_have_more(gained)):
+                break
+        if not (once or self.complete):
+            self._report_silence()
+        return list(self._records.values())
+
+    def may_have_more(self, gained: bool = True) -> bool:
+        """Whether the latest transfer ended in a way that leaves open what the servers still have."""
+        return not self.complete and (bool(self._silent) or (gained and self.interrupted))
+
+    def _report_silence(self) -> None:
+        """Some servers never say END. From one that does, silence is a fault."""
+        for route, silence in list(self._silent.items()):
+            words = without_password(f"{route.server.name}: {silence}")
+            logger.warning("%s, with records still missing", words)
+            if silence.is_unusual:
+                self.problems, self.interrupted = [*self.problems, words], True
+
+    def _request_missing(
+        self, wanted: Wanted, deadline: Deadline, progress: Callable[[float], None] | None
+    ) -> bool:
+        """Says whether new samples came."""
         began = time.monotonic()
         changed = self._gather(wanted)
-        backfill = changed or began >= self._backfill_at
+        backfill = changed or deadline.repeated or began >= self._backfill_at
+        before = self._samples
         windows = [window for record in self._records.values() for window in self._missing(record, backfill)]
-        self._ask(windows, Deadline(self._timeout_s, stop), progress)
+        self._ask(windows, deadline, progress)
         self._gather(wanted)
         self.complete = not any(any(self._missing(record, True)) for record in self._records.values())
         if backfill:
             pause_s = min((time.monotonic() - began) / _BACKFILL_SHARE, _LONGEST_BACKFILL_PAUSE_S)
             self._backfill_at = time.monotonic() + pause_s
-        return list(self._records.values())
+        return self._samples > before
+
+    @property
+    def _samples(self) -> int:
+        return sum(len(segment.samples) for record in self._records.values() for segment in record.segments)
 
     def named(self, wanted: Wanted) -> Wanted:
         """`wanted`, with the channels that have come in place of those with wildcards."""
@@ -118,21 +158,23 @@ class Feed:
             running[0].join(GLANCE_S)
             if progress:
                 progress(1 - len(running) / len(threads))
-        problems = []
+        problems, self.interrupted = [], False
         for route in asked:
             if route in awaited and any(thread.is_alive() for thread in self._requests[route]):
                 route.hangs = True
             fault = self._faults.get(route)
             if not fault and route.hangs:
-                fault = f"no complete answer within {self._timeout_s:g} s"
+                fault = TimeoutError(f"no complete answer within {self._timeout_s:g} s")
             if fault:
-                problems.append(without_password(f"{route.server.name}: {fault}"))
-        for problem in set(problems) - set(self.problems):
+                problems.append(fault_in_words(route.server, fault))
+                self.interrupted |= not isinstance(fault, WithheldError)
+        for problem in set(problems) - set(self.problems) if self._logs else ():
             logger.warning("%s", problem)
         self.problems = problems
 
     def _start(self, route: Route, windows: list[Window], deadline: Deadline) -> None:
         self._faults.pop(route, None)
+        self._silent.pop(route, None)
         self._requests[route] = [
             threading.Thread(target=self._request, args=(route, batch, deadline), daemon=True)
             for batch in route.batches(windows)
@@ -145,12 +187,17 @@ class Feed:
             for pieces in route.server.fetch(windows, deadline):
                 self._take(pieces)
             route.hangs = False
+        except SilenceError as silence:
+            route.hangs, self._silent[route] = False, silence
+        except WithheldError as error:
+            route.hangs = False
+            self._faults.setdefault(route, error)
         except (OSError, InputError) as error:
             route.hangs = isinstance(error, TimeoutError)
-            self._faults[route] = str(error) or type(error).__name__
+            self._faults[route] = error
         except Exception as error:
             logger.exception("Reading from %s failed", route.server.name)
-            self._faults[route] = repr(error)
+            self._faults[route] = OSError(repr(error))
 
     def _take(self, pieces: Pieces) -> None:
         with self._lock:
@@ -178,6 +225,10 @@ class Feed:
             records[channel.id] = record if same else Record(channel.id, channel, segments)
         self._records = records
         return earlier != self._spans
+
+
+def fault_in_words(server: Server, fault: Exception) -> str:
+    return without_password(f"{server.name}: {str(fault) or type(fault).__name__}")
 
 
 def _extent(segments: Sequence[Segment]) -> list[tuple[int, int]]:

@@ -3,7 +3,7 @@
 import struct
 
 from scmodule.formats.records.mseed import record_length
-from scmodule.waveforms.server import ServiceError
+from scmodule.waveforms.server import ServiceError, quoted
 
 MAX_PACKET_BYTES = 1 << 20
 
@@ -34,6 +34,10 @@ class FrameReader:
 
     def __len__(self) -> int:
         return len(self._records)
+
+    @property
+    def is_inside_a_frame(self) -> bool:
+        return bool(self._buffer)
 
     def take(self) -> bytes:
         records, self._records = self._records, bytearray()
@@ -72,6 +76,10 @@ class FrameReader:
             self._records += self._buffer[start : start + size]
         return start + size - offset
 
+    def last_words(self) -> str | None:
+        """An ERROR that the end of the connection has cut off before its newline."""
+        return quoted(self._buffer) if self._buffer.startswith(b"ERROR") else None
+
     def _read_word(self, offset: int, head: bytes) -> int:
         if head.startswith(b"END"):
             self.ended = True
@@ -79,7 +87,7 @@ class FrameReader:
         if head.startswith(b"ERROR"):
             line, newline, _ = self._buffer[offset : offset + _LONGEST_ERROR].partition(b"\n")
             if newline or len(line) == _LONGEST_ERROR:
-                raise ServiceError(f"answered {line.decode(errors='replace').strip()[:200]!r}")
+                raise ServiceError(f"answered {quoted(line)!r}")
             return 0
         if any(word.startswith(head) for word in (b"S", b"END", b"ERROR")):
             return 0

@@ -19,7 +19,27 @@ _CODES = re.compile(r"([\w-]{1,8}|\*)\.[\w-]{1,8}\.([\w-]{0,8}|\*)\.[\w?]{1,3}",
 
 
 class ServiceError(OSError):
-    """A server failed or refused. The text holds no password."""
+    """A server failed or refused. The text holds no password. `status` is HTTP's, if one came."""
+
+    def __init__(self, text: str, status: int | None = None) -> None:
+        super().__init__(text)
+        self.status = status
+
+
+class WithheldError(ServiceError):
+    """A server that works will not give us some of the streams. Waiting does not help."""
+
+
+class SilenceError(ServiceError):
+    """A transfer stopped with no word of its end: it has paused, or the server never says END."""
+
+    is_unusual = False  # this server has ended other transfers properly
+
+
+def quoted(answer: bytes) -> str:
+    """A server's own words, on one short line."""
+    words = "".join(each if each.isprintable() else " " for each in answer[:300].decode(errors="replace"))
+    return " ".join(words.split())
 
 
 class Window(NamedTuple):
@@ -50,8 +70,12 @@ def unfilled(windows: Iterable[Window], pieces: Pieces) -> list[Window]:
 
 
 class Deadline:
-    def __init__(self, timeout_s: float, stop: threading.Event | None = None) -> None:
-        self.timeout_s = timeout_s
+    """`repeated` marks a request for what the one before has left out, which waits longer in a silence."""
+
+    def __init__(
+        self, timeout_s: float, stop: threading.Event | None = None, *, repeated: bool = False
+    ) -> None:
+        self.timeout_s, self.repeated = timeout_s, repeated
         self._at = time.monotonic() + timeout_s
         self._stop = stop or threading.Event()
 

@@ -1,6 +1,7 @@
 """One FDSN web service: its address, and requests that keep a deadline and back off when told to."""
 
 import functools
+import logging
 import ssl
 import threading
 import time
@@ -16,7 +17,7 @@ from scmodule.formats.hosts import is_loopback
 from scmodule.formats.text import iso_time, without_password
 from scmodule.formats.xml import MAX_XML_BYTES, finite
 from scmodule.model import InputError
-from scmodule.waveforms.server import CONNECT_TIMEOUT_S, Deadline, ServiceError, Window
+from scmodule.waveforms.server import CONNECT_TIMEOUT_S, Deadline, ServiceError, Window, quoted
 
 MAX_ANSWER_BYTES = MAX_XML_BYTES
 
@@ -25,22 +26,34 @@ _CONNECTIONS = 3  # SeisComP's fdsnws takes 5 at once
 _BUSY = (429, 503)
 _FIRST_PAUSE_S = 0.5
 _LONGEST_PAUSE_S = 600.0
+# With less time left for one more answer, the last one's words say more than a timeout would.
+_LAST_ANSWER_S = 1.0
+_MOST_REDIRECTS = 5
+_SEE_OTHER = 303
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class HttpReply:
-    """`cut` says why the body broke off after the status had come."""
+    """`cut` says why the body broke off after the status had come.
+
+    An `unframed` body ends where the connection does, so nothing tells whether it is whole.
+    """
 
     status: int
     body: bytes
     cut: OSError | None = None
+    unframed: bool = False
 
     @property
     def fault(self) -> OSError | None:
         if self.status in (200, 204):
             return self.cut
-        words = " ".join(self.body[:300].decode(errors="replace").split())
-        return ServiceError(f"answered with status {self.status}" + (f": {words}" if words else ""))
+        words = quoted(self.body)
+        return ServiceError(
+            f"answered with status {self.status}" + (f": {words}" if words else ""), self.status
+        )
 
 
 def is_service_url(text: str) -> bool:
@@ -73,9 +86,13 @@ class WebService:
             path += "auth"
         self.url = f"{_SCHEMES[parts.scheme]}://{parts.netloc.rpartition('@')[2]}{path}"
         self.parameters = dict(httpx.QueryParams(parts.query))
-        self._is_local = is_loopback(parts.hostname)
         self._slots = threading.Semaphore(_CONNECTIONS)
-        self._busy_until = 0.0
+        self._busy_until, self._busy_words = 0.0, ""
+        self._new_address: str | None = None
+
+    @property
+    def has_login(self) -> bool:
+        return self._auth is not None
 
     def ask(
         self,
@@ -90,18 +107,45 @@ class WebService:
         with deadline.holding(self._slots):
             while True:
                 wait_s = self._busy_until - time.monotonic()
-                if wait_s >= deadline.left_s():
-                    raise ServiceError("is busy, and asks us to come back later")
+                if wait_s > max(deadline.left_s() - _LAST_ANSWER_S, 0):
+                    raise ServiceError(f"is busy: {self._busy_words}")
                 deadline.sleep(max(wait_s, 0))
-                answer, retry_after = self._exchange(url, parameters, body, deadline)
+                answer, headers = self._following(httpx.URL(url, params=parameters), body, deadline)
                 if answer.status not in _BUSY:
                     return answer
-                asked_s = min(max(_retry_after_s(retry_after), pause_s), _LONGEST_PAUSE_S)
+                asked_s = min(max(_retry_after_s(headers.get("Retry-After", "")), pause_s), _LONGEST_PAUSE_S)
+                self._busy_words = str(answer.fault)
                 self._busy_until, pause_s = time.monotonic() + asked_s, 2 * pause_s
 
+    def _following(
+        self, url: httpx.URL, body: str | None, deadline: Deadline
+    ) -> tuple[HttpReply, httpx.Headers]:
+        """The same request at each new address. A browser's way would turn a POST into an empty GET."""
+        moved = ""
+        for _ in range(_MOST_REDIRECTS):
+            try:
+                answer, headers = self._exchange(url, body, deadline)
+            except OSError as error:
+                raise type(error)(f"{moved}{error}") from None
+            if not (300 <= answer.status < 400 and "Location" in headers):
+                return answer, headers
+            target = url.join(headers["Location"])
+            address = without_password(str(target.copy_with(query=None)))
+            moved = f"has moved to {address}, which "
+            if self._auth and (target.host != url.host or (url.scheme, target.scheme) == ("https", "http")):
+                raise ServiceError(f"{moved}is not given our login: configure that address if you trust it")
+            if answer.status == _SEE_OTHER:
+                url, body = target, None
+                continue
+            if address != self._new_address:
+                logger.warning("%s has moved to %s", self.url, address)
+                self._new_address = address
+            url = target if target.query or not url.query else target.copy_with(query=url.query)
+        raise ServiceError(f"{moved}redirects again and again")
+
     def _exchange(
-        self, url: str, parameters: Mapping[str, str] | None, body: str | None, deadline: Deadline
-    ) -> tuple[HttpReply, str]:
+        self, url: httpx.URL, body: str | None, deadline: Deadline
+    ) -> tuple[HttpReply, httpx.Headers]:
         try:
             with (
                 httpx.Client(
@@ -111,14 +155,11 @@ class WebService:
                         deadline.left_s(), connect=min(CONNECT_TIMEOUT_S, deadline.left_s())
                     ),
                     verify=_certificates(),
-                    trust_env=not self._is_local,
-                    follow_redirects=True,
+                    trust_env=not is_loopback(url.host),
                 ) as client,
-                client.stream(
-                    "GET" if body is None else "POST", url, params=parameters, content=body
-                ) as response,
+                client.stream("GET" if body is None else "POST", url, content=body) as response,
             ):
-                return _read(response, deadline), response.headers.get("Retry-After", "")
+                return _read(response, deadline), response.headers
         except httpx.TimeoutException:
             raise TimeoutError(f"no answer within {deadline.timeout_s:g} s") from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
@@ -146,7 +187,8 @@ def _read(response: httpx.Response, deadline: Deadline) -> HttpReply:
     # EarthScope's servers end a broken transfer in good order, with this word.
     if b"#STREAMERROR#" in body[-256:]:
         cut = ServiceError("broke off the transfer")
-    return HttpReply(response.status_code, bytes(body), cut)
+    unframed = not ({"content-length", "transfer-encoding"} & set(response.headers))
+    return HttpReply(response.status_code, bytes(body), cut, unframed)
 
 
 def _retry_after_s(header: str) -> float:

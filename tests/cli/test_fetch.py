@@ -6,12 +6,15 @@ from dataclasses import replace
 import pytest
 
 from scmodule import pipeline
+from scmodule.cli import fetch
 from scmodule.cli.main import main
 from scmodule.config.settings import load_settings
+from scmodule.downloads.earthquake import find_event
 from scmodule.formats.event_folder import read_event_folder, write_event_folder
 from scmodule.formats.results.folder import read_result
 from scmodule.scenario.playback.player import Playback
 from tests.waveforms.made_up import EVENT, IDS, RECORDS, SENSOR, whole
+from tests.waveforms.test_fdsnws import service as stand_in
 
 
 def renamed(record, identifier, **changes):
@@ -44,6 +47,15 @@ def test_it_downloads_one_vertical_channel_per_station_in_range(service, tmp_pat
     for record, (_, start_s, end_s) in zip(records, windows, strict=True):
         assert whole([record], RECORDS, start_s, end_s) == [record.id]
         assert record.channel.response.poles == SENSOR.poles
+
+
+@pytest.mark.parametrize("status", [404, 410])
+def test_the_first_service_need_not_have_a_catalogue(service, tmp_path, monkeypatch, status):
+    monkeypatch.setattr(fetch, "_EVENT_SERVICE", service)
+    with stand_in(lambda request: (status, b"retired", {})) as port:
+        retired = ["fetch", "made-up", "--output", str(tmp_path), "--service", f"http://127.0.0.1:{port}"]
+        assert main([*retired, "--service", service]) == 0
+        assert find_event(retired[-1:], "made-up", 60, fallback=service).id == EVENT.id
 
 
 def test_the_command_that_it_prints_runs(service, tmp_path, capfd):

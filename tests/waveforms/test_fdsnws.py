@@ -44,7 +44,8 @@ def service(answer, tls=None):
             status, body, headers = answer(self)
             self.send_response(status)
             for name, value in ({"Content-Length": len(body)} | headers).items():
-                self.send_header(name, str(value))
+                if value is not None:
+                    self.send_header(name, str(value))
             self.end_headers()
             self.wfile.write(body)
 
@@ -157,15 +158,12 @@ def test_a_pause_beyond_the_deadline_holds_for_the_next_poll_too():
 
 def test_a_transfer_that_always_breaks_at_one_station_costs_only_that_station():
     def answer(request):
-        names, content = [window[0] for window in request.windows], records_for(request.windows)
-        if IDS[1] not in names:
-            return 200, content, {}
-        return (
-            200,
-            content[: len(records_for(request.windows[: names.index(IDS[1])])) + 1300],
-            {"Content-Length": len(content)},
-        )
+        content = records_for(request.windows)
+        return 200, content.partition(bad)[0] + bad[:100] * (bad in content), {"Content-Length": len(content)}
 
+    bad = next(
+        each.content for each in PACKETS if each.id == IDS[1] and each.start_epoch_s > WANTED[1][1] + 60
+    )
     records, problems = poll(answer)
     assert whole(records) == [IDS[0], IDS[2], IDS[3]]
     assert len(records[1].segments[0].samples) > 0
@@ -242,7 +240,7 @@ def test_event_and_station_look_ups():
     assert paths == [
         "/fdsnws/event/1/query?eventid=made-up",
         "/fdsnws/event/1/query?starttime=2019-12-31T23%3A55%3A00.000000",
-        "/fdsnws/station/1/query?level=response&network=XX&cha=BHZ",
+        "/fdsnws/station/1/query?level=response&includerestricted=false&network=XX&cha=BHZ",
     ]
 
 

@@ -100,14 +100,15 @@ def test_the_option_no_batch_is_obeyed():
     assert "BATCH" not in heard
 
 
-def test_silence_stands_for_a_missing_end():
+def test_silence_stands_for_a_missing_end(monkeypatch):
+    monkeypatch.setattr(seedlink, "SILENCE_S", (5, 0.3, 0.5))
     with scripted(stream_of(PACKETS)) as port:
         records, feed = poll(port, [DEAD, *WANTED])
     assert whole(records) == IDS and not feed.problems
 
 
 def test_it_hangs_up_once_every_window_is_whole(monkeypatch):
-    monkeypatch.setattr(seedlink, "SILENCE_S", (600, 600))
+    monkeypatch.setattr(seedlink, "SILENCE_S", (600, 600, 600))
     with scripted(stream_of(PACKETS)) as port:
         records, feed = poll(port, timeout_s=30)
     assert whole(records) == IDS and not feed.problems

@@ -125,7 +125,7 @@ class SeedLinkSession(socketserver.BaseRequestHandler):
             pattern, _, kind = selector.lstrip("!").partition(":")[0].partition(".")
             if self._version == 4:
                 return fnmatchcase(f"{location}_{'_'.join(code)}", pattern) and fnmatchcase("2D", f"{kind}*")
-            return fnmatchcase(f"{location:->2}{code}", pattern.rjust(5, "?")) and kind in ("", "D")
+            return fnmatchcase(f"{location:-<2}{code}", pattern.rjust(5, "?")) and kind in ("", "D")
 
         wanted = [matches(selector) for selector in request.selectors if not selector.startswith("!")]
         refused = [matches(selector) for selector in request.selectors if selector.startswith("!")]
