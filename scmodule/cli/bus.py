@@ -1,6 +1,7 @@
 """`scrupture bus`: the embedded message broker."""
 
 import argparse
+import os
 import re
 import signal
 import sys
@@ -20,6 +21,12 @@ def run(arguments: list[str]) -> int:
     parser.add_argument(
         "--make-key", metavar="NAME", help="write a client's keys to the --keys folder and exit"
     )
+    parser.add_argument(
+        "--history",
+        metavar="FILE",
+        help="keeps the origins for replay across a restart; an empty name keeps them in memory only "
+        "(default ~/.local/state/scrupture/bus-PORT.sqlite, and none with --port 0)",
+    )
     add_logging_options(parser)
     options = parser.parse_args(arguments)
     start_logging(options)
@@ -38,9 +45,16 @@ def run(arguments: list[str]) -> int:
         print(f"bus.serverKey = {options.keys / BROKER}.key")
         print(f"bus.clientKey = {make_keys(options.keys, options.make_key)}")
         return 0
-    broker = Broker(options.port, options.bind, options.keys)
+    broker = Broker(options.port, options.bind, options.keys, _history(options))
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: broker.stop())
     print(f"bus at {broker.url}; subscribers connect to port {broker.port + 1}", file=sys.stderr, flush=True)
     broker.serve()
     return 0
+
+
+def _history(options: argparse.Namespace) -> Path | None:
+    if options.history is not None or not options.port:
+        return Path(options.history) if options.history else None
+    state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
+    return Path(state, "scrupture", f"bus-{options.port}.sqlite")

@@ -37,6 +37,10 @@ class Link(Protocol):
     @property
     def connected(self) -> bool: ...
 
+    @property
+    def problem(self) -> str | None:
+        """A sentence that names the bus, while it is not connected or complains."""
+
     def listen(self, on_messages: Handler, on_join: Callable[[], None]) -> None:
         """Pass on what arrives, until `close`. `on_join` is called after every (re)connection."""
 

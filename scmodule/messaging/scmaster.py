@@ -16,7 +16,9 @@ from websockets.sync.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
 from scmodule.config.placeholders import MODULE_NAME
+from scmodule.formats.text import iso_time
 from scmodule.messaging.message import MAX_MESSAGE_BYTES, XML, Handler, Message
+from scmodule.messaging.process_usage import ProcessUsage
 from scmodule.model.errors import InputError
 
 # scmaster drops a client that is silent for 36 s, and resets the connection on a frame over 1 MiB.
@@ -72,7 +74,7 @@ class ScmasterLink:
         self._url = websocket_url(server)
         self._greeting = {
             "Client-Name": name,
-            "Subscriptions": ",".join(groups),
+            **({"Subscriptions": listed} if (listed := ",".join(groups)) else {}),
             "Self-Discard": "1",
             "Ack-Window": "1",
         }
@@ -80,10 +82,21 @@ class ScmasterLink:
         self._closed = threading.Event()
         self._session: _Session | None = None
         self._status: Mapping[str, Any] = {}
+        self._complaint = ""
+        self._usage = ProcessUsage()
+        self._received = 0
 
     @property
     def connected(self) -> bool:
         return self._session is not None
+
+    @property
+    def problem(self) -> str | None:
+        return None if self.connected else self._complaint or f"{self._name} is not joined yet"
+
+    @property
+    def _name(self) -> str:
+        return f"scmaster at {self._url.rpartition('@')[2]}"
 
     @contextmanager
     def session(self) -> Iterator["_Session"]:
@@ -107,36 +120,44 @@ class ScmasterLink:
                 yield session
                 socket.send(bytes(Frame("DISCONNECT", {"Receipt": "goodbye"})))
         except _FAILURES as error:
-            raise ConnectionError(f"scmaster at {self._url.rpartition('@')[2]}: {error}") from None
+            raise ConnectionError(f"{self._name}: {error}") from None
 
     def listen(self, on_messages: Handler, on_join: Callable[[], None]) -> None:
-        pause_s, complaint = _BACK_OFF_S[0], ""
+        pause_s = _BACK_OFF_S[0]
         while not self._closed.is_set():
             try:
                 with self.session() as self._session:
                     logger.info("joined scmaster")
-                    pause_s, complaint = _BACK_OFF_S[0], ""
+                    pause_s, self._complaint = _BACK_OFF_S[0], ""
                     on_join()
                     self._converse(self._session, on_messages)
             except ConnectionError as error:
-                if str(error) != complaint:
-                    logger.warning("%s; trying again", complaint := str(error))
+                if str(error) != self._complaint:
+                    logger.warning("%s; trying again", error)
+                self._complaint = str(error)
             self._session = None
             self._closed.wait(pause_s)
             pause_s = min(2 * pause_s, _BACK_OFF_S[1])
 
     def deliver(self, group: str, body: bytes) -> bool:
-        packed = zlib.compress(body)
-        if len(packed) > MAX_SEND_BYTES:
-            raise InputError(f"scmaster takes messages of {MAX_SEND_BYTES} bytes, not {len(packed)}")
+        frame = _sending(group, body)
         if session := self._session:
             with suppress(*_FAILURES):
-                headers = {"D": group, "T": XML, "E": "deflate", "L": str(len(packed))}
-                number = session.send(Frame("SEND", headers, packed))
+                number = session.send(frame)
                 while self._session is session and not session.acknowledged(number, 0.2):
                     pass
                 return session.acknowledged(number, 0)
         return False
+
+    def send_once(self, messages: Iterable[tuple[str, bytes]]) -> None:
+        """Connect, send each body to its group, and leave. Raises OSError unless the broker has them all."""
+        frames = [_sending(group, body) for group, body in messages]
+        with self.session() as session:
+            for frame in frames:
+                number = session.send(frame)
+                while not session.acknowledged(number, 0):
+                    if session.receive(_ACK_TIMEOUT_S) is None:
+                        raise ConnectionError("it does not acknowledge the message")
 
     def report(self, status: Mapping[str, Any]) -> None:
         self._status = status
@@ -148,6 +169,7 @@ class ScmasterLink:
         state_at = time.monotonic() - KEEP_ALIVE_S
         while not self._closed.is_set():
             if (frame := session.receive(0.2)) and frame.command == "RECV":
+                self._received += 1
                 on_messages([frame.message])
             elif not frame and time.monotonic() > session.heard_at + _ACK_TIMEOUT_S:
                 raise ConnectionError("it has stopped answering")
@@ -156,9 +178,31 @@ class ScmasterLink:
                 state_at = time.monotonic()
 
     def _state(self) -> bytes:
-        fields = {"hostname": os.uname().nodename, "programname": MODULE_NAME, "pid": os.getpid()}
-        fields |= {key: self._status.get(key) for key in ("state", "queue", "data_latency_s")}
+        """scm shows only the keys that it knows, so our two main figures also go under names of those."""
+        status = self._status
+        fields = {
+            "hostname": os.uname().nodename,
+            "programname": MODULE_NAME,
+            "clientname": self._greeting["Client-Name"],
+            "pid": os.getpid(),
+            "time": iso_time(time.time()),
+            "cpuusage": f"{self._usage.cores():.3f}",
+            "clientmemoryusage": self._usage.resident_kb(),
+            "totalmemory": self._usage.machine_kb(),
+            "receivedmessages": self._received,
+            "sentmessages": status.get("published", 0),
+            "messagequeuesize": status.get("queue", 0) + status.get("outbox", 0),
+            "objectcount": len(status.get("problems", ())),
+        }
+        fields |= {key: status.get(key) for key in ("state", "queue", "data_latency_s")}
         return "&".join(f"{key}={value}" for key, value in fields.items() if value is not None).encode()
+
+
+def _sending(group: str, body: bytes) -> Frame:
+    packed = zlib.compress(body)
+    if len(packed) > MAX_SEND_BYTES:
+        raise InputError(f"scmaster takes messages of {MAX_SEND_BYTES} bytes, not {len(packed)}")
+    return Frame("SEND", {"D": group, "T": XML, "E": "deflate", "L": str(len(packed))}, packed)
 
 
 class _Session:

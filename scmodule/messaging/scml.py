@@ -1,6 +1,7 @@
-"""A result as SeisComP takes it: a Comment on the event and, as an option, two Origins.
+"""A result as SeisComP takes it: a Comment on the event and, as options, two Origins and our own
+magnitude and moment tensor.
 
-These are the only classes that we send, because one that a stock module does not know can crash it.
+We send only standard classes, because one that a stock module does not know can crash it.
 """
 
 import json
@@ -9,13 +10,17 @@ from typing import Any
 
 from lxml import etree
 
+from scmodule import __version__
 from scmodule.config.placeholders import MODULE_NAME
 from scmodule.config.service import OutputSettings
 from scmodule.earth.geodesy import destination
+from scmodule.formats.events.quakeml import creation_fields
 from scmodule.formats.results import result_json
+from scmodule.formats.results.standard_elements import scml_notifiers
 from scmodule.formats.text import iso_time
 from scmodule.formats.xml import Element, add, children, local_name, serialise, text_at
 from scmodule.model import Result
+from scmodule.model.result import CreationInfo
 from scmodule.model.wording import exercise_label, headline
 
 COMMENT_ID = "rupture"
@@ -50,6 +55,11 @@ def origins_message(result: Result, output: OutputSettings) -> bytes | None:
     return notifier_message(*origins) if origins else None
 
 
+def long_period_message(result: Result, output: OutputSettings) -> bytes | None:
+    added = scml_notifiers(result, _creation(result, output))
+    return notifier_message(*added) if added else None
+
+
 def with_result(document: Element, result: Result, output: OutputSettings) -> bytes | None:
     """An SCML document with the result added, or None if it is no SCML or does not hold the event."""
     holders = (
@@ -80,7 +90,7 @@ def _comment(result: Result, output: OutputSettings) -> Fields:
     for part in ("tsunami", "source"):
         if len(text) > MAX_COMMENT_BYTES:
             text = json.dumps(brief := brief | {part: None}, separators=(",", ":"))
-    return {"text": text, "id": COMMENT_ID, "creationInfo": _creation(output)}
+    return {"text": text, "id": COMMENT_ID, "creationInfo": _creation(result, output)}
 
 
 def _origins(result: Result, output: OutputSettings) -> list[Fields]:
@@ -105,15 +115,16 @@ def _origins(result: Result, output: OutputSettings) -> list[Fields]:
             "methodID": METHOD_ID,
             "type": f"rupture {name}",
             "evaluationMode": "automatic",
-            "creationInfo": _creation(output),
+            "creationInfo": _creation(result, output),
         }
         for name, (epoch_s, latitude, longitude) in places.items()
     ]
 
 
-def _creation(output: OutputSettings) -> Fields:
-    agency = {"agencyID": output.agency} if output.agency else {}
-    return agency | {"author": output.author, "creationTime": iso_time(time.time())}
+def _creation(result: Result, output: OutputSettings) -> Fields:
+    """A revision that an earlier release issued has none of its own."""
+    now = CreationInfo(output.agency, output.author, iso_time(time.time()), __version__)
+    return creation_fields(result.creation_info or now)
 
 
 def notifier_message(*notifiers: tuple[str, str, str, Fields]) -> bytes:

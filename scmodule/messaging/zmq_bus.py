@@ -7,18 +7,25 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Self
-from xml.sax.saxutils import quoteattr
 
 import zmq
+from lxml import etree
+from zmq.utils.monitor import recv_monitor_message
 
+from scmodule.formats.xml import xml_safe
+from scmodule.messaging.bus_history import HISTORY_MESSAGES
 from scmodule.messaging.curve import ClientKeys
-from scmodule.messaging.message import HEARTBEAT, MAX_MESSAGE_BYTES, RUPTURE, Handler, Message
-from scmodule.messaging.zmq_broker import HISTORY_MESSAGES, REPLAY
+from scmodule.messaging.message import ALERT, HEARTBEAT, MAX_MESSAGE_BYTES, RUPTURE, Handler, Message
+from scmodule.messaging.zmq_broker import PING_MS, PING_TIMEOUT_MS, REPLAY, TROUBLE
 from scmodule.model.errors import InputError
 
 _ECHO_TIMEOUT_S = 5.0
 # After a restart of the broker, its subscribers get this long to come back before results are sent.
 _REJOIN_S = 0.5
+# The groups to which the module sends, and which it hears only for their echo.
+_OURS = (RUPTURE, ALERT)
+# The heartbeat's lists of records, and the name of each one's elements.
+_ELEMENTS = {"servers": "server", "regions": "region"}
 
 logger = logging.getLogger(__name__)
 
@@ -51,8 +58,8 @@ class _Client:
             zmq.SNDHWM: HISTORY_MESSAGES,
             zmq.RCVHWM: HISTORY_MESSAGES,
             zmq.RECONNECT_IVL_MAX: 1000,
-            zmq.HEARTBEAT_IVL: 10_000,
-            zmq.HEARTBEAT_TIMEOUT: 30_000,
+            zmq.HEARTBEAT_IVL: PING_MS,
+            zmq.HEARTBEAT_TIMEOUT: PING_TIMEOUT_MS,
         }
         for option, value in options.items():
             self._socket.setsockopt(option, value)
@@ -100,6 +107,10 @@ class Subscriber(_Client):
             self._socket.subscribe(topic)
         self._early: list[Message] = []
 
+    def watch(self) -> "zmq.Socket[bytes]":
+        """A socket that tells when the connection is lost and when it is back. Close it before this one."""
+        return self._socket.get_monitor_socket(zmq.EVENT_DISCONNECTED | zmq.EVENT_HANDSHAKE_SUCCEEDED)
+
     def wait_until_joined(self, timeout_s: float = 10.0) -> None:
         """Return once no later message can be missed. Call it before the first `receive`."""
         deadline = time.monotonic() + timeout_s
@@ -134,30 +145,44 @@ class EmbeddedLink:
     """The module's `Link` to the embedded bus. A result counts as delivered when the broker echoes it."""
 
     def __init__(self, url: str, groups: Iterable[str], keys: ClientKeys | None = None) -> None:
-        self._subscriber = Subscriber(url, [*groups, RUPTURE], keys)
+        self._subscriber = Subscriber(url, [*groups, *_OURS, TROUBLE], keys)
         self._publisher = Publisher(url, keys)
         self._sending = threading.Lock()
         self._closed = threading.Event()
         self._echoed = threading.Event()
         self._awaited: bytes | None = None
         self._joined_at: float | None = None
+        self._hears = True
+        self._trouble = ""
+        self._watch = self._subscriber.watch()
 
     @property
     def connected(self) -> bool:
         with self._sending:
-            return not self._closed.is_set() and self._joined_at is not None and self._publisher.joined()
+            hears = self._hears and self._joined_at is not None
+            return hears and not self._closed.is_set() and self._publisher.joined()
+
+    @property
+    def problem(self) -> str | None:
+        trouble = self._trouble if self.connected else "does not answer"
+        return f"the bus at {self._subscriber.url} {trouble}" if trouble else None
 
     def listen(self, on_messages: Handler, on_join: Callable[[], None]) -> None:
-        with self._subscriber:
+        with self._subscriber, self._watch:
             while not self._closed.is_set():
                 messages, replayed = self._subscriber.receive_batch(0.2)
+                while self._watch.poll(0):
+                    self._hears = recv_monitor_message(self._watch)["event"] != zmq.EVENT_DISCONNECTED
                 if replayed:
                     logger.info("joined the bus at %s", self._subscriber.url)
                     self._joined_at = time.monotonic()
                     on_join()
                 if any(message.body == self._awaited for message in messages):
                     self._echoed.set()
-                if heard := [message for message in messages if message.group != RUPTURE]:
+                for message in messages:
+                    if message.group == TROUBLE:
+                        self._trouble = message.body[:500].decode(errors="replace")
+                if heard := [message for message in messages if message.group not in (*_OURS, TROUBLE)]:
                     on_messages(heard)
 
     def deliver(self, group: str, body: bytes) -> bool:
@@ -169,10 +194,12 @@ class EmbeddedLink:
         return self._send(group, body) and self._echoed.wait(_ECHO_TIMEOUT_S)
 
     def report(self, status: Mapping[str, Any]) -> None:
-        attributes = (
-            f"{name}={quoteattr(_text(value))}" for name, value in status.items() if value is not None
-        )
-        self._send(HEARTBEAT, f"<heartbeat {' '.join(attributes)}/>".encode())
+        plain = {key: value for key, value in status.items() if key not in (*_ELEMENTS, "played_s")}
+        heartbeat = etree.Element("heartbeat", _attributes(plain))
+        for key, name in _ELEMENTS.items():
+            for each in status.get(key, ()):
+                etree.SubElement(heartbeat, name, _attributes(each))
+        self._send(HEARTBEAT, etree.tostring(heartbeat))
 
     def close(self) -> None:
         with self._sending:
@@ -188,6 +215,10 @@ class EmbeddedLink:
             except TimeoutError:
                 return False
         return True
+
+
+def _attributes(values: Mapping[str, Any]) -> dict[str, str]:
+    return {name: xml_safe(_text(value)) for name, value in values.items() if value is not None}
 
 
 def _text(value: Any) -> str:

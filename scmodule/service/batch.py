@@ -10,14 +10,16 @@ from pathlib import Path
 from scmodule.config.atomic import write_atomically
 from scmodule.config.settings import Settings
 from scmodule.formats.event_folder import read_event_folder
+from scmodule.formats.notes import collected_notes
 from scmodule.formats.tables.table import csv_text
 from scmodule.formats.text import iso_time
-from scmodule.model import InputError, Result
+from scmodule.model import InputError, Record, Result
 from scmodule.model.wording import headline
 from scmodule.pipeline.chain import Chain
 from scmodule.pipeline.state import Inputs
 from scmodule.service.cluster import Cluster
 from scmodule.service.one_event import only_revision, write_folder
+from scmodule.service.stations import Stations
 
 _PATIENCE_S = 600.0
 _QUANTITIES = ("start_s", "duration_s", "length_km", "azimuth_deg", "speed_km_s", "area_km2")
@@ -44,11 +46,12 @@ def analyse_folders(folders: Sequence[Path], settings: Settings) -> list[Outcome
 
     def one(folder: Path, name: str) -> Outcome:
         try:
-            event, records = read_event_folder(folder)
-            inputs = Inputs(event)
+            with collected_notes() as notes:
+                event, records = read_event_folder(folder)
+            inputs, records = Inputs(event), _bound(records, settings)
             [result] = cluster.map(partial(chain.rupture, inputs), [records], _PATIENCE_S)
             state = chain.complete(inputs, result, records)
-            written = write_folder(output / name, only_revision(chain, state), chain, state)
+            written = write_folder(output / name, only_revision(chain, state, notes), chain, state)
         except Exception as error:
             logger.error("%s: %s", folder, error, exc_info=not isinstance(error, InputError | OSError))
             return Outcome(name, None, 2 if isinstance(error, InputError) else 1, str(error))
@@ -59,6 +62,14 @@ def analyse_folders(folders: Sequence[Path], settings: Settings) -> list[Outcome
         outcomes = list(pool.map(one, folders, _distinct_names(folders)))
     write_atomically(output / "summary.csv", csv_text(_HEADER, [_row(outcome) for outcome in outcomes]))
     return outcomes
+
+
+def _bound(records: Sequence[Record], settings: Settings) -> list[Record]:
+    channels = Stations(settings.inputs).bound([record.channel for record in records if record.channel])
+    by_id = {channel.id: channel for channel in channels}
+    return [
+        replace(record, channel=by_id[record.channel.id]) if record.channel else record for record in records
+    ]
 
 
 def _distinct_names(folders: Sequence[Path]) -> list[str]:

@@ -19,6 +19,8 @@ from scmodule.messaging.zmq_bus import Publisher, Subscriber
 from scmodule.model import Channel, Event, InputError
 from scmodule.pipeline.chain import Chain
 from scmodule.service.cluster import Cluster
+from scmodule.service.journal import JOURNAL_FILE
+from scmodule.service.journal_damage import damage_in, files_set_aside
 from scmodule.service.links import client_keys
 from scmodule.service.stations import Stations
 from scmodule.waveforms import open_source
@@ -44,6 +46,7 @@ def check_installation(settings: Settings, epoch_s: float, event: Event | None) 
         "configuration": lambda: _configuration(settings),
         "kernel": lambda: _kernel(settings),
         "output": lambda: _output(Path(settings.output.directory)),
+        "journal": lambda: _journal(Path(settings.output.directory) / JOURNAL_FILE),
         "bus": lambda: _buses(settings),
         "event service": lambda: _event_service(settings, epoch_s),
         "cluster": lambda: _cluster(settings),
@@ -83,6 +86,16 @@ def _output(folder: Path) -> Verdicts:
         return
     free = shutil.disk_usage(nearest).free
     yield free > _LEAST_FREE_BYTES, f"{folder} can be written, with {free / 1e9:.1f} GB free"
+
+
+def _journal(path: Path) -> Verdicts:
+    if path.is_file():
+        if found := damage_in(path):
+            yield False, f"{path} is damaged ({found}); the module will set it aside and save what it can"
+        else:
+            yield True, f"{path} is whole"
+    for aside in files_set_aside(path):
+        yield False, f"{aside} was set aside as damaged; delete it once the disk has been looked at"
 
 
 def _buses(settings: Settings) -> Verdicts:
@@ -132,7 +145,10 @@ def _inventory(stations: Stations, epoch_s: float) -> Verdicts:
         sum(bool(c.gain_counts_per_m_s) for c in channels),
     )
     day = iso_time(epoch_s)[:10]
-    yield bool(channels), f"{len(channels)} channels ({gains} with a gain) at {len(sites)} stations on {day}"
+    counts = f"{len(channels)} channels ({gains} with a gain) at {len(sites)} stations on {day}"
+    yield bool(channels), stations.why_none_at(epoch_s) or counts
+    for note in stations.notes:
+        yield True, f"note: {note}"
     for problem in stations.problems:
         yield False, problem
 
@@ -145,13 +161,16 @@ def _records(settings: Settings, channels: list[Channel], epoch_s: float) -> Ver
     vertical = [channel for channel in channels if channel.enabled and channel.id.endswith("Z")]
     if source.live and vertical and any(ok for _, ok, _ in verdicts):
         probed = vertical[:: -(-len(vertical) // _PROBED_CHANNELS)]
-        records = source.feed().poll([(channel, epoch_s - _PROBED_S, epoch_s) for channel in probed])
+        feed = source.feed()
+        records = feed.poll([(channel, epoch_s - _PROBED_S, epoch_s) for channel in probed])
         ends_s = [record.segments[-1].end_epoch_s for record in records if record.segments]
         latency = f", with a median latency of {epoch_s - np.median(ends_s):.0f} s" if ends_s else ""
         yield (
             bool(ends_s),
             f"{len(ends_s)} of {len(probed)} channels tried have records of the last 10 min{latency}",
         )
+        for problem in feed.problems:
+            yield not feed.interrupted, problem
 
 
 def _arrays(settings: Settings, channels: list[Channel], event: Event | None) -> Verdicts:

@@ -103,11 +103,21 @@ class Cluster:
     def _follow_scheduler(self) -> None:
         from distributed import Client
 
+        warming: dict[str, Any] = {}
         with Client(self._address, timeout=_CONNECT_S, set_as_default=False) as self._client:
             while not self._closed.is_set():
-                self._workers = len(
-                    self._client.sync(self._client.scheduler.ncores, callback_timeout=_CONNECT_S)
-                )
+                present = self._client.sync(self._client.scheduler.ncores, callback_timeout=_CONNECT_S)
+                warming = {worker: warming.get(worker) or self._warm_up(worker) for worker in present}
+                self._workers = len(present)
                 self._counted_at = time.monotonic()
                 self._tried.set()
                 self._closed.wait(_WATCH_S)
+
+    def _warm_up(self, worker: str) -> Any:
+        """Keep what this returns: Dask cancels a task that nobody waits for."""
+        return self._client.submit(_load_the_analysis, key=f"warm-up-{uuid.uuid4().hex}", workers=[worker])
+
+
+def _load_the_analysis() -> None:
+    """So that the first earthquake does not wait for a worker's imports."""
+    importlib.import_module("scmodule.pipeline.chain")

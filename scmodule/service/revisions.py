@@ -10,6 +10,7 @@ from scmodule.pipeline.issuing import says_the_same
 from scmodule.service.intake.notice import has_changed, has_moved, separation_km
 from scmodule.service.scheduling.job import Job
 from scmodule.service.scheduling.passes import Imaged
+from scmodule.service.server_faults import with_faults
 
 _SAME_PLACE_KM = 50.0
 _KEPT = "kept from an earlier revision, as the analysis could not be repeated"
@@ -25,7 +26,9 @@ def next_revision(job: Job, chain: Chain) -> Result | None:
     draft = chain.message(job.state)
     analysed = job.rupture is not None and not job.awaits_records
     draft = replace(draft, final=analysed and (_was_final(job, trigger) or chain.has_caught_up(job.state)))
-    if previous and says_the_same(draft, previous):
+    if job.state.rupture is None:
+        draft = with_faults(draft, job.faults)
+    if previous and not job.outdated and says_the_same(draft, previous):
         return None
     return draft
 
@@ -53,6 +56,14 @@ def with_rupture(job: Job, imaged: Imaged, trigger: TriggerSettings, *, late: bo
         if separation_km(old.event, event) < _SAME_PLACE_KM:
             imaged = Imaged(replace(_marked_as_kept(old), event=event), job.state.records)
     return replace(job, state=job.state.with_rupture(imaged.result, imaged.records))
+
+
+def with_earlier_methods(job: Job, first: Imaged, trigger: TriggerSettings) -> Imaged:
+    """A first answer comes before the slower methods have run again. Until they have, theirs stand."""
+    old, new = job.rupture, first.result
+    if old is None or not old.has_data or has_moved(old.event, new.event, trigger):
+        return first
+    return replace(first, result=replace(new, methods={**old.methods, **new.methods}))
 
 
 def _was_final(job: Job, trigger: TriggerSettings) -> bool:

@@ -1,11 +1,14 @@
 """The inventory with the operator's bindings."""
 
 import logging
+import math
 from pathlib import Path
 
 from scmodule.config.bindings import apply_bindings
 from scmodule.config.service import InputSettings
+from scmodule.formats.notes import collected_notes, note
 from scmodule.formats.stations.inventory import channels_at
+from scmodule.formats.text import iso_time
 from scmodule.model import Channel, InputError
 from scmodule.waveforms.fdsn import load_inventory
 
@@ -13,11 +16,12 @@ logger = logging.getLogger(__name__)
 
 
 class Stations:
-    """Empty until `load`. `problems` are those of the latest reading."""
+    """Empty until `load`. `problems` and the readers' `notes` are those of the latest reading."""
 
     def __init__(self, settings: InputSettings) -> None:
         self.channels: list[Channel] = []
         self.problems: list[str] = []
+        self.notes: list[str] = []
         self._settings = settings
 
     def load(self) -> None:
@@ -29,7 +33,12 @@ class Stations:
                     f"the inventory cannot be read from a {location.partition(':')[0]} database: "
                     "set database.inventory to @SYSTEMCONFIGDIR@/inventory or to an FDSN station service"
                 )
-        self.channels = self.bound(load_inventory(self._settings.inventory))
+        with collected_notes(log=False) as notes:
+            channels = load_inventory(self._settings.inventory)
+        for each in notes:
+            if each not in self.notes:
+                note(each)
+        self.channels, self.notes = self.bound(channels), notes
 
     def refresh(self) -> bool:
         """Read everything again. If that fails, what was read before stays in use."""
@@ -37,7 +46,6 @@ class Stations:
             self.load()
         except (InputError, OSError) as error:
             self.problems = [f"the inventory cannot be read: {error}"]
-            logger.warning("%s", self.problems[0])
             return False
         return True
 
@@ -52,3 +60,20 @@ class Stations:
 
     def at(self, epoch_s: float) -> list[Channel]:
         return list(channels_at(self.channels, epoch_s).values())
+
+    def why_none_at(self, epoch_s: float) -> str | None:
+        """None if a channel is open at that time."""
+        if self.at(epoch_s):
+            return None
+        if not self.channels:
+            return "the inventory holds no channel"
+        count, day = len({channel.id for channel in self.channels}), iso_time(epoch_s)[:10]
+        ends_s = [
+            end_s for each in self.channels if (end_s := each.end_epoch_s) is not None and end_s < epoch_s
+        ]
+        if len(ends_s) == len(self.channels):
+            last = iso_time(max(ends_s))[:10]
+            return f"the inventory's {count} channels all ended before {day}, the last on {last}"
+        starts_s = [each.start_epoch_s or -math.inf for each in self.channels]
+        first = iso_time(min(start_s for start_s in starts_s if start_s > epoch_s))[:10]
+        return f"none of the inventory's {count} channels is open on {day}; the next opens on {first}"

@@ -2,7 +2,7 @@ import pytest
 import zmq
 
 from scmodule.cli.main import main
-from scmodule.messaging import zmq_broker
+from scmodule.messaging import bus_history, zmq_broker
 from scmodule.messaging.curve import ClientKeys, make_keys
 from scmodule.messaging.message import MAX_MESSAGE_BYTES
 from scmodule.messaging.zmq_broker import Broker
@@ -26,7 +26,7 @@ def test_a_subscriber_hears_its_own_groups_only():
 
 
 def test_recent_input_is_replayed_up_to_a_limit(monkeypatch):
-    monkeypatch.setattr(zmq_broker, "HISTORY_BYTES", 25)
+    monkeypatch.setattr(bus_history, "HISTORY_BYTES", 25)
     with (
         Broker(0) as broker,
         Subscriber(broker.url, ["RUPTURE"]) as early,

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import signal
 import socket
 import subprocess
@@ -22,10 +23,14 @@ from scmodule.scenario.synthetic.kinematic import KinematicRupture
 from scmodule.scenario.synthetic.records import Conditions, synthesize
 
 PATIENCE_S = 120
+PAGE_BYTES = 4096
+# As on a full disk, a small file can still be overwritten, and neither journal nor result can be added to.
+FULL_DISK_BYTES = 3 * PAGE_BYTES
 # Just the multi-array answer: these tests are about the service.
 LEAN = (
     "--output.figures=false",
     "--output.heartbeat=0.2",
+    "--longPeriod.enable=false",
     "--imaging.resamples=16",
     "--imaging.maxDuration=120",
     *(f"--methods.{name}=false" for name in ("globalStack", "termination", "slownessBeam", "discriminants")),
@@ -64,10 +69,21 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def limit_files(module, size_bytes):
+    resource.prlimit(module.process.pid, resource.RLIMIT_FSIZE, (size_bytes, resource.RLIM_INFINITY))
+
+
+def zero_page(path, number):
+    """Of an SQLite file, whose pages count from 1."""
+    with open(path, "r+b") as file:
+        file.seek((number - 1) * PAGE_BYTES)
+        file.write(bytes(PAGE_BYTES))
+
+
 def environment(**more):
     """With no configuration of the machine's own."""
     own = {name: value for name, value in os.environ.items() if name != "SEISCOMP_ROOT"}
-    return own | {"SEISCOMP_LOCAL_CONFIG": os.devnull} | more
+    return own | {"SEISCOMP_LOCAL_CONFIG": os.devnull, "XDG_STATE_HOME": os.devnull} | more
 
 
 def command(*arguments, **options):
@@ -116,6 +132,11 @@ class ModuleProcess:
 
     def wait_for_status(self, **wanted):
         self.wait_for(lambda: wanted.items() <= self.status.items(), wanted)
+
+    def wait_for_problem(self, words):
+        return self.wait_for(
+            lambda: next((each for each in self.status.get("problems", ()) if words in each), None), words
+        )
 
     def stop(self):
         self.process.send_signal(signal.SIGTERM)

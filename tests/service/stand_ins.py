@@ -85,7 +85,7 @@ class Scmaster:
 
 
 class EventService(ThreadingHTTPServer):
-    """Answers every query with `answer`, or with 204."""
+    """Answers every query with `answer`, or with 204. A function of the query gives that, or a status."""
 
     def __init__(self):
         self.answer, self.queries = b"", []
@@ -100,9 +100,11 @@ class EventService(ThreadingHTTPServer):
 
 class _EventHandler(BaseHTTPRequestHandler):
     def do_GET(self):
-        answer = self.server.answer
-        self.server.queries.append(dict(parse_qsl(urlsplit(self.path).query)))
-        self.send_response(200 if answer else 204)
+        answer, query = self.server.answer, dict(parse_qsl(urlsplit(self.path).query))
+        self.server.queries.append(query)
+        answer = answer(query) if callable(answer) else answer
+        status, answer = (answer, b"") if isinstance(answer, int) else (200 if answer else 204, answer)
+        self.send_response(status)
         self.send_header("Content-Length", str(len(answer)))
         self.end_headers()
         self.wfile.write(answer)

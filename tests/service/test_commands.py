@@ -6,12 +6,16 @@ import signal
 import subprocess
 import sys
 import types
+from dataclasses import replace
 
 import pytest
 from lxml import etree
 
+from scmodule import __version__
+from scmodule.formats.event_folder import read_event_folder
 from scmodule.formats.results.folder import read_result
 from scmodule.formats.results.result_xml import parse_result
+from scmodule.formats.stations.stationxml import station_xml
 from scmodule.scenario.playback.player import Playback
 from tests.service.harness import LEAN, command, environment, free_port, wait_for
 from tests.service.stand_ins import PASSWORD, EventService, Scmaster
@@ -124,6 +128,33 @@ def test_bad_input_exits_with_2_and_its_cause(small, tmp_path, arguments, given,
     assert complaint in done.stderr.decode()
 
 
+def test_batch_applies_bindings_and_says_who_issued_the_result(small, tmp_path):
+    station = read_event_folder(small.folder)[1][0].channel.station
+    key = f"station_{station.replace('.', '_')}"
+    (tmp_path / "scrupture").mkdir()
+    (tmp_path / "scrupture" / key).write_text("enable = false\n")
+    (tmp_path / key).write_text("scrupture\n")
+    options = (f"--stations.bindings={tmp_path}", "--agencyID=TEST", "--source.enable=false")
+    assert command("batch", small.folder, "--output", tmp_path / "out", *LEAN, *options).returncode == 0
+    result = read_result(folder := tmp_path / "out" / small.folder.name)
+    assert [use.used for use in result.stations if use.id.startswith(f"{station}.")] == [False]
+    creation = etree.parse(folder / "result.xml").find(".//{*}event/{*}creationInfo")
+    assert creation.findtext("{*}agencyID") == "TEST" and creation.findtext("{*}version") == __version__
+    assert creation.findtext("{*}creationTime") == result.creation_info.time
+
+
+def test_closed_epochs_are_named_with_their_last_date(small, tmp_path):
+    channels = [record.channel for record in read_event_folder(small.folder)[1]]
+    closed = [
+        replace(channel, start_epoch_s=0.0, end_epoch_s=small.event.epoch_s - 86400) for channel in channels
+    ]
+    (inventory := tmp_path / "closed.xml").write_bytes(station_xml(closed))
+    inputs = ("-I", f"fdsnws://127.0.0.1:{free_port()}", "--inventory-db", inventory)
+    done = command("--ep", small.folder / "event.xml", *inputs, "--output", tmp_path, *LEAN)
+    assert done.returncode == 2
+    assert b"30 channels all ended before 2020-01-01, the last on 2019-12-31" in done.stderr
+
+
 def test_offline_takes_its_events_from_the_event_service(small, start):
     with EventService() as service:
         service.answer = (small.folder / "event.xml").read_bytes()
@@ -155,6 +186,7 @@ def test_installed_in_seiscomp_it_starts_and_stops_as_a_module(small, tmp_path, 
     script = runpy.run_path(str(root / "etc/init/scrupture.py"))
     assert script["Module"](types.SimpleNamespace(moduleName=os.path.basename)).updateConfig() == 0
 
+    (root / "etc/defaults/global.cfg").write_text("logging.level = 2\n")  # as SeisComP ships it
     lock = root / "var/run/scrupture.pid"
     with Scmaster() as scmaster:
         settings = (

@@ -44,12 +44,15 @@ def test_palu_has_its_direction_by_ten_minutes_and_ends_as_offline(shared_data, 
         hold(playback, 240)
         centre.send(playback.event)
         assert centre.wait_for(module, lambda result: True).data_until_s is None
+        hold(playback, 440)
+        sized = centre.wait_for(module, lambda result: "discriminants" in result.methods)
         # Ten minutes, less one interval between revisions and some seconds of computing.
         hold(playback, 565)
         early = centre.wait_for(module, lambda result: result.rupture.azimuth_deg)
         run_on(playback, 565, 200)
         final = centre.wait_for(module)
     assert not early.final
+    assert sized.rupture.azimuth_deg is None and sized.methods.keys() <= early.methods.keys()
     assert early.data_until_s <= 565 - LATENCY_S
     assert abs(early.rupture.azimuth_deg.value - 170) <= 25
     inputs = ("-I", folder / "waveforms.mseed", "--inventory-db", folder / "stations.xml")
@@ -88,7 +91,7 @@ def test_a_live_event_is_answered_in_part_and_reports_the_latency(centre, start,
         assert LATENCY_S <= module.status["data_latency_s"] < time.time() - event.epoch_s - 500
     assert not later.final
     assert later.data_until_s <= time.time() - event.epoch_s - LATENCY_S
-    assert "tomorrow: refused, as its time lies in the future" in module.log
+    assert "tomorrow: held back" in module.log
 
 
 def test_late_data_bring_another_final_revision(small, centre, start, tmp_path):

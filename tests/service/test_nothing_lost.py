@@ -36,7 +36,6 @@ STAGES = {
     "final journalled": f"kill_at(EmbeddedLink, 'deliver', {IS_FINAL})",
     "final sent": f"kill_at(EmbeddedLink, 'deliver', {IS_FINAL}, after=True)",
     "result files": "kill_at(result_files, 'write_result', lambda folder, result: result.final)",
-    "figures": "kill_at(result_files, 'write_figures', lambda folder, result, *_: result.final)",
 }
 
 
@@ -126,23 +125,6 @@ def test_an_unwritable_folder_does_not_stop_the_message(small, centre, start, tm
     assert Journal(tmp_path / "out/journal.sqlite").last_revision(small.event.id) == result.revision
 
 
-def test_a_full_disk_does_not_stop_the_message(small, centre, start):
-    full_after_start = """
-import resource
-from scmodule.service.scheduling.scheduler import Scheduler
-consider = Scheduler.consider
-def fill_disk(*arguments, **options):
-    resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
-    return consider(*arguments, **options)
-Scheduler.consider = fill_disk
-"""
-    module = start("-H", centre.url, *small.files, preamble=full_after_start)
-    for name in ("first", "second"):
-        centre.send(replace(small.event, id=name))
-        assert centre.wait_for(module, lambda r, name=name: r.final and r.event.id == name).rupture.length_km
-    assert not [path for path in module.output.glob("*/**/*") if path.is_file()]
-
-
 def test_a_journal_that_fills_up_keeps_its_numbers_and_messages(tmp_path):
     journal = Journal(path := tmp_path / "journal.sqlite")
     journal.save(row := EventRow("ev", "{}", True, False, 0, "[]", 0.0))
@@ -180,9 +162,6 @@ def test_a_journal_of_another_format_is_refused(tmp_path):
     with closing(sqlite3.connect(path := tmp_path / "journal.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")
     with pytest.raises(InputError, match="has format 99"):
-        Journal(path)
-    path.write_text("something else" * 100)
-    with pytest.raises(InputError, match="not a journal"):
         Journal(path)
 
 

@@ -76,7 +76,7 @@ def test_unknown_ids_are_looked_up_and_missed_events_caught_up(small, start):
         scmaster.tell(event("first", "never heard", "nor this"))
         found = final_comment(module, scmaster)["event"]
         assert (found["id"], found["magnitude"]) == ("first", 7.8)
-        assert {"eventid": "first"} in service.queries
+        assert "first" in [query.get("eventid") for query in service.queries]
 
         service.answer = event_xml(replace(small.event, id="smi:org.gfz-potsdam.de/geofon/missed"))
         scmaster.hang_up()

@@ -9,6 +9,7 @@ from lxml import etree
 from scmodule.formats.text import iso_time
 from scmodule.formats.xml import Element, add, serialise
 from scmodule.model import Event
+from scmodule.model.result import CreationInfo
 
 EXERCISE = "EXERCISE"
 
@@ -41,6 +42,16 @@ def plain_id(resource: str) -> str:
 
 def _escaped(text: str) -> str:
     return re.sub(rb"[^-\w./]", lambda match: b"~%02X" % match[0][0], text.encode(errors="replace")).decode()
+
+
+def creation_fields(creation: CreationInfo) -> dict[str, str]:
+    """The children of a creationInfo in QuakeML or SCML, in SCML's order and within QuakeML's lengths."""
+    agency = {"agencyID": creation.agency[:64]} if creation.agency else {}
+    return agency | {
+        "author": creation.author[:128],
+        "creationTime": creation.time,
+        "version": creation.version,
+    }
 
 
 def event_xml(event: Event) -> bytes:

@@ -13,11 +13,12 @@ from typing import Any
 
 from lxml import etree
 
-from scmodule.formats.events.quakeml import event_document
+from scmodule.formats.events.quakeml import creation_fields, event_document
 from scmodule.formats.events.xml import events_in
 from scmodule.formats.results.annotations import field_kinds, innermost
 from scmodule.formats.results.result_json import from_dict, plain, to_dict
-from scmodule.formats.xml import Element, local_name, parse_xml, serialise, xml_safe
+from scmodule.formats.results.standard_elements import add_to_quakeml
+from scmodule.formats.xml import Element, add, local_name, parse_xml, serialise, xml_safe
 from scmodule.model import Branch, InputError, Quantity, Result, Rupture, StationUse, TrackPoint
 
 NAMESPACE = "urn:scrupture:result:1"
@@ -43,6 +44,11 @@ _FLAGS = {"true": True, "false": False}
 
 def result_xml(result: Result) -> bytes:
     root, event = event_document(result.event, {"r": NAMESPACE})
+    add_to_quakeml(event, result)
+    if result.creation_info:
+        creation = add(event, "creationInfo")
+        for name, text in creation_fields(result.creation_info).items():
+            add(creation, name, text)
     values = to_dict(result)
     del values["event"]
     released, added = _split(values, Result)

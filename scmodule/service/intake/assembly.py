@@ -6,13 +6,14 @@ from typing import TypeVar
 
 from lxml import etree
 
-from scmodule.formats.events.quakeml import EXERCISE
-from scmodule.formats.events.xml import is_exercise, mechanism_of, origin_event
+from scmodule.formats.events.quakeml import marks_exercise
+from scmodule.formats.events.xml import is_exercise, is_hypocentre, mechanism_of, origin_event
+from scmodule.formats.results.standard_elements import is_own
 from scmodule.formats.xml import number_at, text_at
 from scmodule.messaging.notifiers import Notifier
 from scmodule.messaging.scml import METHOD_ID
 from scmodule.model import Event, InputError, Mechanism
-from scmodule.service.intake.notice import Notice, separation_km
+from scmodule.service.intake.notice import Notice, is_same_earthquake
 
 MAX_ID_CHARACTERS = 255
 
@@ -21,7 +22,6 @@ _KEPT_EVENTS = 2000
 _KEPT_PIECES = 20_000
 # An origin that no event claims within this time stands for itself, where that is allowed.
 _CLAIM_S = 0.5
-_SAME_EARTHQUAKE_S, _SAME_EARTHQUAKE_KM = 30.0, 200.0
 
 Value = TypeVar("Value")
 
@@ -75,10 +75,11 @@ class EventAssembly:
     def __init__(self, *, bare_origins: bool) -> None:
         self._bare_origins = bare_origins
         self._preferences: Recent[_Preferences] = Recent(_KEPT_EVENTS)
-        self._origins: Recent[Event | None] = Recent(_KEPT_PIECES)  # None: one of our own
+        self._origins: Recent[Event | None] = Recent(_KEPT_PIECES)  # None: no hypocentre
+        self._centroids: Recent[Event] = Recent(_KEPT_EVENTS)
         self._magnitudes: Recent[_Magnitude] = Recent(_KEPT_PIECES)
         self._mechanisms: Recent[Mechanism | None] = Recent(_KEPT_EVENTS)
-        self._claimed: Recent[bool] = Recent(_KEPT_PIECES)
+        self._claimed: Recent[str] = Recent(_KEPT_PIECES)  # by origin, its event
         self._unclaimed: Recent[float] = Recent(_KEPT_EVENTS)
         self._touched: set[str] = set()
 
@@ -86,8 +87,13 @@ class EventAssembly:
         """Take what was known before a restart."""
         event = notice.event
         self._preferences[event.id] = _Preferences(
-            magnitude_id=notice.magnitude_id, bare=notice.bare, withdrawn=notice.withdrawn, event=event
+            origin_id=None if notice.bare else event.origin_id,
+            magnitude_id=notice.magnitude_id,
+            bare=notice.bare,
+            withdrawn=notice.withdrawn,
+            event=event,
         )
+        self._origins.pop(event.origin_id or "", None)
         if notice.magnitude_id and event.magnitude is not None:
             self._magnitudes[notice.magnitude_id] = _Magnitude(event.magnitude, event.magnitude_type, "")
 
@@ -95,17 +101,17 @@ class EventAssembly:
         element, kind = notifier.element, notifier.kind
         if kind == "Event":
             self._hear_event(_checked_id(element.get("publicID")), notifier)
-        elif notifier.operation == "remove":
+        elif notifier.operation == "remove" or is_own(element.get("publicID", "")):
             return
         elif kind in ("Origin", "Magnitude", "FocalMechanism"):
             self._hear_piece(_checked_id(element.get("publicID")), notifier)
         elif kind == "OriginReference":
-            self._claimed[_checked_id(element.text)] = True
+            self._claimed[_checked_id(element.text)] = notifier.parent_id
         elif kind == "EventDescription" and text_at(element, "type") == "region name":
             self._amend(
                 _checked_id(notifier.parent_id), region=(text_at(element, "text") or "")[:200] or None
             )
-        elif kind == "Comment" and _says_exercise(element):
+        elif kind == "Comment" and marks_exercise(text_at(element, "text") or ""):
             if origin := self._origins.get(notifier.parent_id):
                 self._origins[notifier.parent_id] = replace(origin, exercise=True)
                 self._touch_users_of(notifier.parent_id)
@@ -121,6 +127,22 @@ class EventAssembly:
         else:
             self.remember(Notice(event, magnitude_id))
             self._touched.add(event.id)
+
+    def catch_up(self, event: Event, magnitude_id: str, *, at_centroid: bool, type_is_hidden: bool) -> None:
+        """Take an event service's word. What such an answer may leave out stays as the bus told it."""
+        known = self._preferences.get(_checked_id(event.id), _Preferences())
+        if known.withdrawn and type_is_hidden:
+            return
+        if (earlier := known.event) and not known.withdrawn:
+            sized = earlier if event.magnitude is None else event
+            event = replace(
+                earlier if at_centroid else event,
+                magnitude=sized.magnitude,
+                magnitude_type=sized.magnitude_type,
+                mechanism=event.mechanism or earlier.mechanism,
+            )
+        exercise = event.exercise or known.exercise or bool(earlier and earlier.exercise)
+        self.adopt(replace(event, exercise=exercise), magnitude_id or None)
 
     def withdraw(self, event_id: str, reason: str) -> None:
         self._amend(_checked_id(event_id), withdrawn=reason)
@@ -138,7 +160,8 @@ class EventAssembly:
             if event := self._assembled(event_id, preferences):
                 self._preferences[event_id] = replace(preferences, event=event)
                 changes.notices.append(Notice(event, preferences.magnitude_id, preferences.bare))
-            if self._lacks_pieces(preferences):
+            at_centroid = event is not None and event.origin_id in self._centroids and not preferences.bare
+            if at_centroid or self._lacks_pieces(preferences):
                 changes.unknown.append(event_id)
         self._touched.clear()
         changes.notices.sort(key=lambda notice: -(notice.event.magnitude or 0))
@@ -153,12 +176,16 @@ class EventAssembly:
             _checked_id(text) if (text := text_at(element, f"preferred{name}ID")) else None
             for name in ("Origin", "Magnitude", "FocalMechanism")
         )
-        self._claimed[origin_id or ""] = True
+        self._claimed[origin_id or ""] = event_id
+        known = self._preferences.get(event_id)
+        if notifier.operation == "add" and known and known.withdrawn and known.origin_id != origin_id:
+            # A split has given a merged event's ID to another origin.
+            self._preferences[event_id] = _Preferences()
+        preferred = {"origin_id": origin_id, "magnitude_id": magnitude_id, "mechanism_id": mechanism_id}
         self._amend(
             event_id,
-            origin_id=origin_id,
-            magnitude_id=magnitude_id,
-            mechanism_id=mechanism_id,
+            # Where our own is preferred, the bus's earlier one stands.
+            **{name: public_id for name, public_id in preferred.items() if not is_own(public_id or "")},
             withdrawn=f"the event's type was set to {kind}" if kind in _WITHDRAWN_TYPES else None,
             **({"exercise": True} if is_exercise(element) else {}),
         )
@@ -166,7 +193,10 @@ class EventAssembly:
     def _hear_piece(self, public_id: str, notifier: Notifier) -> None:
         element, origin_id = notifier.element, None
         if notifier.kind == "Origin":
-            self._origins[origin_id := public_id] = None if is_ours(element) else origin_event(element)
+            origin = None if is_ours(element) else origin_event(element)
+            if origin and not is_hypocentre(element):
+                self._centroids[public_id], origin = origin, None
+            self._origins[origin_id := public_id] = origin
         elif notifier.kind == "FocalMechanism":
             self._mechanisms[public_id] = mechanism_of(element)
         elif (value := number_at(element, "magnitude/value")) is not None:
@@ -191,6 +221,8 @@ class EventAssembly:
 
     def _assembled(self, event_id: str, preferences: _Preferences) -> Event | None:
         origin = self._origins.get(preferences.origin_id or "") or preferences.event
+        if origin is None and preferences.origin_id in self._centroids:
+            origin = self._newest_hypocentre(event_id) or self._centroids[preferences.origin_id or ""]
         if origin is None:
             return None
         earlier = preferences.event or origin
@@ -204,6 +236,10 @@ class EventAssembly:
             region=preferences.region or earlier.region,
             exercise=preferences.exercise or origin.exercise or earlier.exercise,
         )
+
+    def _newest_hypocentre(self, event_id: str) -> Event | None:
+        own = (self._origins.get(key) for key, owner in reversed(self._claimed.items()) if owner == event_id)
+        return next(filter(None, own), None)
 
     def _lacks_pieces(self, preferences: _Preferences) -> bool:
         origin_known = preferences.origin_id in self._origins or (
@@ -220,7 +256,13 @@ class EventAssembly:
             key for key, since in self._unclaimed.items() if time.monotonic() > since + _CLAIM_S
         ]:
             del self._unclaimed[origin_id]
-            if origin_id in self._claimed or not (origin := self._origins.get(origin_id)):
+            origin = self._origins.get(origin_id) or self._centroids.get(origin_id)
+            # A centroid stands alone if it must, but relocates nothing.
+            if (
+                origin_id in self._claimed
+                or not origin
+                or (origin_id in self._centroids and self._neighbours(origin))
+            ):
                 continue
             own = [found for found in self._magnitudes.values() if found.origin_id == origin_id]
             if own:
@@ -249,17 +291,12 @@ class EventAssembly:
             if preferences.event
             and not preferences.withdrawn
             and preferences.event.exercise == event.exercise
-            and abs(preferences.event.epoch_s - event.epoch_s) < _SAME_EARTHQUAKE_S
-            and separation_km(preferences.event, event) < _SAME_EARTHQUAKE_KM
+            and is_same_earthquake(preferences.event, event)
         ]
 
 
 def is_ours(origin: etree._Element) -> bool:
     return (text_at(origin, "methodID") or "").rpartition("/")[2] == METHOD_ID
-
-
-def _says_exercise(comment: etree._Element) -> bool:
-    return (text_at(comment, "text") or "").upper().startswith(EXERCISE)
 
 
 def _checked_id(text: str | None) -> str:

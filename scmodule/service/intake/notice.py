@@ -8,6 +8,8 @@ from scmodule.config.service import TriggerSettings
 from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
 from scmodule.model import Event, Mechanism
 
+_SAME_EARTHQUAKE_S, _SAME_EARTHQUAKE_KM = 30.0, 200.0
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -37,6 +39,14 @@ class Notice:
 def separation_km(one: Event, other: Event) -> float:
     arc_deg, _ = distance_azimuth(one.latitude, one.longitude, other.latitude, other.longitude)
     return float(arc_deg * KM_PER_DEG)
+
+
+def is_same_earthquake(one: Event, other: Event) -> bool:
+    if abs(one.epoch_s - other.epoch_s) >= _SAME_EARTHQUAKE_S:
+        return False
+    # The way along a meridian and a parallel is an upper bound, and far quicker to find in a swarm.
+    at_most_deg = abs(one.latitude - other.latitude) + abs(one.longitude - other.longitude)
+    return at_most_deg * KM_PER_DEG < _SAME_EARTHQUAKE_KM or separation_km(one, other) < _SAME_EARTHQUAKE_KM
 
 
 def has_moved(old: Event, new: Event, trigger: TriggerSettings) -> bool:

@@ -1,7 +1,8 @@
 """One event while the module works on it. A job is never changed: the scheduler replaces it."""
 
 import json
-from dataclasses import dataclass, replace
+import time
+from dataclasses import dataclass, field, replace
 
 from scmodule.formats.results import result_json
 from scmodule.model import Event, Result
@@ -30,6 +31,8 @@ class Job:
 
     `samples` counts those behind the last final revision. `longest` says that the rupture outran the
     usual windows. `late_epochs_s` are the times at which missing records will be asked for again.
+    `faults` are the servers' at the last pass. `analyse_again` says that other origins have come since that
+    began. `outdated` says that a later revision than `published` was sent, which the journal has lost.
     """
 
     notice: Notice
@@ -40,6 +43,11 @@ class Job:
     samples: int = 0
     longest: bool = False
     late_epochs_s: tuple[float, ...] = ()
+    faults: tuple[str, ...] = ()
+    analyse_again: bool = False
+    outdated: bool = False
+    files_owed: bool = False
+    opened_at: float = field(default_factory=time.monotonic)
 
     @property
     def id(self) -> str:
@@ -72,6 +80,11 @@ class Job:
         inputs = replace(self.state.inputs, told=notice.event)
         return replace(self, notice=notice, state=replace(self.state, inputs=inputs))
 
+    def with_others(self, events: tuple[Event, ...]) -> "Job":
+        return replace(
+            self, state=replace(self.state, inputs=replace(self.state.inputs, other_events=events))
+        )
+
     def row(self, *, in_work: bool = True) -> EventRow:
         return EventRow(
             self.id,
@@ -81,6 +94,7 @@ class Job:
             samples=self.samples,
             late_epochs_s=json.dumps(self.late_epochs_s),
             due_epoch_s=0.0 if in_work else min(self.late_epochs_s, default=None),
+            files_owed=self.files_owed,
         )
 
     @property
@@ -99,4 +113,5 @@ class Job:
             samples=row.samples,
             longest=bool(row.longest),
             late_epochs_s=tuple(json.loads(row.late_epochs_s)),
+            files_owed=bool(row.files_owed),
         )

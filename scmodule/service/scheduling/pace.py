@@ -89,6 +89,12 @@ class PlaybackPace(LivePace):
         clock_s = newest_s + self._speed * stalled_s
         return progress.complete or (stalled_s > _STALL_S and super().is_over(progress, clock_s))
 
+    @property
+    def clock_s(self) -> float | None:
+        """None until a sample has come."""
+        newest_s, seen_at_s = self._latest
+        return newest_s + self._speed * (time.time() - seen_at_s) if self._advances else None
+
     def is_worth_analysing(self, answered: bool) -> bool:
         if self._latest[0] < self._analysed_s + self._interval_s(answered):
             return False

@@ -3,7 +3,8 @@
 import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scmodule.model import Event, InputError, Record, Result, Rupture
@@ -15,8 +16,10 @@ from scmodule.service.scheduling.job import Job
 from scmodule.service.scheduling.pace import LivePace, PlaybackPace, Progress
 from scmodule.service.scheduling.run import Run
 from scmodule.service.scheduling.workers import CorePriority
+from scmodule.service.server_faults import faults_of, with_faults
 from scmodule.service.stations import Stations
 from scmodule.waveforms import open_source
+from scmodule.waveforms.feed import Wanted
 
 # By now every P wave has come and gone.
 _RECORDS_READY_S = 1800.0
@@ -41,6 +44,7 @@ class PassOutcome:
     over: bool
     outran: bool = False
     next_pass_epoch_s: float = 0.0
+    faults: tuple[str, ...] = ()
 
 
 class Passes:
@@ -85,11 +89,15 @@ class Passes:
         imaged, over = None, True
         try:
             wanted = self._chain.wanted(event, self._stations.at(event.epoch_s), longest=job.longest)
-            records = run.feed.poll(wanted) if wanted else []
-            progress = Progress.of(run.feed.named(wanted), records)
+            # Reading files takes the cores, as waiting for a server does not.
+            with self._priority.computing(job.rank) if self._source.files else nullcontext():
+                records, progress = self._gather(run, wanted, once=True)
+            over = self._is_over(run, progress, asked_at_s)
+            if over and run.feed.may_have_more():
+                records, progress = self._gather(run, wanted, once=False)
+                over = self._is_over(run, progress, asked_at_s)
             if progress.latency_s is not None and not self._is_played(event):
                 self.latency_s = round(progress.latency_s, 1)
-            over = self._is_over(run, progress, asked_at_s)
             if self._calls_for_revision(job, run, progress, over):
                 run.samples = progress.samples
                 imaged = self._analyse(job, run, records, on_first) if wanted else self._no_stations(event)
@@ -106,7 +114,12 @@ class Passes:
             failure = Rupture("unresolved", reason=str(error) if foreseen else f"internal error: {error}")
             imaged = Imaged(Result(event, failure)) if over else None
         answered = job.is_answered or (imaged is not None and _is_resolved(imaged.result))
-        return PassOutcome(imaged, over, next_pass_epoch_s=asked_at_s + run.pace.pause_s(answered))
+        next_pass_epoch_s = asked_at_s + run.pace.pause_s(answered)
+        return PassOutcome(imaged, over, next_pass_epoch_s=next_pass_epoch_s, faults=faults_of(run.feed))
+
+    def _gather(self, run: Run, wanted: Wanted, *, once: bool) -> tuple[list[Record], Progress]:
+        records = run.feed.poll(wanted, once=once) if wanted else []
+        return records, Progress.of(run.feed.named(wanted), records)
 
     def _is_played(self, event: Event) -> bool:
         return self._playback or event.exercise
@@ -114,9 +127,9 @@ class Passes:
     def _is_over(self, run: Run, progress: Progress, asked_at_s: float) -> bool:
         if run.late or self._source.files:
             return True
-        # A server that is down just when an old event comes gets the same grace as late records do.
+        # A server that fails just when an old event comes gets the same grace as late records do.
         in_grace = asked_at_s < run.started_epoch_s + self._settings.revisions.max_latency_s
-        unserved = bool(run.feed.problems) and not progress.samples
+        unserved = run.feed.interrupted and not run.feed.complete
         return run.pace.is_over(progress, asked_at_s) and not (unserved and in_grace)
 
     def _calls_for_revision(self, job: Job, run: Run, progress: Progress, over: bool) -> bool:
@@ -128,7 +141,8 @@ class Passes:
     def _analyse(
         self, job: Job, run: Run, records: Sequence[Record], on_first: Callable[[Imaged], None]
     ) -> Imaged:
-        identified = records_part(records)
+        identified, faults = records_part(records), faults_of(run.feed)
+        inputs = replace(run.inputs, other_events=job.state.inputs.other_events)
 
         def map_arrays(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
             for result in self._cluster.map(function, items):
@@ -137,18 +151,18 @@ class Passes:
 
         def first(result: Result) -> None:
             if _is_resolved(result) and not (run.late or job.is_answered):
-                on_first(Imaged(result, identified))
+                on_first(Imaged(with_faults(result, faults), identified))
             self._priority.yield_to_higher(job.rank)
 
         with self._priority.computing(job.rank):
             result = self._chain.rupture(
-                run.inputs, records, on_first=first, memory=run.memory, map_arrays=map_arrays
+                inputs, records, on_first=first, memory=run.memory, map_arrays=map_arrays
             )
-        return Imaged(result, identified)
+        return Imaged(with_faults(result, faults), identified)
 
     def _no_stations(self, event: Event) -> Imaged:
         limits = self._settings.analysis.stations
-        reason = (
+        reason = self._stations.why_none_at(event.epoch_s) or (
             f"no enabled vertical channel of the inventory was open at {limits.min_distance_deg:g}-"
             f"{limits.max_distance_deg:g} deg from the epicentre"
         )

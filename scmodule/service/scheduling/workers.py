@@ -26,6 +26,12 @@ class RankedWorkers:
             self._waiting[key] = (rank, task)
             self._start_next()
 
+    def rerank(self, key: str, rank: float) -> None:
+        with self._lock:
+            if key in self._waiting:
+                self._waiting[key] = (rank, self._waiting[key][1])
+                self._start_next()
+
     def holds(self, key: str) -> bool:
         with self._lock:
             return key in self._waiting or key in self._running
@@ -70,6 +76,6 @@ class CorePriority:
                 self._ranks.remove(rank)
                 self._changed.notify_all()
 
-    def yield_to_higher(self, rank: float) -> None:
+    def yield_to_higher(self, rank: float, patience_s: float | None = None) -> None:
         with self._changed:
-            self._changed.wait_for(lambda: all(other <= rank for other in self._ranks))
+            self._changed.wait_for(lambda: all(other <= rank for other in self._ranks), patience_s)

@@ -1,0 +1,1 @@
+"""What the module says of itself: its problems, and whether it could answer an earthquake now."""
