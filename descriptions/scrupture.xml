@@ -337,6 +337,9 @@
         <option long-flag="ep" argument="file">
           <description>Analyse the event in this file (- for standard input) and write XML to standard output.</description>
         </option>
+        <option long-flag="send">
+          <description>With --ep, also send the result to scmaster, as a comment on the event.</description>
+        </option>
         <option long-flag="output" argument="dir" param-ref="output.directory">
           <description>Folder for the results.</description>
         </option>

@@ -40,6 +40,8 @@ def run(arguments: list[str]) -> int:
     if options.ep is not None or options.event:
         start_logging(options, settings.log_level)
         return _one_event(options, settings)
+    if options.send:
+        parser.error("--send is for one event: give --ep FILE")
     if corrections_of(options):
         parser.error("a hypocentre, magnitude or mechanism can be corrected only with --ep or --event")
     return _serve(options, settings)
@@ -66,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--event", metavar="TEXT", help='the event as "TIME LATITUDE LONGITUDE DEPTH_KM MAGNITUDE"')
     add("-E", "--event-id", metavar="ID", help="which event, if the file has several")
+    add("--send", action="store_true", help="also send the result to scmaster, as a comment on the event")
     add_corrections(parser)
     add = parser.add_argument_group("the running module").add_argument
     add("-u", "--user", dest="connection.username", action=SetParameter, metavar="NAME", help="client name")
@@ -105,12 +108,18 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
         only_revision,
         write_folder,
     )
+    from scmodule.service.sending import after_comment, check_sendable, send_result
     from scmodule.workbench.parameters import OF_CHAIN, without_effect
 
-    for key in without_effect(options.given_keys, (*OF_CHAIN, "output", "logging", "longPeriod")):
+    of_sending = ("connection",) if options.send else ()
+    for key in without_effect(
+        options.given_keys, (*OF_CHAIN, *of_sending, "output", "logging", "longPeriod")
+    ):
         logger.warning("%s has no effect on one event from files", key)
     with collected_notes() as notes:
         event, document = named_event(options.ep, options.event, options.event_id)
+        if options.send:
+            check_sendable(document, settings)
         chain = Chain(settings)
         with Cluster(settings.scheduler) as cluster:
             chain.use(cluster)
@@ -119,6 +128,8 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
     is_the_modules = "output.directory" not in options.parameters and (folder / JOURNAL_FILE).exists()
     if not is_the_modules:
         result = next_in_folder(folder, result, settings)
+    if options.send and document is not None:
+        result = after_comment(result, document, settings)
     scml = None if document is None else with_result(document, result, settings.output)
     try:
         sys.stdout.buffer.write(scml or result_xml(result))
@@ -127,6 +138,8 @@ def _one_event(options: argparse.Namespace, settings: "Settings") -> int:
         pass
     _close_standard_output()
     logger.info("%s", headline(result))
+    if options.send:
+        send_result(result, settings)
     if is_the_modules:
         logger.info("%s belongs to the running module; give --output DIR for files and figures", folder)
         return 0

@@ -23,6 +23,7 @@ from scmodule.pipeline.chain import Chain
 from scmodule.pipeline.issuing import issued
 from scmodule.pipeline.state import Inputs, State
 from scmodule.service.figures import remove_stale_figures, write_figures
+from scmodule.service.server_faults import faults_of, with_faults
 from scmodule.service.stations import Stations
 from scmodule.waveforms import open_source
 from scmodule.waveforms.feed import Feed
@@ -74,6 +75,8 @@ def analyse_inputs(
     inputs = Inputs(event)
     if holdings is None:
         assert source is not None
+        if closed := stations.why_none_at(event.epoch_s):
+            raise InputError(closed)
         return _from_servers(chain, inputs, source.feed(), stations.at(event.epoch_s), hooks)
     records = holdings.records(stations.channels, event.epoch_s)
     return chain.complete(inputs, chain.rupture(inputs, records, **hooks), records)
@@ -139,4 +142,4 @@ def _from_servers(
     if chain.outran(rupture, wanted):
         records = with_sound_gains(feed.poll(chain.wanted(inputs.event, channels, longest=True)))
         rupture = chain.rupture(inputs, records, **hooks)
-    return chain.complete(inputs, rupture, records)
+    return chain.complete(inputs, with_faults(rupture, faults_of(feed)), records)
