@@ -17,10 +17,11 @@ _SHORE_KM = 5.0
 # Any other point this deep and this far from land stands for no coast.
 _OPEN_OCEAN_M, _OPEN_OCEAN_KM = 1000.0, 100.0
 # An island is small beside a tsunami's wavelength if the surroundings hold no more land than this,
-# and steep if deep water is near. The wave passes round it without shoaling, and a wall would only double it.
+# and steep if deep water is near. The wave does not shoal there. It passes round the island unchanged
+# or is doubled as at a wall, and the factor is the geometric mean of the two.
 _ISLAND_KM2, _SURROUNDINGS_KM = 1000.0, 50.0
 _STEEP_M, _STEEP_KM = 1000.0, 30.0
-ISLAND_FACTOR = 2.0
+ISLAND_FACTOR = 2**0.5
 
 
 @dataclass(frozen=True)

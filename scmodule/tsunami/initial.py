@@ -24,7 +24,7 @@ _STEEPEST_SLOPE = 0.1  # which turns an error of the sideways motion into one of
 _MARGIN_KM = 200.0
 _MARGIN_PER_DEPTH = 3.0
 _FADED_SHARE = 0.15  # of that box, at each edge
-_TIMING_KM = 20.0  # the times of the rise vary slowly, and are interpolated from nodes about this far apart
+_TIMING_KM = 25.0  # the times of the rise vary slowly, and are interpolated from nodes about this far apart
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,7 +106,7 @@ def test_an_atoll_does_not_shoal_and_a_point_may_have_its_own_factor():
     gauges = [Gauge("atoll", 0, -143.45), Gauge("mainland", 0, -135.9), Gauge("port", 0, -135.9, factor=3.0)]
     points = forecast(Source.single(thrust(0, -140.0)), make_sea(relief, "flat"), gauges, 70).summary.points
     factors = [point.coastal_height_m.value / point.offshore_height_m.value for point in points]
-    assert factors == pytest.approx([2.0, 4000**0.25, 3.0], rel=0.01)
+    assert factors == pytest.approx([2**0.5, 4000**0.25, 3.0], rel=0.01)
     spreads = [each.high / each.value for each in (points[1].offshore_height_m, points[1].coastal_height_m)]
     assert spreads == pytest.approx([1.64, 2.47], abs=0.02)
 
