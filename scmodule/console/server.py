@@ -1,24 +1,41 @@
 """The console as a web application, and serving it."""
 
 import socket
-from collections.abc import Awaitable, Callable
-from importlib.metadata import distribution
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import FileResponse, JSONResponse
-from fastapi.staticfiles import StaticFiles
+from fastapi.responses import JSONResponse
 
 from scmodule import __version__
-from scmodule.config.locations import shipped
 from scmodule.config.service import ConnectionSettings
-from scmodule.console import api, review
+from scmodule.console import api, page_files, review
 from scmodule.console.access import Access
 from scmodule.console.event_index import EventIndex
 from scmodule.console.health import HealthWatch
 from scmodule.formats.hosts import is_loopback
 from scmodule.model import InputError
+
+
+@dataclass(frozen=True)
+class _Guard:
+    """ASGI middleware that puts every request to `access`, and gives every answer its headers."""
+
+    app: Any
+    access: Access
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        async def send_with_headers(message: dict[str, Any]) -> None:
+            if message["type"] == "http.response.start":
+                added = [(name.lower().encode(), text.encode()) for name, text in self.access.headers.items()]
+                message["headers"] = [*message["headers"], *added]
+            await send(message)
+
+        refusal = self.access.intercept(Request(scope)) if scope["type"] == "http" else None
+        await (refusal or self.app)(scope, receive, send_with_headers)
 
 
 def create_app(
@@ -40,20 +57,8 @@ def create_app(
     app.state.health = HealthWatch(app.state.event_index, takes_decisions=bool(access.operators_file))
     app.include_router(api.router)
     app.include_router(review.router)
-    pages = shipped("share/console")
-    leaflet = Path(str(distribution("XStatic-Leaflet").locate_file("xstatic/pkg/leaflet/data")))
-    app.mount("/static", StaticFiles(directory=pages))
-    app.mount("/leaflet", StaticFiles(directory=leaflet))
-
-    @app.get("/", include_in_schema=False)
-    def index() -> Response:
-        return FileResponse(pages / "index.html")
-
-    @app.middleware("http")
-    async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-        response = access.intercept(request) or await answer(request)
-        response.headers.update(access.headers)
-        return response
+    app.include_router(page_files.router)
+    app.add_middleware(_Guard, access=access)
 
     @app.exception_handler(InputError)
     def unreadable(request: Request, error: InputError) -> Response:
@@ -70,6 +75,7 @@ def serve(app: FastAPI, address: str, port: int, on_ready: Callable[[str], None]
     with socket.create_server((address, port), family=family) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app.state.event_index.listing()
+        page_files.load()
         # No access log: the address of a sign-in may hold the token.
         config = uvicorn.Config(
             app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=2

@@ -54,7 +54,9 @@ class RevisionFiles:
         elif self._recorded is None:
             return Standing(None, recorded=False)
         else:
-            number = self._recorded.get(relative, self._recorded.get(name))
+            # A file with an entry of its own is also written with its folder.
+            entries = (self._recorded[key] for key in (relative, name) if key in self._recorded)
+            number = max(entries, default=None)
         if number is None or number == shown:
             return Standing(number)
         ours, other = _drawn_from(name, self._result), self._other(number)

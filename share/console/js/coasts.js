@@ -1,6 +1,5 @@
 // The tsunami on the map: zones in their levels' colours, forecast points, and travel times.
 
-import * as L from "../../leaflet/leaflet-src.esm.js";
 import { html, remPx } from "./dom.js";
 import { symbolLegend, tip } from "./overlays.js";
 

@@ -1,6 +1,5 @@
 // Parallels and meridians for the part of the map in view, labelled at its left and lower edge.
 
-import * as L from "../../leaflet/leaflet-src.esm.js";
 import { html } from "./dom.js";
 import { latitudeLabel, longitudeLabel } from "./projection.js";
 

@@ -29,6 +29,8 @@ export class EventList {
   #limit = PAGE;
   #total = 0;
   #marked = null;
+  #requests = 0;
+  #answered = 0;
   #loading = Promise.resolve();
   #moves = Promise.resolve();
   events = [];
@@ -44,10 +46,11 @@ export class EventList {
   load() {
     const search = this.#search.value;
     const query = new URLSearchParams({ limit: this.#limit, search });
-    const loading = getJson(`api/events?${query}`).then(
-      (found) => loading === this.#loading && this.#show(found, search.trim()),
+    const request = ++this.#requests;
+    this.#loading = getJson(`api/events?${query}`).then(
+      (found) => request > this.#answered && this.#show(found, search.trim(), request),
     );
-    return (this.#loading = loading);
+    return this.#loading;
   }
 
   mark(key) {
@@ -92,7 +95,8 @@ export class EventList {
     return this.load();
   }
 
-  #show({ events, total }, search) {
+  #show({ events, total }, search, request) {
+    this.#answered = request;
     const focused = document.activeElement.dataset.key;
     [this.events, this.#total] = [events, total];
     refill("list", ...events.map((event) => row(event, this.#marked)));

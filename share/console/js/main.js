@@ -3,18 +3,16 @@
 import { getJson, ignoreLostConnection, RequestError } from "./api.js";
 import { setClock, startClock } from "./clock.js";
 import { byId, eventHash, eventName } from "./dom.js";
-import { EventPage } from "./event.js";
 import { showHealth, showLostConnection } from "./health.js";
+import { EventPage } from "./event.js";
 import { EventList } from "./list.js";
 import { Notices } from "./notices.js";
-import { Review } from "./review.js";
 import { startSound } from "./sound.js";
 
 const POLL_MS = 1000;
 const STATUS_DEADLINE_MS = 8000;
 
-const review = new Review(() => page.showActions());
-const page = new EventPage(review);
+const page = new EventPage();
 const notices = new Notices();
 const list = new EventList((key) => {
   location.hash = eventHash(key);
@@ -48,12 +46,11 @@ async function poll() {
     const status = await getJson("api/status", STATUS_DEADLINE_MS);
     showHealth(status);
     setClock(status);
-    review.setEnabled(status.takes_decisions);
+    page.review.setEnabled(status.takes_decisions);
     if (status.version !== shownVersion || status.most_urgent !== mostUrgent) {
       [shownVersion, mostUrgent] = [status.version, status.most_urgent];
-      const listed = Promise.all([list.load(), notices.update()]);
       showChosen();
-      await listed;
+      await Promise.all([list.load(), notices.update()]);
     }
     notices.watching(chosen().revision === null ? chosen().key : null);
   } catch (error) {
@@ -93,4 +90,5 @@ for (const id of ["list", "notices"]) byId(id).addEventListener("click", () => e
 addEventListener("hashchange", showChosen);
 startClock();
 startSound();
+list.load().catch(ignoreLostConnection); // The first list need not wait for the status.
 poll();

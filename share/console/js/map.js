@@ -1,6 +1,5 @@
-// The map: a Leaflet plane in km about the epicentre, with land, graticule and the result's overlays.
+// The map: a plane of Leaflet (the global L) in km about the epicentre, with land, graticule and the result's overlays.
 
-import * as L from "../../leaflet/leaflet-src.esm.js";
 import { getJson, ignoreLostConnection } from "./api.js";
 import { forecastPoints, travelTimes, zoneShapes } from "./coasts.js";
 import { button, fill, html, remPx } from "./dom.js";

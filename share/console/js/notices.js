@@ -88,6 +88,7 @@ export class Notices {
       event.level && levelChip(event.level, event.colour),
       html("b", {}, known ? `Level raised at ${where}: ` : "New earthquake: "),
       eventName(event),
+      event.state === "retracted" && " (retracted since)",
     );
     const dismiss = () => this.#dismiss(({ key }) => key === event.key);
     link.addEventListener("click", () => setTimeout(dismiss));

@@ -1,7 +1,6 @@
 // The earthquake on the map. Each overlay is {layer, legend, name, inView}; all but the first are optional.
 // A named one can be switched off; the view of the rupture holds every point of `inView`.
 
-import * as L from "../../leaflet/leaflet-src.esm.js";
 import { SLIP, TIME, trackClock } from "./colours.js";
 import { html, remPx, svg } from "./dom.js";
 import { offset } from "./projection.js";

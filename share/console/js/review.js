@@ -3,7 +3,6 @@
 import { eventUrl, send } from "./api.js";
 import { field, openForm } from "./dialog.js";
 import { button, byId, capitalised, eventName, fill, html, refill, toast } from "./dom.js";
-import { FORMS } from "./forms.js";
 import { forgetOperator, operator, signIn, signOut } from "./session.js";
 
 const CORRECTIONS = {
@@ -86,7 +85,8 @@ export class Review {
   }
 
   /** The decision is for the revision on the screen now, whatever arrives while the form is open. */
-  #ask(action, { summary, result }, subject) {
+  async #ask(action, { summary, result }, subject) {
+    const { FORMS } = await import("./forms.js");
     const { title, advice, text, fields = [], verb = "Publish" } = FORMS[action](result, subject);
     const { name, token } = operator() ?? {};
     if (!name) return this.#askToSignIn();
