@@ -44,7 +44,7 @@ def test_one_unknown_zone_is_no_all_clear(tmp_path):
     outlook = brief(threatening(zones=[calm, ("Koro", -17.3, 179.4, None, None, 590.0)]), tmp_path).outlook
     assert (outlook.level, outlook.colour) == ("Not known", None)
     waiting = threatening(zones=[(*zone[:3], None, None, zone[-1]) for zone in ZONES])
-    assert "2 more zones below: 2 not known." in brief(waiting, tmp_path).tables["coasts"].notes
+    assert "2 more zones further down: 2 not known." in brief(waiting, tmp_path).tables["coasts"].notes
 
 
 @pytest.mark.parametrize(

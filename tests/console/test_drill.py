@@ -9,25 +9,26 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from scmodule.config.locations import shipped
+
 WATCH = """window.seen = [];
 new MutationObserver(() => seen.push(document.querySelector("#event").dataset.state))
     .observe(document.querySelector("#origin"), {childList: true})"""
 
 
+def lean_scenario(folder):
+    """The demo's earthquake with two forecast points and no GNSS, whose every message costs a forecast."""
+    (folder / "two.csv").write_text("name,lon,lat\nMuko Muko,101.10,-2.57\nBengkulu,102.25,-3.79\n")
+    text = shipped("share/scenarios/bengkulu.toml").read_text().replace("sunda-gauges.csv", "two.csv")
+    (folder / "bengkulu.toml").write_text(re.sub(r"(?m)^(gnss|buoys) = .*", "", text))
+    return folder / "bengkulu.toml"
+
+
 def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
     earlier = tmp_path / "de mo, 1" / "bengkulu-1"
     earlier.mkdir(parents=True)
-    command = [
-        sys.executable,
-        "-m",
-        "scmodule",
-        "demo",
-        "--console",
-        "--speed",
-        "80",
-        "--output",
-        earlier.parent,
-    ]
+    options = ("--speed", "400", "--scenario", lean_scenario(tmp_path), "--output", earlier.parent)
+    command = [sys.executable, "-m", "scmodule", "demo", "--console", *options]
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
         try:
             url = next(line.split()[-1] for line in demo.stdout if line.startswith("Watch it at"))
@@ -43,10 +44,12 @@ def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
             expect(page.locator("#exercise")).to_have_text("EXERCISE, SYNTHETIC DATA")
             expect(page.locator("#revisions tbody tr")).to_have_count(last)
             expect(page.locator("#warnings")).to_contain_text("depths are invented")
+            expect(page.locator("#magnitudes")).to_contain_text(re.compile(r"Bus magnitude.*Our magnitudeMw"))
             expect(page.locator("#health")).to_contain_text("Bus connected")
             for selector in (
                 ".slip-patch",
-                ".gnss-arrow",
+                ".travel-time",
+                "#fits .modelled",
                 "#mareograms .wave",
                 "#waveforms .stack",
                 "#slider",

@@ -17,9 +17,10 @@ function optional(label) {
 export const FORMS = {
   set_hypocentre: ({ event }) => ({
     title: "Correct the hypocentre",
+    advice: "Empty the epicentre or the depth to leave it to the bus.",
     fields: [
-      number("Latitude (°N)", "latitude", event.latitude, -90, 90, 3),
-      number("Longitude (°E)", "longitude", event.longitude, -180, 360, 3),
+      optional(number("Latitude (°N)", "latitude", event.latitude, -90, 90, 3)),
+      optional(number("Longitude (°E)", "longitude", event.longitude, -180, 360, 3)),
       optional(number("Depth (km)", "depth_km", event.depth_km, 0, 800)),
     ],
   }),

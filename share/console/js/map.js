@@ -208,7 +208,10 @@ export class EventMap {
       each.hidden = !this.#views[each.textContent];
       each.setAttribute("aria-pressed", each.textContent === view);
     }
-    this.#map.invalidateSize().fitBounds(this.#views[view], { animate: false });
+    const forLabels = [view === "Coasts" ? 7 * remPx() : 0, 0];
+    this.#map
+      .invalidateSize()
+      .fitBounds(this.#views[view], { animate: false, paddingBottomRight: forLabels });
   }
 
   #resized() {

@@ -103,7 +103,7 @@ export function plotFits(fits, solution) {
     ({ id, distance_deg: distance, azimuth_deg: azimuth, recorded, predicted }) => {
       const times = timesOf(recorded, fits.step_s);
       const most = 1.1 * Math.max(1, ...predicted.map(Math.abs));
-      const title = `${id.split(".")[1]} · ${distance.toFixed(0)}° away at ${azimuth.toFixed(0)}°`;
+      const title = `${id.split(".")[1]} · ${distance.toFixed(0)}° away at ${Math.round(azimuth) % 360}°`;
       return tile(title, { x: [0, times.at(-1)], y: [-most, most] }, (pen) => [
         pen.line(times, recorded, "recorded", id),
         pen.line(times, predicted, "modelled"),
@@ -122,7 +122,8 @@ export function plotFits(fits, solution) {
       { class: "note" },
       `Recorded (white) and modelled (amber) at ${shown} stations, by azimuth. Seconds after P.`,
     ),
-    !fits.older_revision && tile("Moment rate", rateAxes, (pen) => [pen.line(rateTimes, rate, "wave")]),
+    !fits.older_revision &&
+      tile("Moment rate, from the origin", rateAxes, (pen) => [pen.line(rateTimes, rate, "wave")]),
     ...tiles,
   );
 }

@@ -81,8 +81,10 @@ export function showVerdict(detail) {
 export const setTitle = (words) => (document.title = (/^\(\d+\) /.exec(document.title)?.[0] ?? "") + words);
 
 /** The map takes the rest of the first screen. */
-const fitMap = () =>
-  byId("map-card").style.setProperty("--verdict-height", `${byId("verdict").offsetHeight}px`);
+function fitMap() {
+  const height = byId("verdict").offsetHeight + 1.3 * byId("old").offsetHeight;
+  byId("map-card").style.setProperty("--verdict-height", `${height}px`);
+}
 addEventListener("resize", fitMap);
 
 // Where a page may not use the clipboard, as over plain HTTP, the link puts the event into the address bar.

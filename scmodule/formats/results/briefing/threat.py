@@ -121,7 +121,7 @@ def _the_rest(zones: Sequence[ZoneThreat]) -> str:
         "at the lowest level": lowest,
     }
     kinds = ", ".join(f"{count} {words}" for words, count in counts.items() if count)
-    return f"{counted(len(zones), 'more zone')} below: {kinds}."
+    return f"{counted(len(zones), 'more zone')} further down: {kinds}."
 
 
 def zones_table(result: Result) -> Table | None:
@@ -186,7 +186,9 @@ def _outlook_of_points(result: Result, cautions: list[str]) -> Outlook:
     highest = next(iter(forecast.points_by_height(result)), None)
     if not (highest and highest.coastal_height_m):
         level = "Forecast failed" if failed else "No forecast"
-        sentence = capitalised(forecast.failure(result) or forecast.why_missing(result))
+        sentence = capitalised(forecast.failure(result) or "the threat to the coasts is not known")
+        if result.threat and result.threat.forecast == "too_deep":
+            sentence = forecast.why_missing(result)
         if isinstance(result.tsunami, forecast.ForecastSummary):
             level, sentence = "Not known", "No forecast point has a height at the coast"
         return Outlook(level, sentence, None, failed, figures, cautions)
