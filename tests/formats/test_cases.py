@@ -126,7 +126,7 @@ def test_a_unit_that_is_unclear_is_refused(text, cause):
 def test_what_a_table_leaves_open_or_has_to_spare_is_told(told):
     text = "site,lon,lat,E,dE,dN,quality\nA,100,-1,350000,0.1,0.2,good\n"
     assert parse_offsets(text, "file").offset_m[0] == 0.1
-    assert "not used: E (dE is taken), quality" in told() and "dE in m, dN in m" in told()
+    assert "not used: E (dE is taken), quality" in told() and "dE in metres, dN in metres" in told()
 
 
 def test_rows_that_are_left_out_are_told(told):
@@ -230,6 +230,11 @@ def test_ndk_gives_what_its_cmtsolution_gives():
 def test_a_tensor_in_newton_metres_is_refused():
     with pytest.raises(InputError, match="is this one in N m"):
         event_of(samples.cmtsolution(scale=1e-7))
+
+
+def test_a_tensor_is_not_lost_with_its_first_line():
+    with pytest.raises(InputError, match=r"line 8: this tensor .* has no hypocentre line"):
+        event_of("?" + samples.cmtsolution(2))
 
 
 def test_a_typed_event_with_units():

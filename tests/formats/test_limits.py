@@ -42,6 +42,9 @@ def test_refusals_come_within_a_cap_on_memory_and_time(tmp_path):
         "laughs.xml": (f'<!DOCTYPE a [<!ENTITY e0 "ha">{entities}]><a b="&e12;">&e12;</a>'.encode(), "entit"),
         "deep.xml": (b"<a>" * 100_000 + b"</a>" * 100_000, "deeper than the limit of 256"),
         "wide.xml": (gzip.compress(b"<b/>" * 1_000_000) * 20, "more than the limit of 10000000 XML elements"),
+        "attributes.xml": (gzip.compress(b'<b c="" d="" e=""/>' * 500_000) * 8, "10000000 XML attributes"),
+        "stations.xml": (gzip.compress(b"<Channel />" * 500_001), "limit of 500000 channel epochs"),
+        "stations.txt": (b"station,lat,lon\n" + b"A,1,2\n" * 500_001, "limit of 500000 channel epochs"),
         "deep.json": (b'{"a":' * 100_000, "not valid JSON"),
         "stations.csv": (
             b"station,lat,lon\n" + b"A,1,2\n" * 2_000_000,

@@ -65,7 +65,7 @@ def earthquakes(text: str) -> list[list[PointSource]]:
         key, _, value = (part.strip() for part in line.partition(":"))
         if head := _HYPOCENTRE_LINE.match(line):
             blocks.append((head, {}))
-        elif blocks and key.lower() == "mrr" and "mrr" in blocks[-1][1]:
+        elif key.lower() == "mrr" and (not blocks or "mrr" in blocks[-1][1]):
             raise InputError(f"line {number}: this tensor of the CMTSOLUTION has no hypocentre line")
         elif blocks:
             blocks[-1][1][key.lower()] = value

@@ -9,7 +9,7 @@ from typing import Any
 
 from scmodule.formats.events.choices import MOMENT_TYPES, OTHER_TYPES, Listed, Size, listed, with_magnitude
 from scmodule.formats.events.hypocentre import check_magnitude, checked, origin_time, time_id
-from scmodule.formats.tables.cells import cell_number
+from scmodule.formats.tables.cells import cell_number, is_empty
 from scmodule.formats.text import parse_time
 from scmodule.formats.xml import finite
 from scmodule.model import Event, InputError
@@ -80,11 +80,17 @@ def _feature_event(feature: dict[str, Any], properties: dict[str, Any]) -> Event
         float(latitude),
         float(longitude),
         # EMSC's third coordinate is a height; it gives the depth among the properties.
-        finite(first("depth", "depth_km") or (rest[0] if rest else None)),
+        _number("depth", first("depth", "depth_km") or (rest[0] if rest else None)),
         region=first("place", "flynn_region", "locality"),
     )
     sizes = [Size(size, kind) for kind in (*MOMENT_TYPES, *OTHER_TYPES) if (size := finite(first(kind)))]
-    if (size := finite(first("mag", "magnitude"))) is not None:
+    if (size := _number("magnitude", first("mag", "magnitude"))) is not None:
         check_magnitude(size)
         sizes.append(Size(size, first("magtype", "magnitudetype")))
     return checked(with_magnitude(event, sizes))
+
+
+def _number(name: str, value: object) -> float | None:
+    if value is not None and finite(value) is None and not is_empty(str(value)):
+        raise InputError(f"the {name} {str(value)[:40]!r} is not a number")
+    return finite(value)

@@ -65,7 +65,8 @@ class Column:
         return len(set(self.units.values())) > 1
 
     def unit_name(self, factor: float) -> str:
-        return next(unit for unit, own in self.units.items() if own == factor)
+        unit = next(unit for unit, own in self.units.items() if own == factor)
+        return {"m": "metres", "pa": "Pa", "gpa": "GPa"}.get(unit, unit)
 
     @cached_property
     def headers(self) -> dict[str, Meaning]:
