@@ -17,7 +17,7 @@ from typing import IO
 
 from scmodule.config.decoding import decode_text
 from scmodule.formats.notes import note
-from scmodule.formats.xml import MAX_XML_BYTES, looks_like_xml
+from scmodule.formats.xml import MAX_XML_BYTES, check_attributes, looks_like_xml
 from scmodule.model import InputError
 
 MAX_FILE_BYTES = 1 << 30
@@ -68,9 +68,13 @@ def read_limited(file: IO[bytes] | io.BufferedIOBase, name: str, limit: int) -> 
 
 
 def copy_limited(file: IO[bytes] | io.BufferedIOBase, target: IO[bytes], name: str, limit: int) -> None:
+    is_xml, attributes = False, 0
     while chunk := file.read(1 << 18):
         if not target.tell() and looks_like_xml(chunk):
-            limit = min(limit, MAX_XML_BYTES)
+            is_xml, limit = True, min(limit, MAX_XML_BYTES)
+        if is_xml:
+            attributes += chunk.count(b"=")
+            check_attributes(attributes, name)
         target.write(chunk)
         if target.tell() > limit:
             raise InputError(f"{name}: holds more than the limit of {limit >> 20} MB")

@@ -30,8 +30,7 @@ def parse_xml(content: bytes, name: str = "the message") -> Element:
         raise InputError(f"{name}: holds more than the limit of {MAX_XML_BYTES >> 20} MB of XML")
     if len(content) > MAX_ELEMENTS and content.count(b"<") - content.count(b"</") > MAX_ELEMENTS:
         raise InputError(f"{name}: holds more than the limit of {MAX_ELEMENTS} XML elements")
-    if len(content) > MAX_ATTRIBUTES and content.count(b"=") > MAX_ATTRIBUTES:
-        raise InputError(f"{name}: holds more than the limit of {MAX_ATTRIBUTES} XML attributes")
+    check_attributes(content.count(b"="), name)
     if not looks_like_xml(content):
         raise InputError(f"{name}: is not XML" if content.strip() else f"{name}: is empty")
     try:
@@ -47,6 +46,12 @@ def parse_xml(content: bytes, name: str = "the message") -> Element:
     if dtd is not None and dtd.entities():  # type: ignore[attr-defined]
         raise InputError(f"{name}: declares XML entities, which are never expanded")
     return root
+
+
+def check_attributes(count: int, name: str) -> None:
+    """Each costs the parser a hundred times its few bytes."""
+    if count > MAX_ATTRIBUTES:
+        raise InputError(f"{name}: holds more than the limit of {MAX_ATTRIBUTES} XML attributes")
 
 
 def _parse(content: bytes) -> Element:
