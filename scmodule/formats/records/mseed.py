@@ -146,7 +146,7 @@ def _is_cut(content: bytes) -> bool:
     return False
 
 
-def _survey(content: bytes, span: Span) -> tuple[list[str], dict[str, str]]:
+def _survey(content: bytes, span: Span) -> tuple[list[str], dict[str, Any]]:
     """The channels, and libmseed's selection of the span if there are records outside it."""
     with MS3TraceList() as traces:
         traces.add_buffer(content, unpack_data=False)
