@@ -12,6 +12,7 @@ _NODAL = 0.5  # of the usual size: so weak a prediction says little of gain or p
 _SILENT = 0.1  # of the usual size: even a node of the radiation is louder
 _REVERSED_BELOW = -0.4  # correlation
 _ALIKE_FROM = 0.6
+_LESS_ALIKE = 0.55  # than the median correlation
 _WORSE_FACTOR = 3.0  # of the median residual
 _LEAST_RESIDUAL = 0.5  # of the station's signal: a better fit is never rejected
 _MOST_REJECTED = 1 / 3  # beyond this share the source is at fault, not the stations
@@ -32,10 +33,11 @@ def contradicted(window: Window, synthetic: np.ndarray) -> list[RejectedChannel]
     )
     too_faint = (recorded < predicted / factor) & (strong | (recorded < _SILENT * usual))
     residual = window.size(data - synthetic) / expected
+    unlike = strong & (correlation < np.median(correlation) - _LESS_ALIKE)
     faults: dict[Misfit, np.ndarray] = {
         "gain": (too_loud | too_faint) & window.has_gains,
-        "polarity": strong & (correlation < _REVERSED_BELOW),
-        "waveform": residual > max(_WORSE_FACTOR * float(np.median(residual)), _LEAST_RESIDUAL),
+        "polarity": correlation < np.where(strong, _REVERSED_BELOW, -_ALIKE_FROM),
+        "waveform": unlike | (residual > max(_WORSE_FACTOR * float(np.median(residual)), _LEAST_RESIDUAL)),
     }
     rejected = []
     for n in np.argsort(-residual):

@@ -35,19 +35,25 @@ _RAKE_ERROR_DEG = 15.0
 _FASTEST_KM_S = 3.2
 _FASTEST_STRIKE_SLIP_KM_S = 4.8  # such ruptures may outrun S
 _OFFSETS_DISAGREE = 0.45  # in magnitude: one of the two is incomplete or in a wrong unit
-_CORRELATION_LENGTHS = {"medium": 0.25, "smooth": 0.5, "rough": 0.12}
+# Of the slip, in the scaling law's length and width.
+_CORRELATION_LENGTH, _OTHER_LENGTHS = 0.25, {"smooth": 0.5, "rough": 0.12}
 _DRAWS = 4
-_CENTRAL_WEIGHT, _SMOOTHINGS_WEIGHT, _COMPACT_WEIGHT, _DRAWS_WEIGHT = 0.3, 0.2, 0.15, 0.35
+_CENTRAL_WEIGHT, _OTHERS_WEIGHT, _COMPACT_WEIGHT, _DRAWS_WEIGHT = 0.25, 0.25, 0.15, 0.35
 _LEAST_WEIGHT = 0.02  # of a member that is worth a forecast
 _LABEL = "P waves"
 
 
 @dataclass(frozen=True, eq=False)
 class _Tried:
+    """One fault: the problem for each placement of the slip with its solution, the likeliest first."""
+
     fault: Fault
-    problem: SlipProblem
-    solved: Solved
-    log_evidence: float
+    placed: list[tuple[SlipProblem, Solved]]
+
+    @property
+    def log_evidence(self) -> float:
+        problem, solved = self.placed[0]
+        return _tempering(problem) * solved.log_evidence
 
 
 def invert_slip(
@@ -84,18 +90,18 @@ def invert_slip(
         )
         basis = slip_basis(fault, magnitude, extent, speed_km_s, long_period.longest_s, window.band.step_s)
         problem = SlipProblem.of(basis, fault.rake_deg, moment_nm(magnitude), window, scale, statics)
-        first = problem.solve(_CORRELATION_LENGTHS["medium"])
+        first = problem.solve(_CORRELATION_LENGTH)
         if first.unknowns.any():
-            problem = problem.reweighed(first)
-            solved = problem.solve(first.correlation_length, first)
-            tried.append(_Tried(fault, problem, solved, _tempering(problem) * solved.log_evidence))
+            placements = problem.reweighed(first).placements()
+            placed = [(each, each.solve(first.correlation_length, first)) for each in placements]
+            tried.append(_Tried(fault, sorted(placed, key=lambda each: -each[1].log_evidence)))
     tried.sort(key=lambda each: -each.log_evidence - np.log(each.fault.weight))
     return tuple(
         FaultSlip(
             fault=each.fault,
             log_evidence=each.log_evidence - tried[0].log_evidence,
             members=_sized(_members(each, in_full=each is tried[0]), None if has_size else magnitude),
-            variance_reduction=window.variance_reduction(each.problem.synthetic(each.solved.unknowns)),
+            variance_reduction=window.variance_reduction(_synthetic(*each.placed[0])),
             used_offsets=statics is not None,
             scaled_by_data=has_size,
         )
@@ -110,6 +116,10 @@ def _window(long_period: LongPeriod) -> Window:
     window = replace(Window.of(coarse.waveforms, band, coarse.times_s[-1] + band.step_s), scale=coarse.scale)
     window = replace(window, error=window.usual_size * coarse.error / coarse.usual_size)
     return window.for_moment_rate(point.moment_shares, point.step_s)
+
+
+def _synthetic(problem: SlipProblem, solved: Solved) -> np.ndarray:
+    return np.tensordot(solved.unknowns, problem.traces, 1)
 
 
 def _tempering(problem: SlipProblem) -> float:
@@ -156,27 +166,33 @@ def _alike(first: Fault, second: Fault) -> bool:
 
 
 def _members(tried: _Tried, *, in_full: bool) -> tuple[Member, ...]:
-    """In full: a central estimate, the smoothings by their evidence, and compact and random slip."""
-    problem = tried.problem
+    """In full: a central estimate, other smoothings and placements by their evidence, and random draws."""
+    (problem, solved), (_, elsewhere) = tried.placed[:2]
     if not in_full:
-        return (Member(_LABEL, 1.0, problem.model(tried.solved.unknowns)),)
-    fits = [
-        tried.solved if length == tried.solved.correlation_length else problem.solve(length, tried.solved)
-        for length in _CORRELATION_LENGTHS.values()
-    ]
+        return (Member(_LABEL, 1.0, problem.model(solved.unknowns)),)
+    others = {name: problem.solve(length, solved) for name, length in _OTHER_LENGTHS.items()}
+    others["elsewhere"] = elsewhere
+    fits = [solved, *others.values()]
     evidence = _tempering(problem) * np.array([fit.log_evidence for fit in fits])
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
-    focused = problem.focused(fits[int(np.argmax(weights))])
-    compact = focused.solve(tried.solved.correlation_length, tried.solved)
-    central = (weights @ [fit.unknowns for fit in fits] + compact.unknowns) / 2
-    choices = [(_LABEL, _CENTRAL_WEIGHT, central), (f"{_LABEL}, compact", _COMPACT_WEIGHT, compact.unknowns)]
-    for name, fit, weight in zip(_CORRELATION_LENGTHS, fits, _SMOOTHINGS_WEIGHT * weights, strict=True):
-        choices.append((f"{_LABEL}, {name}", float(weight), fit.unknowns))
-    for number, unknowns in enumerate(focused.drawn(compact, _DRAWS), 1):
+    central, compact, *draws = problem.focused(
+        weights @ [fit.unknowns for fit in fits], _CORRELATION_LENGTH, _DRAWS
+    )
+    choices = [
+        (_LABEL, _CENTRAL_WEIGHT + _OTHERS_WEIGHT * weights[0], central),
+        (f"{_LABEL}, compact", _COMPACT_WEIGHT, compact),
+    ]
+    for (name, fit), weight in zip(others.items(), weights[1:], strict=True):
+        choices.append((f"{_LABEL}, {name}", _OTHERS_WEIGHT * weight, fit.unknowns))
+    for number, unknowns in enumerate(draws, 1):
         choices.append((f"{_LABEL}, draw {number}", _DRAWS_WEIGHT / _DRAWS, unknowns))
     return normalised(
-        [Member(label, weight, problem.model(x)) for label, weight, x in choices if weight >= _LEAST_WEIGHT]
+        [
+            Member(label, float(weight), problem.model(x))
+            for label, weight, x in choices
+            if weight >= _LEAST_WEIGHT
+        ]
     )
 
 

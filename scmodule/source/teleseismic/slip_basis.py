@@ -20,15 +20,21 @@ _LEAST_NODES = 4  # along strike or down dip
 _DOWN_DIP_DETAIL = 1.6  # depth phases resolve dip this much better than moveout resolves strike
 _COLUMNS, _ROWS = 24, 8  # of patches at the least
 _SLIPPING_SHARE = 0.6  # of the duration: how long after the fastest front a patch may still slip
+# Slip is expected to halve this long after the fastest front: a share of that front's time, for a slower one,
+# and a share of the duration, for the rise time.
+_FRONT_LAG, _RISE_SHARE = 0.5, 0.2
 _MOST_TRIANGLES = 11
 # Expected slip halves at these shares of the scaling law's length and width from the hypocentre.
-_HALF_LENGTH, _HALF_WIDTH = 0.5, 0.9
-_OFF_TRACK = 0.35  # high frequencies do not show the slip, so this much is expected beyond the track
+_HALF_LENGTH, _HALF_WIDTH = 1.0, 0.9
+_OFF_TRACK = 0.3  # high frequencies do not show the slip, so this much is expected beyond the track
 _TRACK_MARGIN = 0.4  # of the width
 # On an interface less slip is expected with depth, as rigidity grows (Bilek and Lay 1999) and locking ends.
 # Without this the slip would gather at depth, where it radiates most.
 _PROFILE_KM, _PROFILE = (12.0, 25.0, 45.0, 65.0), (1.0, 0.6, 0.25, 0.0)
 _DEEP_HYPOCENTRE_KM = 35.0  # a deeper one takes the profile down with it
+# Where along strike the slip may lie: middle and half-length, in the law's lengths from the hypocentre.
+_PLACEMENTS = ((0.0, np.inf), (0.0, 0.5), (0.4, 0.5), (-0.4, 0.5))
+_LEAST_DEVIATION = 0.02  # keeps the prior invertible
 _FAINTEST = 0.08  # patches where less is expected are left out
 _DEEPEST_SEA_KM = 9.0
 _ROUGH_SHARE = 0.02  # of the variance is uncorrelated, which keeps the covariance invertible
@@ -40,6 +46,7 @@ class SlipBasis:
     """`shapes` (patches, nodes) is each node's share in a patch's slip, times the slip expected there.
 
     `used` (nodes, triangles) marks the unknowns: triangles that come before the rupture's end.
+    `timing` (nodes, triangles) is how much slip is expected in each.
     `place` (nodes, 2) counts along strike and down dip, in the scaling law's length and width.
     """
 
@@ -49,6 +56,7 @@ class SlipBasis:
     sea: Sea
     shapes: np.ndarray
     used: np.ndarray
+    timing: np.ndarray
     place: np.ndarray
 
     @property
@@ -59,6 +67,15 @@ class SlipBasis:
     def per_unknown(self, by_node: np.ndarray) -> np.ndarray:
         """From (nodes, ...) to (unknowns, ...)."""
         return by_node[np.nonzero(self.used)[0]]
+
+    def deviations(self) -> list[np.ndarray]:
+        """Of the unknowns, for each placement of the slip. All expect the moment of unknowns at 1."""
+        priors = []
+        for middle, half_length in _PLACEMENTS:
+            expected = self.timing * _bell((self.place[:, :1] - middle) / half_length)
+            deviations = np.maximum(expected[self.used], _LEAST_DEVIATION)
+            priors.append(deviations / np.average(deviations, weights=self.moments_nm))
+        return priors
 
     def history_m(self, unknowns: np.ndarray) -> np.ndarray:
         """Slip (patches, triangles)."""
@@ -124,7 +141,10 @@ def slip_basis(
 
     nodes_km, shapes = _bilinear(along_km[kept], down_km[kept])
     triangles = int(np.clip(np.ceil(_SLIPPING_SHARE * longest_s / step_s), 2, _MOST_TRIANGLES))
-    peaks_s = (front_s[kept] @ shapes / shapes.sum(axis=0))[:, None] + step_s * (np.arange(triangles) + 0.5)
+    node_front_s = (front_s[kept] @ shapes / shapes.sum(axis=0))[:, None]
+    lags_s = step_s * (np.arange(triangles) + 0.5)
+    peaks_s = node_front_s + lags_s
+    timing = _bell(lags_s / (_FRONT_LAG * node_front_s + max(_RISE_SHARE * longest_s, step_s)))
     patches = part[kept].flat()
     return SlipBasis(
         patches=patches,
@@ -133,6 +153,7 @@ def slip_basis(
         sea=sea,
         shapes=shapes * expected[kept, None],
         used=peaks_s <= max(longest_s, peaks_s.min()),
+        timing=timing / np.linalg.norm(timing, axis=1, keepdims=True),
         place=nodes_km / [length_km, width_km],
     )
 

@@ -22,8 +22,8 @@ from scmodule.source.teleseismic.window import LEAST_MISFIT, Window
 _PRIOR_SIZE = 4.5
 _FIRST_MISFIT = 0.3
 # A Gaussian prior smears slip. A focused one expects it where it was found, and a share of that elsewhere.
-_FOCUS_LENGTH, _FOCUS_SIZE, _ELSEWHERE = 0.12, 2.0, 0.25
-_DRAWN_MOMENT_ERROR = 0.03  # ties a draw to the fit's moment, which positivity would otherwise inflate
+_FOCUS_LENGTH, _FOCUS_SIZE, _ELSEWHERE = 0.08, 1.2, 0.1
+_TIED_MOMENT_ERROR = 0.03  # focusing would shrink the moment, and positivity would inflate that of a draw
 _SLIPPING_SHARE = 0.02  # of the peak slip: patches with less are dropped
 _ONSET, _END = 0.1, 0.9  # of a patch's slip
 
@@ -88,7 +88,7 @@ class SlipProblem:
             design @ design.T,
             design @ data,
             rows,
-            np.ones(len(design)),
+            basis.deviations()[0],
         )
 
     @property
@@ -96,17 +96,13 @@ class SlipProblem:
         """How many are independent."""
         return float(self.window.valid.sum(axis=1) @ self.window.waveforms.independence)
 
-    def synthetic(self, unknowns: np.ndarray) -> np.ndarray:
-        return np.tensordot(unknowns, self.traces, 1)
-
     def reweighed(self, solved: Solved) -> "SlipProblem":
         """With errors as large as this solution's misfit, and those of the Green's functions besides."""
         return replace(self, error_share=solved.misfit + LEAST_MISFIT)
 
-    def focused(self, solved: Solved) -> "SlipProblem":
-        found = self.basis.smoothed(solved.unknowns, _FOCUS_LENGTH)
-        typical = np.sum(found**2) / np.sum(found)
-        return replace(self, deviations=_FOCUS_SIZE * np.hypot(found, _ELSEWHERE * typical))
+    def placements(self) -> list["SlipProblem"]:
+        """With each of the priors on where along strike the slip lies."""
+        return [replace(self, deviations=each) for each in self.basis.deviations()]
 
     def _prior(self, correlation_length: float) -> np.ndarray:
         return self.basis.precision(correlation_length) / np.outer(self.deviations, self.deviations)
@@ -122,18 +118,32 @@ class SlipProblem:
             cost += self.statics.cost(x)
         return Solved(correlation_length, x, misfit, float(-cost / 2))
 
-    def drawn(self, solved: Solved, count: int) -> list[np.ndarray]:
-        """Solutions for data and prior shaken by their errors (Oliver et al. 1996), in opposite pairs."""
-        precision, gradient = self._data_terms()
-        precision = precision + self._prior(solved.correlation_length)
-        shakes = cholesky(precision, lower=True) @ np.random.default_rng(0).standard_normal(
-            (len(gradient), count // 2)
-        )
-        tie = self.basis.moments_nm / (self.basis.moments_nm @ solved.unknowns) / _DRAWN_MOMENT_ERROR
-        precision, gradient = precision + np.outer(tie, tie), gradient + tie / _DRAWN_MOMENT_ERROR
+    def focused(self, unknowns: np.ndarray, correlation_length: float, draws: int) -> list[np.ndarray]:
+        """Solutions of the same moment: focused once, focused twice, and drawn at random about the first.
+
+        A draw has data and prior shaken by their errors (Oliver et al. 1996). They come in opposite pairs.
+        """
+        data_precision, gradient = self._data_terms()
+        tie = self.basis.moments_nm / (self.basis.moments_nm @ unknowns) / _TIED_MOMENT_ERROR
+
+        def precision_about(last: np.ndarray) -> np.ndarray:
+            found = self.basis.smoothed(last, _FOCUS_LENGTH)
+            typical = np.sum(found**2) / np.sum(found)
+            deviations = _FOCUS_SIZE * np.hypot(found, _ELSEWHERE * typical)
+            return data_precision + replace(self, deviations=deviations)._prior(correlation_length)
+
+        def solution(precision: np.ndarray, shake: np.ndarray | float = 0.0) -> np.ndarray:
+            tied = gradient + shake + tie / _TIED_MOMENT_ERROR
+            return nonnegative_minimum(precision + np.outer(tie, tie), tied, unknowns)
+
+        precision = precision_about(unknowns)
+        once = solution(precision)
+        noise = np.random.default_rng(0).standard_normal((len(gradient), draws // 2))
+        shakes = cholesky(precision, lower=True) @ noise
         return [
-            nonnegative_minimum(precision, gradient + shake, solved.unknowns)
-            for shake in np.c_[shakes, -shakes].T
+            once,
+            solution(precision_about(once)),
+            *(solution(precision, each) for each in np.c_[shakes, -shakes].T),
         ]
 
     def model(self, unknowns: np.ndarray) -> SlipModel:

@@ -19,7 +19,6 @@ from scmodule.source.teleseismic.slip_basis import SlipBasis
 _MOST_STATIONS = 400
 _LEAST_MOVED = 3
 _MOST_FIGURES = 30  # a dense network holds no more, since a half-space misleads all its stations alike
-_COMMON_ERROR = 0.15  # layering changes all offsets together by about this share
 # Offsets see changes of rake that the records do not. Slip across the mean rake is a smooth random field.
 _ACROSS_SHARE = 0.5  # of one unknown's deviation, for each triangle
 _ACROSS_CORRELATION = 0.4
@@ -30,7 +29,6 @@ class StaticRows:
     """`along` (unknowns, data) and `across` (modes, data) are whitened as `data` is.
 
     The modes have unit variance and slip `modes_m` (patches, modes). They are solved for on the side.
-    The last is an error of scale, and slips nothing.
     """
 
     data: np.ndarray
@@ -102,6 +100,5 @@ class Statics:
         root = np.linalg.cholesky(basis.node_correlation(_ACROSS_CORRELATION))
         modes_m = _ACROSS_SHARE * unit_m * np.sqrt(basis.used.shape[1]) * basis.shapes @ root
         data = self.errors.whitened(self.offsets.values_m)[0] / self.error_factor
-        by_mode = np.vstack([modes_m.T @ across, _COMMON_ERROR * data])
         by_unknown = basis.per_unknown(unit_m * basis.shapes.T @ along)
-        return StaticRows(data, by_unknown, by_mode, np.pad(modes_m, ((0, 0), (0, 1))))
+        return StaticRows(data, by_unknown, modes_m.T @ across, modes_m)

@@ -22,6 +22,8 @@ _DISTANCES_DEG = (28.0, 98.0)  # nearer, the upper mantle varies too much from p
 _LEAST_AFTER_P_S = 20.0
 _BEFORE_S_S = 20.0  # S is large, and its time is less certain than P's
 _DEEP_KM, _DEEP_WINDOW_S = 95.0, 360.0  # as far as the table reaches for deep sources
+_APART_KM = 200.0  # below this, ruptures end before their pP arrives
+_MIDDLE_DEG, _BEFORE_PP_S = 50.0, 15.0
 _PERIOD_S = 2048.0  # of the Fourier series
 _WRAPPED_SHARE = 1e-3  # what the complex frequency leaves of a filter's tail one period later
 _CANDIDATES = 2 * MOST_STATIONS  # are prepared, and the noisiest of them are passed over
@@ -107,7 +109,15 @@ def prepared(event: Event, observations: Sequence[Observation]) -> Waveforms:
     candidates = _waveforms(event, [usable[n] for n in chosen])
     kept = _spread(rays[chosen], merit[chosen] * _clarity(candidates), MOST_STATIONS)
     waveforms = candidates[kept]
-    return replace(waveforms, radiating_s=radiating_s([usable[n] for n in chosen[kept]], waveforms.seen_s))
+    radiated_s = radiating_s([usable[n] for n in chosen[kept]], min(waveforms.seen_s, _clear_s(depth_km)))
+    return replace(waveforms, radiating_s=radiated_s)
+
+
+def _clear_s(depth_km: float) -> float:
+    """For how long after P no depth phase can pass for more of a deep rupture."""
+    if depth_km < _APART_KM:
+        return np.inf
+    return float(phase_time_s("pP", depth_km, _MIDDLE_DEG) - p_time_s(depth_km, _MIDDLE_DEG)) - _BEFORE_PP_S
 
 
 def _slowness_s_deg(depth_km: float, distance_deg: np.ndarray, azimuth_deg: np.ndarray) -> np.ndarray:

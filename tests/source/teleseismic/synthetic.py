@@ -27,7 +27,9 @@ def megathrust():
     """The slip model, which runs north-west, and its records."""
     fault = interface_fault(EVENT, SourceOptions())
     model = timed(generate(fault.mesh, EVENT.latitude, EVENT.longitude, MAGNITUDE, position=0.15), EVENT)
-    return model, long_period_records(model, EVENT, CHANNELS, 1, float(fault.mesh.top_km[fault.place.column, 0]))
+    return model, long_period_records(
+        model, EVENT, CHANNELS, 1, float(fault.mesh.top_km[fault.place.column, 0])
+    )
 
 
 def timed(model, event):
@@ -44,7 +46,9 @@ def megathrust_solution():
 
 
 def summed_tensor(model):
-    return np.tensordot(model.moments_nm, moment_tensor(np.c_[model.strike_deg, model.dip_deg, model.rake_deg]), 1)
+    return np.tensordot(
+        model.moments_nm, moment_tensor(np.c_[model.strike_deg, model.dip_deg, model.rake_deg]), 1
+    )
 
 
 def cosine(first, second):

@@ -19,7 +19,8 @@ from tests.source.teleseismic.synthetic import CHANNELS, EVENT, cosine
 
 
 @pytest.mark.parametrize(
-    ("depth_km", "plane_deg"), [(16.0, (200, 25, 80)), (10.0, (30, 80, 10)), (54.0, (120, 50, -90)), (300.0, (0, 30, 40))]
+    ("depth_km", "plane_deg"),
+    [(16.0, (200, 25, 80)), (10.0, (30, 80, 10)), (54.0, (120, 50, -90)), (300.0, (0, 30, 40))],
 )
 def test_seismograms_match_those_of_the_generators_own_solver(depth_km, plane_deg):
     """The two Earth models differ in the crust and in Q."""
@@ -27,10 +28,14 @@ def test_seismograms_match_those_of_the_generators_own_solver(depth_km, plane_de
     band, lags_s = Band(0.003, 0.025, 8.0), np.arange(-100.0, 420.0)
     rise_s = np.arange(-7.0, 8.0)
     shares = (8 - np.abs(rise_s)) / 64
-    triangle = Subevents(*np.repeat(place, 15, axis=1), 10 + rise_s, 1e20 * shares, np.tile(plane_deg, (15, 1)))
+    triangle = Subevents(
+        *np.repeat(place, 15, axis=1), 10 + rise_s, 1e20 * shares, np.tile(plane_deg, (15, 1))
+    )
     observations = []
     for channel in CHANNELS:
-        distance_deg, azimuth_deg = map(float, seismic_distance_azimuth(*place[:2, 0], channel.latitude, channel.longitude))
+        distance_deg, azimuth_deg = map(
+            float, seismic_distance_azimuth(*place[:2, 0], channel.latitude, channel.longitude)
+        )
         p_s = float(p_time_s(depth_km, distance_deg))
         (velocity,) = velocity_m_s(triangle, [channel], p_s + lags_s[None])
         laplace, corner = 2j * np.pi * fft.rfftfreq(4096), 2 * np.pi / 360
@@ -51,7 +56,9 @@ def test_the_shipped_table_is_what_the_solver_gives():
     depths_km, distances_deg = table.DEPTHS_KM[[row]], table.DISTANCES_DEG[columns]
     p_s = p_time_s(depths_km[0], distances_deg)[None]
     fresh = sphere.responses(depths_km, distances_deg, p_s, table.TIMES_S, corner_hz)[0]
-    spectra = fft.rfft(table.table().traces[row, columns], 1024) * anti_alias(fft.rfftfreq(1024, 4.0), corner_hz)
+    spectra = fft.rfft(table.table().traces[row, columns], 1024) * anti_alias(
+        fft.rfftfreq(1024, 4.0), corner_hz
+    )
     early = np.flatnonzero(table.TIMES_S < 200)
     shipped, fresh = fft.irfft(spectra)[..., early], fresh[..., early]
     assert np.all(np.linalg.norm(shipped - fresh, axis=-1) < 0.1 * np.linalg.norm(fresh, axis=-1))
@@ -65,14 +72,22 @@ def plane_wave_field(omega, p, water_km, depth_km):
     motions = np.array([(p, -eta_p), (p, eta_p), (eta_s, -p)])
     gradients = -1j * omega * motions[:, :, None] * slownesses[:, None]
     strains = (gradients + gradients.transpose(0, 2, 1)) / 2
-    normal = density * ((vp**2 - 2 * vs**2) * np.trace(strains, axis1=1, axis2=2) + 2 * vs**2 * strains[:, 1, 1])
+    normal = density * (
+        (vp**2 - 2 * vs**2) * np.trace(strains, axis1=1, axis2=2) + 2 * vs**2 * strains[:, 1, 1]
+    )
     # In the water the pressure is a sine of depth, and its gradient accelerates the floor.
     phase = omega * eta_w * water_km
     conditions = np.array(
-        [[*strains[:, 0, 1], 0], [*normal, np.sin(phase)], [*(1.03 * omega**2 * motions[:, 1]), -omega * eta_w * np.cos(phase)]]
+        [
+            [*strains[:, 0, 1], 0],
+            [*normal, np.sin(phase)],
+            [*(1.03 * omega**2 * motions[:, 1]), -omega * eta_w * np.cos(phase)],
+        ]
     )
     amplitudes = np.r_[1, np.linalg.solve(conditions[:, 1:], -conditions[:, 0])[:2]]
-    (xx, xz), (_, zz) = np.tensordot(amplitudes * np.exp(-1j * omega * slownesses[:, 1] * depth_km), strains, 1)
+    (xx, xz), (_, zz) = np.tensordot(
+        amplitudes * np.exp(-1j * omega * slownesses[:, 1] * depth_km), strains, 1
+    )
     return -amplitudes @ motions[:, 1], np.array([zz - xx / 2, xx / 2, -xz])
 
 
@@ -83,6 +98,8 @@ def test_the_water_layer_matches_a_solution_of_its_boundary_conditions(frequency
     uplift_km, dry = plane_wave_field(omega, p, 0.0, depth_km)
     _, wet = plane_wave_field(omega, p, water_km, depth_km)
     pulse = np.exp(-(((table.TIMES_S - 40) / 8) ** 2))
-    added = greens._from_water(np.tile(1e3 * pulse, (len(table.DISTANCES_DEG), 1)), depth_km, water_km)[column]
+    added = greens._from_water(np.tile(1e3 * pulse, (len(table.DISTANCES_DEG), 1)), depth_km, water_km)[
+        column
+    ]
     wave = np.exp(-1j * omega * table.TIMES_S)
     assert added @ wave / (pulse @ wave) * uplift_km == pytest.approx(wet - dry, rel=0.02)

@@ -47,7 +47,9 @@ def test_small_earthquakes_are_not_inflated(shared_data, name):
     assert source is None or source.model.magnitude < result.event.magnitude + 0.2
 
 
-@pytest.mark.parametrize(("name", "duration_s"), [("2001-peru", 110), ("2007-bengkulu", 105), ("2002-denali", 95)])
+@pytest.mark.parametrize(
+    ("name", "duration_s"), [("2001-peru", 110), ("2007-bengkulu", 105), ("2002-denali", 95)]
+)
 def test_records_without_gains_give_the_duration(shared_data, name, duration_s):
     point = long_period_of(*read_event_folder(shared_data / "events" / name), load_settings().analysis).point
     assert point.duration_s == pytest.approx(duration_s, rel=0.25)

@@ -19,7 +19,14 @@ from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.teleseismic.slip import invert_slip
 from scmodule.source.teleseismic.summary import summarise
-from tests.source.teleseismic.synthetic import EVENT, MAGNITUDE, megathrust, megathrust_solution, solved, without_gains
+from tests.source.teleseismic.synthetic import (
+    EVENT,
+    MAGNITUDE,
+    megathrust,
+    megathrust_solution,
+    solved,
+    without_gains,
+)
 
 
 def slip(long_period, offsets=None):
