@@ -9,7 +9,6 @@ from scipy import signal
 STEP_S = 4.0  # of the prepared records and of the table
 CORNER_HZ = 0.095  # of `anti_alias`
 
-_HIGHEST_HZ = 0.06  # the microseisms and the ringing of deep water lie above
 _CYCLES_PER_STEP = 0.4  # at the upper corner, which is a little below the Nyquist frequency
 # The lower corner lets through periods of several durations, which hold the moment, as far as sensors allow.
 _LONGEST_PERIOD_IN_DURATIONS = 4.0
@@ -31,11 +30,16 @@ class Band:
     step_s: float
 
     @classmethod
-    def for_duration(cls, duration_s: float, steps: float, least_step_s: float) -> "Band":
-        """The band that cuts a rupture of this duration into about so many steps."""
-        step_s = STEP_S * max(round(max(duration_s / steps, least_step_s) / STEP_S), 1)
+    def for_duration(cls, duration_s: float, step_s: float, highest_hz: float) -> "Band":
+        """For a rupture of this duration, in steps of about `step_s`."""
+        step_s = STEP_S * max(round(step_s / STEP_S), 1)
         low_hz = float(np.clip(1 / (_LONGEST_PERIOD_IN_DURATIONS * duration_s), *_LOWER_CORNERS_HZ))
-        return cls(low_hz, min(_CYCLES_PER_STEP / step_s, _HIGHEST_HZ), step_s)
+        return cls(low_hz, min(_CYCLES_PER_STEP / step_s, highest_hz), step_s)
+
+    @property
+    def independent_share(self) -> float:
+        """Of the samples: less than 1 where they are finer than the band needs."""
+        return self.high_hz * self.step_s / _CYCLES_PER_STEP
 
     @property
     def stride(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from scmodule.earth.moments import moment_magnitude
+from scmodule.earth.scaling import typical_duration_s
 from scmodule.model import InputError, Quantity
 from scmodule.model.long_period import RejectedChannel
 from scmodule.source.teleseismic.bands import Band
@@ -21,7 +22,8 @@ from scmodule.source.teleseismic.window import Window
 # Moment may be released for this long, beside the time for which short periods were radiated.
 _DURATION_FACTOR, _DURATION_SPARE_S = 1.2, 8.0
 _STEPS = 10  # of the moment rate: at shorter periods the rupture is no point
-_LEAST_STEP_S = 12.0  # at shorter periods a shallow source's coda outweighs its P
+_HIGHEST_HZ = 1 / 30  # at shorter periods a shallow source's coda outweighs its P
+_FIRST_HZ, _LEAST_CYCLES = 0.06, 4.0  # the first short records need shorter periods all the same
 # The window holds the depth phases, PP and the start of the W phase of the rupture's last moment.
 _WINDOW_IN_DURATIONS, _WINDOW_SPARE_S = 1.5, 150.0
 _REWEIGHINGS = 3
@@ -39,7 +41,11 @@ _LEAST_SPREAD_DEG = 20.0  # a spherical Earth and a point cannot do better
 _RESOLVED_SPREAD_DEG = 55.0  # thrust and strike slip lie 60 degrees apart at the least
 _MAGNITUDE_ERROR = 0.17  # half of a 90% interval, from the Earth's structure and the rupture's extent
 _MAGNITUDE_PERCENTILES = (5, 95)
-_LEAST_VARIANCE_REDUCTION = 0.15  # noise alone reaches about this
+_LEAST_VARIANCE_REDUCTION = 0.15  # noise alone reaches about this, and one station's share besides
+# Beyond these, all the gains are wrong together, as in another unit.
+_MAGNITUDES = (5.3, 9.8)
+_DURATION_FACTORS = (0.05, 12.0)  # of what is typical for the magnitude
+_CODA_S = 60.0  # by which depth phases and coda may prolong the short periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +76,8 @@ def measure(offered: Waveforms) -> LongPeriod:
     """InputError if no source explains the records."""
     needed_s = _DURATION_FACTOR * offered.radiating_s + _DURATION_SPARE_S
     longest_s = min(needed_s, offered.seen_s)
-    band = Band.for_duration(longest_s, _STEPS, min(_LEAST_STEP_S, offered.seen_s / _STEPS))
+    highest_hz = float(np.clip(round(_LEAST_CYCLES / offered.seen_s, 2), _HIGHEST_HZ, _FIRST_HZ))
+    band = Band.for_duration(longest_s, longest_s / _STEPS, highest_hz)
     # A triangle that peaks later would be fitted to samples that hardly hold it.
     steps = max(int(min(longest_s, offered.seen_s - band.delay_s) / band.step_s) + 1, 2)
     running = offered.seen_s < needed_s
@@ -86,7 +93,7 @@ def measure(offered: Waveforms) -> LongPeriod:
     best = fits[int(np.argmax(by_depth))]
     fitted = synthetic(window, best)
     variance_reduction = window.variance_reduction(fitted)
-    if not variance_reduction >= _LEAST_VARIANCE_REDUCTION:
+    if not variance_reduction >= _LEAST_VARIANCE_REDUCTION + 1 / len(window.waveforms):
         raise InputError(
             f"no point source explains more than {max(variance_reduction, 0):.0%} of the long-period records"
         )
@@ -95,8 +102,10 @@ def measure(offered: Waveforms) -> LongPeriod:
     depth_weights = np.exp(by_depth - by_depth.max())
     moment_nm = np.exp(np.average(np.log([max(fit.moment_nm, 1e-99) for fit in fits]), weights=depth_weights))
     shares = best.moments_nm / best.moment_nm
+    if magnitude := _magnitude(moment_nm, allowed_nm, window.units_per_m):
+        _check_size(magnitude.value, offered.radiating_s, needed_s)
     point = PointSource(
-        magnitude=_magnitude(moment_nm, allowed_nm, window.units_per_m),
+        magnitude=magnitude,
         lower_bound=running,
         tensor=best.tensor,
         spread_deg=spread_deg,
@@ -185,6 +194,16 @@ def _magnitude(moment_nm: float, allowed_nm: np.ndarray, units_per_m: float | No
     low, high = np.percentile(moment_magnitude(allowed_nm / units_per_m), _MAGNITUDE_PERCENTILES)
     below, above = np.hypot(np.maximum([value - low, high - value], 0), _MAGNITUDE_ERROR).tolist()
     return Quantity(value, value - below, value + above)
+
+
+def _check_size(magnitude: float, radiating_s: float, needed_s: float) -> None:
+    shortest_s, longest_s = np.multiply(_DURATION_FACTORS, typical_duration_s(magnitude))
+    possible = _MAGNITUDES[0] <= magnitude <= _MAGNITUDES[1]
+    if not (possible and shortest_s <= needed_s and radiating_s <= longest_s + _CODA_S):
+        raise InputError(
+            f"the gains give Mw {magnitude:.1f} for a rupture of about {radiating_s:.0f} s, which cannot be: "
+            "are they in counts per m/s?"
+        )
 
 
 def _duration_s(shares: np.ndarray, step_s: float) -> float:

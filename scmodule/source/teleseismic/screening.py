@@ -12,6 +12,7 @@ _NODAL = 0.5  # of the usual size: so weak a prediction says little of gain or p
 _SILENT = 0.1  # of the usual size: even a node of the radiation is louder
 _REVERSED_BELOW = -0.4  # correlation
 _ALIKE_FROM = 0.6
+_LEAST_AGREEMENT = 0.5  # median correlation: below it, leaving out the worst would make a source of noise
 _LESS_ALIKE = 0.55  # than the median correlation
 _WORSE_FACTOR = 3.0  # of the median residual
 _LEAST_RESIDUAL = 0.5  # of the station's signal: a better fit is never rejected
@@ -39,6 +40,8 @@ def contradicted(window: Window, synthetic: np.ndarray) -> list[RejectedChannel]
         "polarity": correlation < np.where(strong, _REVERSED_BELOW, -_ALIKE_FROM),
         "waveform": unlike | (residual > max(_WORSE_FACTOR * float(np.median(residual)), _LEAST_RESIDUAL)),
     }
+    if np.median(correlation) < _LEAST_AGREEMENT:
+        del faults["polarity"], faults["waveform"]
     rejected = []
     for n in np.argsort(-residual):
         if misfit := next((name for name, found in faults.items() if found[n]), None):

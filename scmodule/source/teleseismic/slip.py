@@ -26,7 +26,9 @@ from scmodule.source.teleseismic.window import Window
 # Smaller or shorter ruptures are points at these periods, and deeper ones make no tsunami.
 _LEAST_MAGNITUDE, _SHORTEST_S, _DEEPEST_KM = 7.0, 40.0, 100.0
 _MAGNITUDES = (6.5, 9.6)  # for which faults are laid out
-_STEPS, _LEAST_STEP_S = 24, 8.0
+# Steps in the duration: many, if they then last the usual time or more, and else few.
+_MANY_STEPS, _FEW_STEPS, _USUAL_STEP_S = 24, 12, 8.0
+_HIGHEST_HZ = 0.05  # the microseisms, and the ringing of water over a sloping floor, lie above
 _MOST_FAULTS = 3
 _UNLIKELY = -5.0  # log-likelihood below the best fault's
 _SAME_FAULT_COSINE = 0.94  # of two faults' normals, and of their slips: 20 degrees
@@ -112,7 +114,9 @@ def invert_slip(
 def _window(long_period: LongPeriod) -> Window:
     """The point source's stations, gains and errors, at the shorter periods that show the slip."""
     coarse, point = long_period.window, long_period.point
-    band = Band.for_duration(long_period.longest_s, _STEPS, _LEAST_STEP_S)
+    longest_s = long_period.longest_s
+    step_s = float(np.clip(_USUAL_STEP_S, longest_s / _MANY_STEPS, longest_s / _FEW_STEPS))
+    band = Band.for_duration(longest_s, step_s, _HIGHEST_HZ)
     window = replace(Window.of(coarse.waveforms, band, coarse.times_s[-1] + band.step_s), scale=coarse.scale)
     window = replace(window, error=window.usual_size * coarse.error / coarse.usual_size)
     return window.for_moment_rate(point.moment_shares, point.step_s)

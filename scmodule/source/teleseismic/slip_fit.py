@@ -94,7 +94,8 @@ class SlipProblem:
     @property
     def samples(self) -> float:
         """How many are independent."""
-        return float(self.window.valid.sum(axis=1) @ self.window.waveforms.independence)
+        window = self.window
+        return window.band.independent_share * float(window.valid.sum(axis=1) @ window.waveforms.independence)
 
     def reweighed(self, solved: Solved) -> "SlipProblem":
         """With errors as large as this solution's misfit, and those of the Green's functions besides."""

@@ -124,6 +124,18 @@ def test_too_few_records_and_mere_noise_are_refused():
         solved(noise)
 
 
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_gains_that_are_all_in_another_unit_are_refused(factor):
+    with pytest.raises(InputError, match="counts per m/s"):
+        solved([with_samples(record, lambda x: factor * x) for record in megathrust()[1]])
+
+
+def test_a_moderate_earthquake_is_not_inflated():
+    model = timed(plane_model(EVENT.latitude, EVENT.longitude, 20.0, 6.8, Mechanism(320, 20, 90)), EVENT)
+    magnitude = solved(long_period_records(model, EVENT, CHANNELS, 1)).point.magnitude
+    assert magnitude.value == pytest.approx(6.8, abs=0.15)
+
+
 def test_other_mechanisms_and_models_are_scored_against_the_records():
     long_period, (model, _) = megathrust_solution(), megathrust()
     thrust, normal, strike_slip = mechanism_fits(
