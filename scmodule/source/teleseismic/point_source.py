@@ -44,8 +44,8 @@ _MAGNITUDE_PERCENTILES = (5, 95)
 _LEAST_VARIANCE_REDUCTION = 0.15  # noise alone reaches about this, and one station's share besides
 # Beyond these, all the gains are wrong together, as in another unit.
 _MAGNITUDES = (5.3, 9.8)
-_DURATION_FACTORS = (0.05, 12.0)  # of what is typical for the magnitude
-_CODA_S = 60.0  # by which depth phases and coda may prolong the short periods
+_DURATION_FACTORS = (0.05, 5.0)  # of what is typical for the magnitude; tsunami earthquakes reach about 4
+_CODA_S = 45.0  # by which depth phases and coda may prolong the short periods
 
 
 @dataclass(frozen=True, eq=False)
