@@ -20,9 +20,10 @@ from scmodule.tsunami.records import Records
 from scmodule.tsunami.sea import Sea
 
 SAMPLE_INTERVAL_S = 10.0
-# At each point, the members are followed from shortly before the earliest arrival until they have passed.
-_MEMBER_INTERVAL_S = 20.0
-_MEMBER_LEAD_S = 600.0
+# At each point, the members are followed from shortly before the earliest arrival. With few points that goes
+# on for as long as late crests are likely; with very many, only until the wave has passed.
+_MEMBER_INTERVAL_S, _MEMBER_LEAD_S = 20.0, 600.0
+_LONGEST_MEMBER_S, _SAMPLES_PER_MEMBER = 8 * 3600.0, 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +144,9 @@ class _Run:
 
     def recorder(self, threads: int, cluster: Cluster | None) -> Recorder:
         """For the members. Where the run ends before their records would, its last time is repeated."""
-        samples = np.arange(min(_MEMBER_LEAD_S + PASSING_S, self.length_s) // _MEMBER_INTERVAL_S + 1)
+        affordable_s = _MEMBER_INTERVAL_S * _SAMPLES_PER_MEMBER / len(self.reached)
+        span_s = np.clip(affordable_s, _MEMBER_LEAD_S + PASSING_S, _LONGEST_MEMBER_S)
+        samples = np.arange(min(span_s, self.length_s) // _MEMBER_INTERVAL_S + 2)
         first_s = np.maximum(self._earliest_s - _MEMBER_LEAD_S, 0.0)[:, None]
         times_s = np.minimum(first_s + _MEMBER_INTERVAL_S * samples, self.length_s)
         return Recorder(self._plan.sea, [self.sites[n] for n in self.reached], times_s, threads, cluster)
