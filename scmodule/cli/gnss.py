@@ -117,28 +117,9 @@ def _settled(given: argparse.Namespace, event: Event) -> Offsets:
 
 
 def _matched(given: argparse.Namespace, event: Event, offsets: Offsets, options: SourceOptions) -> Source:
-    from scmodule.formats.databank.scenarios import load_bank, load_bank_offsets
-    from scmodule.model import InputError
     from scmodule.service.cluster import Cluster
-    from scmodule.source.ensemble.description import concluded
-    from scmodule.source.faults.setting import interface_fault
-    from scmodule.source.gnss.matching import matched_source
-    from scmodule.source.gnss.offsets import check_positions
-    from scmodule.source.size.readings import gnss_reading
-    from scmodule.source.size.wording import unit_note
+    from scmodule.workbench.sources import matched
 
-    check_positions(offsets, event.latitude, event.longitude)
-    fault = interface_fault(event, options)
+    earth_model = "iasp91" if given.layered else "half-space"
     with Cluster(given.scheduler) as cluster:
-        bank = load_bank(fault.mesh, options, cluster.map)
-    if given.method == "match-seismic":
-        if event.magnitude is None:
-            raise InputError("a seismic match needs the magnitude")
-        source = matched_source(bank, event, None, None)
-        return concluded(source, [fault] * len(source.members), event)
-    predicted_m = load_bank_offsets(bank, offsets, "iasp91" if given.layered else "half-space")
-    seismic = None if given.method == "match-gnss" else event
-    source = matched_source(bank, seismic, offsets, predicted_m, pair=given.method == "pair")
-    if note := unit_note(gnss_reading(source.model.magnitude), event.magnitude):
-        source = source.noting(note)
-    return concluded(source, [fault] * len(source.members), event)
+        return matched(event, offsets, options, given.method, earth_model, cluster.map)

@@ -12,7 +12,8 @@ import numpy as np
 
 from scmodule.earth.patches import Mesh
 from scmodule.kernels.longwave import LongWaves, stable_step_s
-from scmodule.source.displacement import displacement_m, reach
+from scmodule.kernels.seafloor import SeaFloor
+from scmodule.source.displacement import reach
 from scmodule.source.slip import SlipModel
 from scmodule.tsunami.gauges import Site
 from scmodule.tsunami.sea import Sea
@@ -63,6 +64,8 @@ class Responses:
             box = reach(model)
             near = (box.south < self.latitude) & (self.latitude < box.north)
             near &= (box.west < self.longitude) & (self.longitude < box.east)
-            row[near] = displacement_m(model, self.latitude[near], self.longitude[near], 1)[2]
+            row[near] = SeaFloor(model, model.components_m).displacement_m(
+                self.latitude[near], self.longitude[near]
+            )[2]
         moved = uplift_m.any(axis=0)
         return np.maximum(np.tensordot(uplift_m[:, moved], self.levels[moved], 1).max(axis=2), LOWEST_M)

@@ -17,8 +17,9 @@ class Proposal:
     """The member's weight is its share of the proposer's, whose members have 1 in all.
 
     A `central` one is the proposer's own best estimate on its fault. `slip_factor` stands for the error of
-    the Earth model. No datum can see it, so it is applied only after the weighing. With `free_moment` the
-    moment follows it, and otherwise the rigidity makes up for it.
+    the Earth model. No datum can see it, so it is applied only after the weighing. The rigidity makes up
+    for it, unless only offsets tell the moment. With `free_moment`, offsets fix the slip and no magnitude is
+    given.
     """
 
     member: Member

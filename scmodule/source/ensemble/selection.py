@@ -62,7 +62,8 @@ def _potency_m3(proposal: Proposal) -> float:
 
 def _as_member(proposal: Proposal, weight: float) -> Proposal:
     model, factor = proposal.member.model, proposal.slip_factor
-    rigidity_pa = model.rigidity_pa if proposal.free_moment else model.rigidity_pa / factor
+    unmeasured = proposal.free_moment and proposal.proposer == "gnss_inversion"
+    rigidity_pa = model.rigidity_pa if unmeasured else model.rigidity_pa / factor
     model = replace(model, slip_m=model.slip_m * factor, rigidity_pa=rigidity_pa)
     return replace(proposal, member=replace(proposal.member, weight=weight, model=model), slip_factor=1.0)
 

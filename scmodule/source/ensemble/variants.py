@@ -26,8 +26,9 @@ _REACHES_TRENCH_KM = 100.0  # slip that ends farther from the trench does not ju
 _TRENCH_WIDTH_KM = 70.0
 _TRENCH_LENGTH_SHARE = 0.5  # of the rupture's
 _TRENCH_SLIP, _TRENCH_SLIP_SIGMA = 0.8, 0.6  # its peak, over the model's
-# What the Earth model may miss, in the natural logarithm of slip: 0.12 in magnitude holds nine in ten.
-_EARTH_MODEL_SIGMA = 0.25
+# What a simple Earth model may miss, in the natural logarithm of slip. That of offsets is larger: layers alone
+# change them by a factor of 0.5 to 1.1, and models from P waves vary in magnitude besides.
+_WAVES_SIGMA, _OFFSETS_SIGMA = 0.25, 0.42
 # The shallow interface is softer than the Earth models of seismology (Sallares and Ranero 2019): up to so far
 # towards a tsunami earthquake's rigidity.
 _USUAL_SOFTNESS = 0.6
@@ -73,6 +74,7 @@ def varied(inverted: Inverted, event: Event, size: Size, p_waves: PWaves) -> lis
         for each in members
     ]
     proposals[0] = replace(proposals[0], central=True)
+    sigma = _OFFSETS_SIGMA if template.sized_by_offsets else _WAVES_SIGMA
     count = max(round(_VARIANTS * fault.weight), _LEAST_VARIANTS)
     ends = np.cumsum([member.weight for member in members])
     for seed, shares in enumerate(spread_shares(count, 7, 0).tolist()):
@@ -89,7 +91,7 @@ def varied(inverted: Inverted, event: Event, size: Size, p_waves: PWaves) -> lis
         name = f"{_NAMES[inverted.proposer]}, {label}"
         member = replace(member, label=name, weight=(1 - _OWN_SHARE) / count, model=model)
         variant = proposal(member, 1.0 if slow else usual * soft, float(size.quantiles(magnitude)))
-        proposals.append(replace(variant, slip_factor=log_normal(factor, _EARTH_MODEL_SIGMA)))
+        proposals.append(replace(variant, slip_factor=log_normal(factor, sigma)))
     return proposals
 
 

@@ -34,6 +34,7 @@ _SATURATED_SHARES = (0.06, 0.55)  # far below and far above the onset; slow eart
 _ONSET_WIDTH = 0.3
 _SMALL_SHORTFALL = 0.35  # far below the onset
 _DEGREES_OF_FREEDOM = 7  # of the scatter: a first magnitude is sometimes far too high as well
+_TAIL_POWER = 4  # Sumatra 2004 and Tohoku 2011 were first given over one unit too little
 _LARGEST, _LARGEST_WIDTH = 9.5, 0.07  # Chile 1960
 
 
@@ -45,7 +46,10 @@ def first_magnitude_density(magnitude: float, magnitude_type: str | None) -> np.
     shortfall = float(np.interp(onset, (0, 1), (_SMALL_SHORTFALL, kind.shortfall)))
     excess = MAGNITUDES - magnitude
     right = student(excess / kind.sigma)
-    saturated = logistic(3 * excess / kind.sigma) * np.exp(-np.abs(excess) / shortfall)
+    saturated = (
+        logistic(3 * excess / kind.sigma)
+        * (1 + np.abs(excess) / ((_TAIL_POWER - 2) * shortfall)) ** -_TAIL_POWER
+    )
     density = (1 - saturated_share) * right / right.sum() + saturated_share * saturated / saturated.sum()
     density *= logistic((max(_LARGEST, magnitude + kind.sigma) - MAGNITUDES) / _LARGEST_WIDTH)
     return np.asarray(density / density.sum())
