@@ -26,8 +26,8 @@ _REACHES_TRENCH_KM = 100.0  # slip that ends farther from the trench does not ju
 _TRENCH_WIDTH_KM = 70.0
 _TRENCH_LENGTH_SHARE = 0.5  # of the rupture's
 _TRENCH_SLIP, _TRENCH_SLIP_SIGMA = 0.8, 0.6  # its peak, over the model's
-# What a simple Earth model may miss, in the natural logarithm of slip. That of offsets is larger: layers alone
-# change them by a factor of 0.5 to 1.1, and models from P waves vary in magnitude besides.
+# What a simple Earth model may miss, in the natural logarithm of slip. Layers alone change offsets by a
+# factor of 0.5 to 1.1. Models from P waves need less, since they vary in magnitude besides.
 _WAVES_SIGMA, _OFFSETS_SIGMA = 0.25, 0.42
 # The shallow interface is softer than the Earth models of seismology (Sallares and Ranero 2019): up to so far
 # towards a tsunami earthquake's rigidity.
