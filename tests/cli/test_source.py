@@ -87,6 +87,15 @@ def test_a_result_with_only_the_fixed_names_guides_the_source(run, tmp_path):
     assert found["centroid"]["latitude"] == pytest.approx(-4.1, abs=0.25)
 
 
+def test_a_typed_magnitude_and_rupture_are_taken_as_given(run, tmp_path):
+    found = run(f"source {EPICENTRE} --magnitude 8 --length 500 --azimuth 142 --law BLASER --verbosity 2")
+    assert {member["magnitude"] for member in found["ensemble"]} == {8.0}
+    assert found["method"] == "track" and found["length_km"] > 450
+    assert found["centroid"]["latitude"] < -4.3
+    stored = source_folder.read_source(tmp_path / "out").model
+    assert stored.rupture_time_s.max() == pytest.approx(200, abs=30) and stored.rise_time_s.min() > 0
+
+
 @pytest.mark.parametrize("method", ["inversion", "match", "match-gnss", "match-seismic", "pair"])
 def test_each_gnss_method(run, tmp_path, method):
     write_offsets(tmp_path / "offsets.csv", OFFSETS)
@@ -138,6 +147,7 @@ def test_real_1_hz_records_settle_near_the_published_offsets(run, shared_data):
     ("line", "cause"),
     [
         (f"source {EPICENTRE}", "no magnitude"),
+        (f"source {EPICENTRE} --magnitude 8 --length 100", "go together"),
         ("source --magnitude 8", "epicentre is needed"),
         (f"source {EPICENTRE} --magnitude 8 --law mine", "unknown scaling law"),
         (f"source {EPICENTRE} --magnitude 8 --slab sum_slab2_dip_02.23.18.grd", "depth grid"),

@@ -167,3 +167,21 @@ def test_figure_5_the_inversion_finds_both_maxima(tmp_path, capsys):
     ]
     assert fits == sorted(fits)
     assert (tmp_path / "figure.png").stat().st_size > 50_000
+
+
+@pytest.mark.parametrize(
+    ("name", "hypocentre", "magnitude", "rake_deg"),
+    [
+        ("meulaboh2010", (3.748, 96.018, 38), 7.25, 90),
+        ("padang2009", (-0.72, 99.867, 81), 7.6, None),
+        ("wharton2012", (2.327, 93.063, 20), 8.6, 0),
+    ],
+)
+def test_few_stations_and_events_off_the_interface(shared_data, quake, name, hypocentre, magnitude, rake_deg):
+    event = replace(quake(*hypocentre[:2], magnitude, hypocentre[2]), magnitude_type="Mw")
+    offsets = read_offsets(shared_data / f"geo/gnss/sumatra/{name}.csv")
+    source = build_source(event, None, (), offsets, SourceOptions())
+    assert source.model.magnitude == pytest.approx(magnitude, abs=0.2)
+    assert source.gnss.variance_reduction > 0.7
+    assert (source.setting == "interface") == (rake_deg == 90)
+    assert rake_deg is None or abs(np.sin(np.radians(source.model.mean_rake_deg - rake_deg))) < 0.5
