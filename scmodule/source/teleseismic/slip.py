@@ -1,22 +1,21 @@
-"""Slip from the long periods: which faults to try, and the members that each gives the tsunami source."""
+"""Slip from the long periods: the members that each likely fault gives the tsunami source."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scmodule.earth.mechanisms import best_double_couple, normal_and_slip, plane_of
 from scmodule.earth.moments import moment_nm
 from scmodule.earth.scaling import ASSUMED_MAGNITUDE
-from scmodule.model import Event, InputError, Rupture, TrackPoint
+from scmodule.model import Event, Rupture, TrackPoint
 from scmodule.source.faults.extent import imaged_extent
-from scmodule.source.faults.setting import INTERFACE, Fault, candidate_faults
+from scmodule.source.faults.setting import Fault
 from scmodule.source.gnss.offsets import Offsets
 from scmodule.source.options import SourceOptions
 from scmodule.source.slip import Member, normalised
 from scmodule.source.teleseismic.bands import Band
+from scmodule.source.teleseismic.likely_faults import likely_faults
 from scmodule.source.teleseismic.point_source import LongPeriod
-from scmodule.source.teleseismic.scores import mechanism_fits
 from scmodule.source.teleseismic.slip_basis import slip_basis
 from scmodule.source.teleseismic.slip_fit import SlipProblem, Solved
 from scmodule.source.teleseismic.solution import FaultSlip
@@ -29,11 +28,7 @@ _MAGNITUDES = (6.5, 9.6)  # for which faults are laid out
 # Steps in the duration: many, if they then last the usual time or more, and else few.
 _MANY_STEPS, _FEW_STEPS, _USUAL_STEP_S = 24, 12, 8.0
 _HIGHEST_HZ = 0.05  # the microseisms, and the ringing of water over a sloping floor, lie above
-_MOST_FAULTS = 3
-_UNLIKELY = -5.0  # log-likelihood below the best fault's
-_SAME_FAULT_COSINE = 0.94  # of two faults' normals, and of their slips: 20 degrees
-_RAKE_TURNS_DEG = np.arange(-40.0, 41.0, 5.0)
-_RAKE_ERROR_DEG = 15.0
+_FAULT_EVIDENCE_SHARE = 0.5  # at full strength it is too sure of a nodal plane
 _FASTEST_KM_S = 3.2
 _FASTEST_STRIKE_SLIP_KM_S = 4.8  # such ruptures may outrun S
 _OFFSETS_DISAGREE = 0.45  # in magnitude: one of the two is incomplete or in a wrong unit
@@ -55,7 +50,7 @@ class _Tried:
     @property
     def log_evidence(self) -> float:
         problem, solved = self.placed[0]
-        return _tempering(problem) * solved.log_evidence
+        return float(_FAULT_EVIDENCE_SHARE * _tempering(problem) * solved.log_evidence)
 
 
 def invert_slip(
@@ -71,7 +66,7 @@ def invert_slip(
     magnitude = point.magnitude.value if point.magnitude else event.magnitude or ASSUMED_MAGNITUDE
     if magnitude < _LEAST_MAGNITUDE or long_period.longest_s < _SHORTEST_S or point.depth_km > _DEEPEST_KM:
         return ()
-    faults = _likely_faults(long_period, event, float(np.clip(magnitude, *_MAGNITUDES)), rupture, options)
+    faults = likely_faults(long_period, event, float(np.clip(magnitude, *_MAGNITUDES)), rupture, options)
     if not faults:
         return ()
     extents = [imaged_extent(event, fault, rupture, track) for fault in faults]
@@ -82,15 +77,13 @@ def invert_slip(
         statics = None
     window = _window(long_period)
     scale = units_per_m or long_period.moment_in_units / moment_nm(magnitude)
-
     has_size = units_per_m is not None or statics is not None
 
     tried = []
     for fault, extent in zip(faults, extents, strict=True):
-        speed_km_s = (
-            _FASTEST_KM_S if abs(np.sin(np.radians(fault.rake_deg))) > 0.7 else _FASTEST_STRIKE_SLIP_KM_S
+        basis = slip_basis(
+            fault, magnitude, extent, _fastest_km_s(fault), long_period.longest_s, window.band.step_s
         )
-        basis = slip_basis(fault, magnitude, extent, speed_km_s, long_period.longest_s, window.band.step_s)
         problem = SlipProblem.of(basis, fault.rake_deg, moment_nm(magnitude), window, scale, statics)
         first = problem.solve(_CORRELATION_LENGTH)
         if first.unknowns.any():
@@ -131,42 +124,9 @@ def _tempering(problem: SlipProblem) -> float:
     return min(problem.window.figures / problem.samples, 1.0)
 
 
-def _likely_faults(
-    long_period: LongPeriod, event: Event, magnitude: float, rupture: Rupture | None, options: SourceOptions
-) -> list[Fault]:
-    """Of those that the setting and our tensor suggest, the few that fit, each at its best rake."""
-    point = long_period.point
-    measured = best_double_couple(point.tensor) if point.resolved and not options.keeps_mechanism else None
-    try:
-        faults = candidate_faults(event, magnitude, rupture, options, measured)
-    except InputError:
-        return []
-    faults = [fault for fault in faults if fault.setting == INTERFACE or "dip" not in fault.assumed]
-    ranked = sorted((_at_best_rake(long_period, fault) for fault in faults), key=lambda each: -each[0])
-    chosen: list[Fault] = []
-    for score, fault in sorted(ranked, key=lambda each: each[1].setting != INTERFACE):
-        if score >= ranked[0][0] + _UNLIKELY and not any(_alike(fault, other) for other in chosen):
-            chosen.append(fault)
-    return chosen[:_MOST_FAULTS]
-
-
-def _at_best_rake(long_period: LongPeriod, fault: Fault) -> tuple[float, Fault]:
-    """With the logarithm of its likelihood times its prior weight."""
-    plane = fault.mechanism
-    fits = mechanism_fits(
-        long_period, [replace(plane, rake_deg=plane.rake_deg + turn) for turn in _RAKE_TURNS_DEG]
-    )
-    scores = [fit.log_likelihood for fit in fits] - 0.5 * (_RAKE_TURNS_DEG / _RAKE_ERROR_DEG) ** 2
-    rake_deg = fault.rake_deg + float(_RAKE_TURNS_DEG[np.argmax(scores)])
-    return float(scores.max() + np.log(fault.weight)), replace(fault, rake_deg=rake_deg)
-
-
-def _alike(first: Fault, second: Fault) -> bool:
-    (normal, slip), (other_normal, other_slip) = (
-        normal_and_slip(plane_of(f.mechanism)) for f in (first, second)
-    )
-    sense = np.sign(normal @ other_normal)
-    return bool(min(sense * normal @ other_normal, sense * slip @ other_slip) > _SAME_FAULT_COSINE)
+def _fastest_km_s(fault: Fault) -> float:
+    dip_slip = abs(np.tan(np.radians(fault.rake_deg))) > 1
+    return _FASTEST_KM_S if dip_slip else _FASTEST_STRIKE_SLIP_KM_S
 
 
 def _members(tried: _Tried, *, in_full: bool) -> tuple[Member, ...]:
