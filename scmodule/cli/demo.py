@@ -4,12 +4,14 @@ import argparse
 import contextlib
 import itertools
 import math
+import re
 import signal
 from pathlib import Path
 
 from scmodule.cli.logs import add_logging_options, start_logging
 
 _SPEED, _WATCHED_SPEED = 60.0, 15.0
+_PARAMETER = re.compile(r"--\w+(\.\w+)+=.*")
 
 
 def run(arguments: list[str]) -> int:
@@ -17,6 +19,7 @@ def run(arguments: list[str]) -> int:
         prog="scrupture demo",
         description="Play a synthetic earthquake to a bus and a module of their own, on loopback, "
         "and compare the answer with the truth.",
+        epilog="Parameters such as --threat.scheme=inatews go to the module; files need absolute paths.",
         conflict_handler="resolve",  # here --console is the web console, and no place for the log
     )
     add_logging_options(parser)
@@ -31,7 +34,9 @@ def run(arguments: list[str]) -> int:
     add("--scenario", default="bengkulu", metavar="NAME", help="see `scrupture scenario --list`; or a file")
     add("--console", action="store_true", help="watch in the console, which stays up until Ctrl-C")
     add("--speed", type=float, metavar="N", help=f"default {_SPEED:g}, or {_WATCHED_SPEED:g} with --console")
-    options = parser.parse_args(arguments)
+    options, parameters = parser.parse_known_args(arguments)
+    if others := [each for each in parameters if not _PARAMETER.fullmatch(each)]:
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
     start_logging(options)
     if options.speed is not None and not 0 < options.speed < math.inf:
         parser.error("--speed must be above 0")
@@ -55,7 +60,7 @@ def run(arguments: list[str]) -> int:
             print(f"Watch it at {console.url()}", flush=True)
         truth = build_drill(scenario, folder / demo_drill.DATA)
         speed = options.speed or (_WATCHED_SPEED if options.console else _SPEED)
-        drill = running.enter_context(demo_drill.running_drill(folder, speed))
+        drill = running.enter_context(demo_drill.running_drill(folder, speed, parameters))
         print(
             f"Playing at {speed:g} times real time, so a second of computing counts as {speed:g} s.\n"
             "The revisions that changed something, with the time after the origin:",

@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -60,7 +60,7 @@ class Drill:
 
 
 @contextmanager
-def running_drill(folder: Path, speed: float) -> Iterator[Drill]:
+def running_drill(folder: Path, speed: float, parameters: Sequence[str] = ()) -> Iterator[Drill]:
     """Servers, bus and module for the drill in `folder`/DATA, ready to play. The logs go to `folder`."""
     with (
         Child(folder / "bus.log", "bus", "--port", 0) as bus,
@@ -72,5 +72,5 @@ def running_drill(folder: Path, speed: float) -> Iterator[Drill]:
         ]
         if (folder / DATA / "gauges.csv").exists():
             arguments += ["--tsunami.bathymetry=idealised", f"--tsunami.gauges={DATA}/gauges.csv"]
-        with Child(folder / "module.log", *arguments) as module:
+        with Child(folder / "module.log", *arguments, *parameters) as module:
             yield Drill(playback, bus.url(), module, folder / RESULTS)
