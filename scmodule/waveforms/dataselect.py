@@ -38,7 +38,8 @@ class Dataselect:
         """A request that is too large, refused or broken off is halved, down to the bad stations."""
         suspects = [window for window in windows if self._is_withheld(window)]
         pending = [batch for batch in (suspects, [w for w in windows if not self._is_withheld(w)]) if batch]
-        failures, fault, withheld = 0, None, {}
+        failures, fault = 0, None
+        withheld: dict[str, HttpReply] = {}
         while pending:
             asked = batch = pending.pop()
             answer = self._service.ask(deadline, body="".join(map(request_line, batch)))

@@ -2,6 +2,7 @@
 
 import signal
 from dataclasses import replace
+from datetime import timedelta
 
 from scmodule.formats.results.folder import read_result
 from tests.service.harness import PATIENCE_S
@@ -33,7 +34,16 @@ def before_drawing(result, path):
         raise ZeroDivisionError("planted")
 import scmodule.service.scheduling.jobs as jobs; jobs.MOST_AWAITING_FILES = 1
 import scmodule.service.scheduling.scheduler as scheduler; scheduler._FIRST_MESSAGE_S = 0.5
-import scmodule.service.result_files as files; files._PATIENCE_S = 3
+import scmodule.service.result_files as files; files._PATIENCE_S = 2; files._SHORT_PAUSE_S = 0.1
+"""
+TELLS_OTHER_EVENTS = """
+import sys
+from scmodule import pipeline
+analyse = pipeline.analyse
+def telling(event, *arguments, **options):
+    sys.stderr.write(f"{event.id} beside {' '.join(each.id for each in options['other_events'])}.\\n")
+    return analyse(event, *arguments, **options)
+pipeline.analyse = telling
 """
 KILLED_WHILE_DRAWING = """
 def before_drawing(result, path):
@@ -81,3 +91,25 @@ def test_a_kill_before_the_figures_repeats_no_final_and_leaves_no_draft(small, c
     )
     assert int((folder / "summary.png").read_text()) == read_result(folder).revision == max(said)
     assert not list(module.output.glob("*/**/.*"))
+
+
+def test_an_origin_that_comes_after_the_final_is_passed_to_a_new_analysis(small, centre, start):
+    """Neither a second origin of the same earthquake nor one of another hour is."""
+    module = start("-H", centre.url, *small.files, "--source.enable=false", preamble=TELLS_OTHER_EVENTS)
+    module.wait_for_status(connected=True)
+    centre.send(replace(small.event, id="same", magnitude=5.0, latitude=-4.6))
+    centre.send(replace(small.event, id="earlier", magnitude=5.0, time=small.event.time - timedelta(hours=1)))
+    centre.send(
+        replace(small.event, id="foreshock", magnitude=5.0, time=small.event.time - timedelta(minutes=5))
+    )
+    centre.send(small.event)
+    first = centre.wait_for(module)
+    centre.send(replace(small.event, id="doublet", time=small.event.time + timedelta(minutes=2)))
+    module.wait_for_log(f"{small.event.id} beside doublet foreshock.")
+    module.wait_for_status(state="idle")
+    assert f"{small.event.id} beside foreshock." in module.log
+    assert all(
+        each.final
+        for each in centre.drain(0.2)
+        if each.event.id == first.event.id and each.revision > first.revision
+    )

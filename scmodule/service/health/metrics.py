@@ -41,7 +41,7 @@ class Metrics:
     def __init__(self, address: tuple[str, int] | None) -> None:
         self._families: list[Metric] = []
         self._registry = CollectorRegistry()
-        self._registry.register(self)  # type: ignore[arg-type]
+        self._registry.register(self)
         if address:
             try:
                 start_http_server(address[1], address[0], self._registry)

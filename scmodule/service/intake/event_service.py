@@ -7,6 +7,8 @@ from scmodule.formats.xml import Element, parse_xml
 from scmodule.model import InputError
 from scmodule.waveforms.fdsn import ServiceError, query_event_xml
 
+Forms = tuple[Mapping[str, object], ...]
+
 _QUERY_S = 30.0
 # What a service answers to a parameter that it does not know, or that its operator has switched off.
 _UNKNOWN_PARAMETER = (400, 403, 422)
@@ -15,9 +17,9 @@ _UNKNOWN_PARAMETER = (400, 403, 422)
 # tells a duplicate. Other services know none of this.
 _COMMENTS, _MECHANISM = {"includecomments": True}, {"includefocalmechanism": True}
 _SCML = {"format": "sc3ml"}
-_IN_QUAKEML = (_COMMENTS | _MECHANISM, _MECHANISM, {})
+_IN_QUAKEML: Forms = (_COMMENTS | _MECHANISM, _MECHANISM, {})
 # Its IDs are those of scmaster, so it serves only there.
-_BESIDE_SCMASTER = (
+_BESIDE_SCMASTER: Forms = (
     _SCML | _COMMENTS | _MECHANISM,
     _COMMENTS | _MECHANISM,
     _SCML | _MECHANISM,
@@ -34,7 +36,7 @@ class EventService:
     def __init__(self, url: str, *, seiscomp: bool) -> None:
         self.problem: str | None = None
         self._url = url
-        self._forms: tuple[Mapping[str, object], ...] = _BESIDE_SCMASTER if seiscomp else _IN_QUAKEML
+        self._forms = _BESIDE_SCMASTER if seiscomp else _IN_QUAKEML
         self._seiscomp = seiscomp
 
     def query(self, **parameters: object) -> Element | None:

@@ -58,7 +58,7 @@ class Recovery:
         if lost or not self._has_started:
             self._has_started = True
             self._consider_again(with_folders=lost)
-        if self._jobs.awaiting_files < _QUIET_FILES and not self._files.problems:
+        if self._jobs.awaiting_files < _QUIET_FILES and not any(each.alarm for each in self._files.problems):
             owed = [each for each in self._journal.owing_files() if each not in self._unreadable]
             for event_id in owed[:_QUIET_FILES]:
                 self._once_per_failure(self._complete_folder, event_id)
