@@ -131,7 +131,7 @@ class ModuleProcess:
         self.wait_for(lambda: text in self.log, text)
 
     def wait_for_status(self, **wanted):
-        self.wait_for(lambda: wanted.items() <= self.status.items(), wanted)
+        return self.wait_for(lambda: wanted.items() <= (status := self.status).items() and status, wanted)
 
     def wait_for_problem(self, words):
         return self.wait_for(

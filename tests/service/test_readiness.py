@@ -22,6 +22,8 @@ from scmodule.waveforms import open_source
 from tests.service.harness import LEAN, PATIENCE_S, Centre, ModuleProcess, free_port
 from tests.service.live_feed import BUSY_WORDS, LiveFeed
 
+QUICK_PROBE = "import scmodule.service.health.probe as probe; probe._TIMEOUT_S = 2"
+
 
 @dataclass
 class Site:
@@ -47,7 +49,7 @@ def running(small, tmp_path_factory):
         "--agencyID=TEST",
     ]
     options += [
-        "--records.timeout=2",
+        "--records.timeout=7",
         "--stations.refresh=0.3",
         "--revisions.maxLatency=0",
         "--source.enable=false",
@@ -62,7 +64,7 @@ def running(small, tmp_path_factory):
             "--inventory-db",
             inventory,
         )
-        with ModuleProcess(folder / "out", *LEAN, *inputs, *options) as module:
+        with ModuleProcess(folder / "out", *LEAN, *inputs, *options, preamble=QUICK_PROBE) as module:
             yield Site(module, centre, feed, channels, inventory, dead_server, port)
 
 
@@ -76,8 +78,7 @@ def site(running):
 
 def test_a_dead_server_is_named_with_no_earthquake_and_the_other_one_is_measured(site):
     site.module.wait_for_problem(site.dead_server)
-    site.module.wait_for_status(ready=True, live_channels=30, open_channels=30, alarms=[])
-    status = site.module.status
+    status = site.module.wait_for_status(ready=True, live_channels=30, open_channels=30, alarms=[])
     assert [(server["ok"], server["live_channels"]) for server in status["servers"]] == [
         (False, 0),
         (True, 30),
