@@ -54,6 +54,7 @@ def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
                 "#waveforms .stack",
                 "#slider",
             ):
+                page.locator(selector.split()[0]).first.evaluate("(node) => node.scrollIntoView()")
                 expect(page.locator(selector).first).to_be_attached()
             seen = page.evaluate("window.seen")  # A reload would have lost this.
             page.close()

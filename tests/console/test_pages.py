@@ -102,13 +102,16 @@ def test_the_newest_event_opens_with_everything_drawn_across_the_date_line(page,
     )
     expect(page.locator("#stations tbody tr").first).to_contain_text("clipped")
     drawn = {".track-dot": 11, ".termination": 1, ".slip-patch": 2, ".gnss-arrow": 1, ".forecast-point": 2}
-    drawn |= {"#distance circle": 11, "#power .line": 2, "#waveforms .trace": 12, "#mareograms .wave": 2}
+    drawn |= {"#distance circle": 11, "#power .line": 2}
     assert {selector: page.locator(selector).count() for selector in drawn} == drawn
     dots = [centre_x(dot) for dot in page.locator(".track-dot").all()]
     steps = [after - before for before, after in pairwise(dots)]
     assert min(steps) > 5 and max(steps) - min(steps) < 3
     assert dots[0] < centre_x(page.locator(".degrees", has_text="180°")) < dots[-1]
     assert centre_x(page.locator(".termination")) == pytest.approx(dots[-1], abs=6)
+    for tiles, lines, count in (("#mareograms", ".wave", 2), ("#waveforms", ".trace", 12)):
+        page.locator(tiles).scroll_into_view_if_needed()  # They are drawn when they come near.
+        expect(page.locator(f"{tiles} {lines}")).to_have_count(count)
 
 
 def test_the_cut_through_land_at_the_date_line_is_not_drawn_as_a_shore(page, url):

@@ -62,27 +62,27 @@ export function forecastPoints({ forecast_points: points, zones }, toKm) {
   };
 }
 
+/** `onView(bounds)` moves each contour's label into the view. */
 export function travelTimes({ contours, older_revision: older }, toKm) {
   const drawn = contours.filter(({ lines }) => lines.length);
   if (!drawn.length) return null;
-  const parts = drawn.flatMap(({ minutes, lines }) => {
+  const contourLayers = drawn.map(({ minutes, lines }) => {
     const paths = lines.map((line) => projected(line, toKm));
-    const longest = paths.reduce((most, path) => (path.length > most.length ? path : most));
     const words = minutes % 60 ? `${minutes} min` : `${minutes / 60} h`;
-    const style = {
-      className: "travel-time",
-      pane: "contours",
-      color: CONTOUR_COLOUR,
-      opacity: 0.7,
-      interactive: false,
-    };
-    const label = { permanent: true, direction: "center", className: "place minutes", content: tip(words) };
-    return [
-      L.polyline(paths, { ...style, weight: minutes % 60 ? 0.7 : 1.2 }),
-      L.tooltip(longest[longest.length >> 1], label),
-    ];
+    const style = { className: "travel-time", pane: "contours", color: CONTOUR_COLOUR, interactive: false };
+    const look = { permanent: true, direction: "center", className: "place minutes", content: tip(words) };
+    const line = L.polyline(paths, { ...style, weight: minutes % 60 ? 0.8 : 1.3 });
+    return { line, points: paths.flat(), label: L.tooltip(paths[0][0], look) };
   });
+  const onView = (bounds) => {
+    const inner = bounds.pad(-0.08);
+    for (const { points, label } of contourLayers) {
+      const visible = points.filter((point) => inner.contains(point));
+      label.setLatLng(visible[visible.length >> 1] ?? points[0]);
+    }
+  };
   const legend = symbolLegend("—", CONTOUR_COLOUR, `Travel time${older ? `, older: revision ${older}` : ""}`);
   legend.classList.toggle("older", Boolean(older));
-  return { name: "Travel times", layer: L.layerGroup(parts), legend };
+  const layer = L.layerGroup(contourLayers.flatMap(({ line, label }) => [line, label]));
+  return { name: "Travel times", layer, legend, onView };
 }

@@ -52,7 +52,7 @@ export class EventMap {
   #firstView = null;
   #chosenView = null;
   #viewButtons = ["Coasts", "Rupture"].map((view) => button(view, () => this.#choose(view)));
-  #thinning = null;
+  #placing = null;
   #movedByUser = false;
 
   constructor(container) {
@@ -81,7 +81,7 @@ export class EventMap {
       position.replaceChildren(placeLabel(this.#projection.toDegrees([latlng.lat, latlng.lng]))),
     );
     map.on("moveend", () => this.#drawGraticule());
-    map.on("zoomend overlayadd", () => this.#thinLabels());
+    map.on("moveend overlayadd", () => this.#placeLabels());
     map.on("moveend", () => this.#movedByUser && this.drawLand().catch(ignoreLostConnection));
     new ResizeObserver(() => this.#resized()).observe(container);
   }
@@ -141,13 +141,14 @@ export class EventMap {
       if (!this.#switchedOff.has(name)) layer.addTo(this.#map);
     }
     this.#drawLegend();
-    this.#thinLabels();
+    this.#placeLabels();
   }
 
   /** Of labels that overlap, the first stays: that is the higher wave, or the earlier time. */
-  #thinLabels() {
-    cancelAnimationFrame(this.#thinning);
-    this.#thinning = requestAnimationFrame(() => {
+  #placeLabels() {
+    cancelAnimationFrame(this.#placing);
+    this.#placing = requestAnimationFrame(() => {
+      for (const overlay of this.#overlays.sea) overlay.onView?.(this.#map.getBounds());
       const pane = this.#map.getPane("tooltipPane");
       const labels = [...pane.querySelectorAll(".place:not(.minutes)"), ...pane.querySelectorAll(".minutes")];
       const kept = [];
