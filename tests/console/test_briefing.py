@@ -1,6 +1,7 @@
 """The words of page and report, and which files they take for a revision's."""
 
 import base64
+import json
 from dataclasses import replace
 
 import pytest
@@ -8,13 +9,14 @@ import pytest
 from scmodule.console.detail import read_detail
 from scmodule.console.downloads import content_of
 from scmodule.console.lookup import find_revision
-from scmodule.console.pictures import images_of
+from scmodule.console.pictures import images_of, long_period_fits
 from scmodule.formats.results.briefing import brief
 from scmodule.formats.results.folder import write_result
 from scmodule.formats.results.provenance import write_file_revisions
 from scmodule.formats.results.report import report_html
-from scmodule.model import Branch, MethodResult
+from scmodule.model import Branch, Mechanism, MethodResult
 from scmodule.model.forecast import ForecastProgress
+from scmodule.model.long_period import LongPeriodSummary, MomentTensor
 from scmodule.model.published import Refusal
 from tests.console.made_up import EVENT, UNRESOLVED, ZONES, about, eastward, threatening, with_everything
 
@@ -109,3 +111,23 @@ def test_another_revisions_files_never_pass_for_this_ones(tmp_path):
     old, new = find_revision(tmp_path, 1), find_revision(tmp_path)
     assert content_of(old, "source/source.json") and content_of(new, "source/source.json") is None
     assert images_of(old) is None and images_of(new)
+
+
+def test_our_magnitude_stands_beside_that_of_the_bus_and_an_older_fit_is_marked(tmp_path):
+    tensor = MomentTensor(1, -1, 0, 0, 0, 0, (Mechanism(90, 45, 90),), 1.0, 20.0, True)
+    ours = LongPeriodSummary(
+        about(8.4, 0.1), False, tensor, 20, 60, 30, 10, (0, 1, 0), (0.005, 0.02), 30, 90, 0.7
+    )
+    write_result(tmp_path, eastward(long_period=ours, revision=2, images=None))
+    waves = {"distance_deg": 50, "recorded": [0, 1], "predicted": [0, 0.8]}
+    channels = [{"id": f"XX.S{n}..BHZ", "azimuth_deg": 290 - 10 * n, **waves} for n in range(30)]
+    (tmp_path / "long_period.json").write_text(json.dumps({"format": 1, "step_s": 10, "channels": channels}))
+    write_file_revisions(tmp_path, {"long_period.json": 1})
+    magnitudes = read_detail("_", tmp_path).magnitudes
+    assert [cell.text for cell in magnitudes.values()] == ["Mw 7.8", "Mw 8.4"]
+    fits = long_period_fits(find_revision(tmp_path))
+    assert (fits.older_revision, fits.total, [fits.channels[end].azimuth_deg for end in (0, -1)]) == (
+        1,
+        30,
+        [0, 290],
+    )

@@ -11,6 +11,10 @@ from playwright.sync_api import expect
 
 from scmodule.config.locations import shipped
 
+LEAN = (
+    "--longPeriod.enable=false",
+    *(f"--methods.{name}=false" for name in ("globalStack", "termination", "slownessBeam", "discriminants")),
+)
 WATCH = """window.seen = [];
 new MutationObserver(() => seen.push(document.querySelector("#event").dataset.state))
     .observe(document.querySelector("#origin"), {childList: true})"""
@@ -28,7 +32,7 @@ def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
     earlier = tmp_path / "de mo, 1" / "bengkulu-1"
     earlier.mkdir(parents=True)
     options = ("--speed", "400", "--scenario", lean_scenario(tmp_path), "--output", earlier.parent)
-    command = [sys.executable, "-m", "scmodule", "demo", "--console", *options]
+    command = [sys.executable, "-m", "scmodule", "demo", "--console", *options, *LEAN]
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
         try:
             url = next(line.split()[-1] for line in demo.stdout if line.startswith("Watch it at"))
@@ -44,12 +48,10 @@ def test_the_page_follows_a_drill_from_first_revision_to_final(page, tmp_path):
             expect(page.locator("#exercise")).to_have_text("EXERCISE, SYNTHETIC DATA")
             expect(page.locator("#revisions tbody tr")).to_have_count(last)
             expect(page.locator("#warnings")).to_contain_text("depths are invented")
-            expect(page.locator("#magnitudes")).to_contain_text(re.compile(r"Bus magnitude.*Our magnitudeMw"))
             expect(page.locator("#health")).to_contain_text("Bus connected")
             for selector in (
                 ".slip-patch",
                 ".travel-time",
-                "#fits .modelled",
                 "#mareograms .wave",
                 "#waveforms .stack",
                 "#slider",
