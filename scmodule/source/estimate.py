@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import softmax
 
 from scmodule.earth.moments import moment_nm
 from scmodule.model import Event, InputError, Rupture, TrackPoint
@@ -123,19 +124,12 @@ def _from_long_periods(
     if options.keeps_mechanism and event.mechanism is not None:
         slips = tuple(slip for slip in slips if alike(slip.fault.mechanism, event.mechanism))
     on_interface = sum(fault.weight for fault in faults if fault.setting == INTERFACE)
-    planes = {
-        slip: slip.fault.weight * np.exp(slip.log_evidence)
-        for slip in slips
-        if slip.fault.setting != INTERFACE
-    }
+    planes = [slip for slip in slips if slip.fault.setting != INTERFACE]
+    shares = softmax([np.log(slip.fault.weight) + slip.log_evidence for slip in planes]) if planes else []
+    weights = {slip: (1 - on_interface) * share for slip, share in zip(planes, shares, strict=True)}
     inversions = []
     for slip in slips:
-        weight = (
-            (1 - on_interface) * planes[slip] / max(sum(planes.values()), 1e-300)
-            if slip in planes
-            else on_interface
-        )
-        fault = replace(confirmed(slip.fault, p_waves), weight=float(weight))
+        fault = replace(confirmed(slip.fault, p_waves), weight=float(weights.get(slip, on_interface)))
         if slip.used_offsets:
             inversions.append(Inverted(_reconciled(slip.members, size), fault, "joint_inversion"))
         else:

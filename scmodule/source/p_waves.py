@@ -84,7 +84,7 @@ class PWaves:
         ours = long_period_reading(
             point.magnitude, lower_bound=point.lower_bound, shallow_thrust=shallow_thrust
         )
-        return [ours, replace(mwpd, sigma=_MWPD_SIGMA_BESIDE)] if mwpd else [ours]
+        return [ours, replace(mwpd, sigma=max(mwpd.sigma, _MWPD_SIGMA_BESIDE))] if mwpd else [ours]
 
     @property
     def duration(self) -> SizeReading | None:

@@ -41,7 +41,7 @@ def test_a_running_rupture_gives_a_lower_bound(quake):
     ended, running = (
         size(quake(magnitude=8.6), SizeReading("long_period", 8.0, 0.1, b)) for b in (False, True)
     )
-    assert ended.magnitude < 8.2 < 8.4 < running.magnitude
+    assert ended.magnitude < 8.2 and running.magnitude == 8.6
     assert running.lower_bound and not ended.lower_bound
 
 

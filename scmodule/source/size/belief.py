@@ -73,11 +73,15 @@ def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude:
         probability = first_magnitude_density(first, event.magnitude_type)
     for reading in readings:
         probability = probability * _likelihood(reading)
-    low, estimate, high = magnitude_quantiles(probability, (_STANDS_BETWEEN[0], 0.5, _STANDS_BETWEEN[1]))
-    stands = first is not None and not measured and (not readings or low <= first <= high)
+    low, high = magnitude_quantiles(probability, _STANDS_BETWEEN)
+    estimate = round(float(magnitude_quantiles(probability, 0.5)), 2)
+    if first is not None:
+        unchallenged = not measured and (not readings or low <= first <= high)
+        may_grow = all(reading.lower_bound for reading in _best(readings))
+        estimate = first if unchallenged or (may_grow and estimate < first) else estimate
     return Size(
         probability / probability.sum(),
-        first if first is not None and stands else round(float(estimate), 2),
+        estimate,
         tuple(readings),
         first if keeps_magnitude else None,
     )

@@ -10,10 +10,11 @@ from scmodule.source.scaling.laws import magnitude_of_length
 DEVIATIONS_IN_INTERVAL = 3.29  # between the ends of a 90% interval
 
 _MWPD_SIGMA = 0.2  # against Global CMT (Lomax and Michelini 2009)
+_MWPD_FROM, _SMALL_MWPD_SIGMA = 7.0, 0.4  # in a smaller earthquake, coda passes for source
 _MORE_OFTEN_LOW = 1.4  # P waves miss slow and shallow slip, so their magnitude's high side is wider
 # A gently dipping thrust just under the sea floor radiates little (Kanamori and Given 1981). A great
-# earthquake reaches deeper.
-_SHALLOW_SIGMA, _NARROW_BELOW = 0.45, 8.2
+# earthquake reaches deeper, and a small one raises no wave either way.
+_SHALLOW_SIGMA, _NARROW = 0.45, (6.5, 8.2)
 _GNSS_SIGMA = 0.15  # stations on land see only part of a rupture at sea
 _LEAST_SIGMA = 0.08  # catalogues of moment magnitudes differ by this much
 # Twice Global CMT's half duration, over the cube root of the moment in N m (Ekstrom et al. 2012).
@@ -27,13 +28,15 @@ _LENGTH_SIGMA = 0.45
 
 
 def mwpd_reading(mwpd: float, *, lower_bound: bool) -> SizeReading:
-    return SizeReading("mwpd", round(mwpd, 2), _MWPD_SIGMA, lower_bound)
+    return SizeReading(
+        "mwpd", round(mwpd, 2), _MWPD_SIGMA if mwpd >= _MWPD_FROM else _SMALL_MWPD_SIGMA, lower_bound
+    )
 
 
 def long_period_reading(magnitude: Quantity, *, lower_bound: bool, shallow_thrust: bool) -> SizeReading:
     """The interval's low side is not used: it is wide for the sake of faults that are weighed separately."""
     sigma = max(2 * (magnitude.high - magnitude.value) / DEVIATIONS_IN_INTERVAL, _LEAST_SIGMA)
-    at_trench = shallow_thrust and magnitude.value < _NARROW_BELOW
+    at_trench = shallow_thrust and _NARROW[0] < magnitude.value < _NARROW[1]
     above = max(_SHALLOW_SIGMA * at_trench, _MORE_OFTEN_LOW * sigma)
     return SizeReading(
         "long_period", round(magnitude.value, 2), round(sigma, 2), lower_bound, None, round(above, 2)
