@@ -80,8 +80,8 @@ class ZoneThreat(Published):
 class Threat(Published):
     """Zones stand in order of urgency, and `levels` in order of rank.
 
-    A level is declared where it or a higher one has at least `probability`. `note` is for readers alone:
-    it says why a forecast is missing, or what else the operator must know.
+    A level is declared where it or a higher one has at least `probability`, and rank 1 from half of it.
+    `note` is for readers alone: it says why a forecast is missing, or what else the operator must know.
     """
 
     scheme: str

@@ -11,6 +11,8 @@ from scmodule.model.threat import ForecastState, Scheme, Threat, ZoneState, Zone
 from scmodule.tsunami.heights import EnsembleHeights
 from scmodule.warning.zones import Zone, ZonePolygon, zones_of
 
+# The lowest level reads as an all-clear, and clearing a beach costs far less than clearing a town.
+_FIRST_LEVEL_SHARE = 0.5
 # A zone takes the first of these that one of its points has.
 _UNFINISHED: dict[str, ZoneState] = {
     "computing": "computing",
@@ -21,7 +23,7 @@ _UNFINISHED: dict[str, ZoneState] = {
 
 @dataclass(frozen=True)
 class Policy:
-    """A centre's choices. A level is declared where it or a higher one has at least `probability`."""
+    """A centre's choices. `declared_rank` says how the `probability` is used."""
 
     scheme: Scheme
     probability: float
@@ -65,8 +67,11 @@ def level_probabilities(heights: EnsembleHeights, points: Sequence[int], scheme:
 
 
 def declared_rank(probabilities: Sequence[float], probability: float) -> int:
-    """The highest rank that, together with those above it, has this probability."""
-    return max((r for r in range(len(probabilities)) if sum(probabilities[r:]) >= probability), default=0)
+    """The highest rank that, together with those above it, has this probability. Rank 1 needs less."""
+    for rank in range(len(probabilities) - 1, 0, -1):
+        if sum(probabilities[rank:]) >= probability * (_FIRST_LEVEL_SHARE if rank == 1 else 1.0):
+            return rank
+    return 0
 
 
 def _zone_threat(

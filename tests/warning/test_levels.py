@@ -42,7 +42,7 @@ def test_probabilities_are_those_of_waves_drawn_from_the_ensemble(policy):
     assert (zone.height_m.value, zone.height_m.high, zone.earliest_arrival_s) == (0.8, 4.0, 1800)
 
 
-@pytest.mark.parametrize(("probability", "rank"), [(0.05, 3), (0.2, 2), (0.6, 0)])
+@pytest.mark.parametrize(("probability", "rank"), [(0.05, 3), (0.2, 2), (0.6, 1), (0.9, 0)])
 def test_the_probability_sets_the_level(policy, probability, rank):
     forecast = forecast_of({"A": [0.05, 1.7, 9]}, weights=(0.6, 0.3, 0.1), log_error=0.1)
     assert threat_of(*forecast, replace(policy, probability=probability)).zones[0].rank == rank

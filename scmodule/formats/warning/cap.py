@@ -9,8 +9,7 @@ from scmodule.config.atomic import write_atomically
 from scmodule.formats.warning.bulletin import arrival_time
 from scmodule.formats.xml import Element, add, serialise
 from scmodule.model import Result
-from scmodule.model.alert import Alert
-from scmodule.model.forecast import Caution
+from scmodule.model.alert import Alert, AlertContent
 from scmodule.model.threat import ZoneThreat
 from scmodule.model.threat_wording import one_line
 
@@ -73,7 +72,7 @@ def _add_info(
     add(info, "responseType", level.response if level else "Monitor")
     add(info, "urgency", "Immediate" if rank else "Unknown")  # a coast takes long to clear
     add(info, "severity", level.severity if level else "Unknown")
-    add(info, "certainty", _certainty(rank, zones, content.cautions))
+    add(info, "certainty", _certainty(rank, zones, content))
     if arrivals and alert.message_type != "Cancel":
         add(info, "onset", f"{min(arrivals):%Y-%m-%dT%H:%M:%S}-00:00")
     if first:
@@ -99,12 +98,12 @@ def _add_info(
         _add_area(info, zone)
 
 
-def _certainty(rank: int | None, zones: Sequence[ZoneThreat], cautions: Sequence[Caution]) -> str:
+def _certainty(rank: int | None, zones: Sequence[ZoneThreat], content: AlertContent) -> str:
     """Of a wave at this level or above. For the lowest level, of a wave above it."""
     if rank is None:
         return "Unknown"
     if rank == 0:
-        return "Unknown" if "landslide" in cautions else "Unlikely"
+        return "Unknown" if content.preliminary or "landslide" in content.cautions else "Unlikely"
     likely = any(sum((zone.probabilities or ())[rank:]) > _LIKELY for zone in zones)
     return "Likely" if likely else "Possible"
 
