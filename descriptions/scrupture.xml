@@ -250,7 +250,7 @@
           <description>GeoJSON polygons of the coastal zones, for the forecast points that name no zone.</description>
         </parameter>
         <parameter name="probability" type="double" default="0.2" range="0.01:0.99">
-          <description>A level is declared when it or a higher one has this probability. Lower is more cautious.</description>
+          <description>A level is declared when it or a higher one has this probability; the first above the lowest needs half of it. Lower is more cautious.</description>
         </parameter>
       </group>
       <group name="alerts">
