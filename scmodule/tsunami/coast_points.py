@@ -35,8 +35,8 @@ def points_along_coast(sea: Sea, boxes_deg: tuple[float, ...] = _BOXES_DEG) -> t
     rows, columns = rows[order[first + count // 2]], columns[order[first + count // 2]]
     latitude, longitude = sea.latitude[rows], sea.longitude[columns]
     zones = np.unique(_waters_by_box(sea, _BOXES_PER_ZONE * box_deg)[rows, columns], return_inverse=True)[1]
-    middle = (np.bincount(zones, axis) / np.bincount(zones) for axis in (latitude, longitude))
-    zone_names = _names(*middle, digits=1)
+    north, east = (np.bincount(zones, axis) / np.bincount(zones) for axis in (latitude, longitude))
+    zone_names = _names(north, east, 1)
     return tuple(
         Gauge(name, float(lat), float(wrap_deg(lon)), f"Coast near {zone_names[zone]}")
         for name, lat, lon, zone in zip(

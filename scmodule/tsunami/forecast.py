@@ -148,7 +148,8 @@ class _Run:
         span_s = np.clip(affordable_s, _MEMBER_LEAD_S + PASSING_S, _LONGEST_MEMBER_S)
         samples = np.arange(min(span_s, self.length_s) // _MEMBER_INTERVAL_S + 2)
         first_s = np.maximum(self._earliest_s - _MEMBER_LEAD_S, 0.0)[:, None]
-        times_s = np.minimum(first_s + _MEMBER_INTERVAL_S * samples, self.length_s)
+        last_s = self.length_s - self.delays_s[self.reached, None]
+        times_s = np.minimum(first_s + _MEMBER_INTERVAL_S * samples, last_s)
         return Recorder(self._plan.sea, [self.sites[n] for n in self.reached], times_s, threads, cluster)
 
     def waves(self, preferred: Records, members: Sequence[Records]) -> dict[int, Wave]:

@@ -79,12 +79,12 @@ class SourceArea:
         """By how much each piece rises around each multiple of the interval (times, pieces)."""
         inside = self.pieces[uplift.cells] >= 0
         pieces, count = self.pieces[uplift.cells][inside], len(self.sizes)
-        level_m, start_s, end_s = (
+        level_m, starts_s, ends_s = (
             np.bincount(pieces, each[inside], count)
             for each in (uplift.level_m, uplift.start_s, uplift.end_s)
         )
         covered = np.maximum(np.bincount(pieces, minlength=count), 1)
-        start_s, end_s = start_s / covered, end_s / covered
+        start_s, end_s = starts_s / covered, ends_s / covered
         edges_s = interval_s * (np.arange(end_s.max() // interval_s + 3) - 0.5)[:, None]
         risen = np.clip((edges_s - start_s) / np.maximum(end_s - start_s, 1e-3), 0, 1)
         return (np.diff(risen, axis=0) * level_m / self.sizes).astype(np.float32)
