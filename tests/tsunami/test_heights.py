@@ -66,7 +66,7 @@ def test_sumatra_2004_reaches_colombo_only_in_a_long_enough_forecast(shared_data
     assert {point.status for point in forecast(source, sea, gauges, 120).summary.points} == {
         "not_yet_arrived"
     }
-    recorded = [(173, 2.1), (197, 1.5), (229, 0.6)]
+    recorded = [(173, 2.133), (197, 1.465), (229, 0.597)]  # onset and highest sample of each gauge
     for point, (minute, height_m) in zip(forecast(source, sea, gauges).summary.points, recorded, strict=True):
         assert point.coastal_height_m.low < height_m < point.coastal_height_m.high
         assert minute - 40 < point.earliest_arrival_s / 60 < minute
