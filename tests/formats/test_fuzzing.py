@@ -9,9 +9,10 @@ from scmodule.model import InputError
 from tests.formats.fuzzing import mutated, parsers
 
 PARSERS = parsers()
-# The parser, and what replaces what in its first file.
+# The parser, and what replaces what in one of its files.
 FOUND = {
     "an integer too long for Python": ("calibration", b'"format": 1', b'"format": ' + b"9" * 5000),
+    "a NetCDF attribute of gigabytes": ("grid", b"factor\0\0\0\5\0\0\0\1", b"factor\0\0\0\6\x7f\x7f\x7f\x7f"),
 }
 
 

@@ -42,6 +42,10 @@ def opened_grid(path: Path | str) -> Iterator[StoredGrid]:
     try:
         with np.errstate(all="ignore"), open_grid(path) as stored:
             yield stored
+    except MemoryError as error:
+        raise InputError(
+            f"{path}: cannot read the grid: its header asks for more memory than there is"
+        ) from error
     except KeyError as error:
         raise InputError(f"{path}: cannot read the grid: it lacks {error}") from error
     except (ValueError, TypeError, IndexError, OverflowError, OSError, struct.error) as error:

@@ -26,7 +26,8 @@ def with_sound_gains(records: Iterable[Record], motions: Mapping[str, Motion] | 
     """The records in velocity, each with a gain only if its samples can be in the unit that this implies."""
     checked, remarks = [], defaultdict[str, list[str]](list)
     for record in records:
-        record, remark = _checked(record, (motions or {}).get(record.id))
+        with np.errstate(all="ignore"):
+            record, remark = _checked(record, (motions or {}).get(record.id))
         checked.append(record)
         if remark:
             remarks[remark].append(record.id)
@@ -72,8 +73,7 @@ def _as_velocity(segment: Segment, motion: Motion) -> Segment:
     samples = segment.samples.astype(float)
     if motion is Motion.VELOCITY or len(samples) < 2:
         return segment
-    with np.errstate(all="ignore"):
-        if motion is Motion.DISPLACEMENT:
-            return replace(segment, samples=np.gradient(samples) * segment.rate_hz)
-        samples -= samples.mean()
-        return replace(segment, samples=(np.cumsum(samples) - samples / 2) / segment.rate_hz)
+    if motion is Motion.DISPLACEMENT:
+        return replace(segment, samples=np.gradient(samples) * segment.rate_hz)
+    samples -= samples.mean()
+    return replace(segment, samples=(np.cumsum(samples) - samples / 2) / segment.rate_hz)
