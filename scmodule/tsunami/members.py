@@ -15,15 +15,18 @@ from scmodule.tsunami.records import Records
 from scmodule.tsunami.sea import Sea
 
 _MOST_GREENS_BYTES = 400e6
+_PATIENCE_S = 180.0  # a worker's share of an ocean-wide ensemble can take minutes
 
 
 class Cluster(Protocol):
-    """Other machines. `map` is as the built-in one."""
+    """Other machines. `map` is as the built-in one, and works here on what takes them too long."""
 
     @property
     def workers(self) -> int: ...
 
-    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]: ...
+    def map(
+        self, function: Callable[[Any], Any], items: Iterable[Any], patience_s: float
+    ) -> Iterator[Any]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,4 +103,5 @@ class Recorder:
         return [slice(first, first + size) for first in range(0, count, size)]
 
     def _done(self, run: Callable[[Any], list[Any]], work: list[Any]) -> list[Any]:
-        return [each for done in (self.cluster.map if self.cluster else map)(run, work) for each in done]
+        shares = self.cluster.map(run, work, _PATIENCE_S) if self.cluster else map(run, work)
+        return [each for share in shares for each in share]

@@ -102,7 +102,7 @@ def test_runs_from_the_points_give_the_records_of_runs_from_the_members(plan, ar
     class TwoWorkers:
         workers, batches = 2, 0
 
-        def map(self, function, items):
+        def map(self, function, items, patience_s):
             self.batches += len(items)
             return map(function, items)
 
