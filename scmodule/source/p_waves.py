@@ -20,6 +20,7 @@ _SLOW_SHARE, _SLOW_IF_FLAGGED, _MOST_SLOW_UNFLAGGED = 0.06, 0.85, 0.4
 _USUAL_EXCESS, _SLOW_EXCESS = 0.1, 0.9
 _LEAST_THRUST, _SHALLOW_KM = 0.1, 13.0  # the unit tensor's vertical component, and the centroid's depth
 _MWPD_SIGMA_BESIDE = 0.3  # beside the point source, which reads the same waves with a better model
+_SEEN_IN_FULL_S = 500.0  # about the longest rupture known; records end at S, so they never show more
 _SHORTEST_SLOW_S = 55.0  # Lomax and Michelini (2009)
 
 
@@ -81,10 +82,14 @@ class PWaves:
             return [mwpd] if mwpd else []
         upward = point.tensor.mrr if isinstance(point, LongPeriodSummary) else point.tensor[2, 2]
         shallow_thrust = bool(upward > _LEAST_THRUST and point.depth_km <= _SHALLOW_KM)
-        ours = long_period_reading(
-            point.magnitude, lower_bound=point.lower_bound, shallow_thrust=shallow_thrust
-        )
+        ours = long_period_reading(point.magnitude, lower_bound=self._may_grow, shallow_thrust=shallow_thrust)
         return [ours, replace(mwpd, sigma=max(mwpd.sigma, _MWPD_SIGMA_BESIDE))] if mwpd else [ours]
+
+    @property
+    def _may_grow(self) -> bool:
+        if self.long_period is None:
+            return self.published is not None and self.published.lower_bound
+        return self.long_period.point.lower_bound and self.long_period.offered.seen_s < _SEEN_IN_FULL_S
 
     @property
     def duration(self) -> SizeReading | None:
@@ -92,7 +97,7 @@ class PWaves:
         if self.long_period is None:
             return None
         seconds = self.long_period.waveforms.radiating_s
-        return duration_reading(seconds, CODA_S, lower_bound=self.long_period.point.lower_bound)
+        return duration_reading(seconds, CODA_S, lower_bound=self._may_grow)
 
     @property
     def mechanism(self) -> Mechanism | None:

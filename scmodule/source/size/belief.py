@@ -15,9 +15,12 @@ from scmodule.source.size.prior import MAGNITUDES, first_magnitude_density, stud
 _INDIRECT = ("duration", "length")
 _MISSED_END = 0.05  # the chance that they saw only the start of a larger rupture
 _GROWTH = 0.4  # how much a magnitude still grows on average, once the rupture is seen to run on
+# Where nothing measures the moment, a duration bounds it more firmly from below: an earthquake that is long
+# for its moment is slow, and raises the wave of a larger one.
+_FIRMER = 0.7
 _UNLIT = 1.0  # by how much more than its imaged length an earthquake may be larger
 _CONTRADICTS_FROM = 0.45
-_STANDS_BETWEEN = (0.15, 0.85)  # quantiles: indirect readings replace no first magnitude that lies between
+_STANDS_BETWEEN = (0.2, 0.8)  # quantiles: indirect readings replace no first magnitude that lies between
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude:
         first = checked_magnitude(event.magnitude)
         probability = first_magnitude_density(first, event.magnitude_type)
     for reading in readings:
-        probability = probability * _likelihood(reading)
+        probability = probability * _likelihood(reading, measured=measured)
     low, high = magnitude_quantiles(probability, _STANDS_BETWEEN)
     estimate = round(float(magnitude_quantiles(probability, 0.5)), 2)
     if first is not None:
@@ -91,9 +94,11 @@ def _best(readings: Sequence[SizeReading]) -> Sequence[SizeReading]:
     return [reading for reading in readings if reading.measure not in _INDIRECT] or readings
 
 
-def _likelihood(reading: SizeReading) -> np.ndarray:
+def _likelihood(reading: SizeReading, *, measured: bool) -> np.ndarray:
     excess = MAGNITUDES - reading.magnitude
     bell, above = student(excess / reading.sigma), student(excess / (reading.sigma_above or reading.sigma))
+    if reading.measure == "duration" and not measured:
+        bell = student(excess / (_FIRMER * reading.sigma))
     if reading.lower_bound:
         above = np.maximum(above, np.exp(-np.abs(excess) / _GROWTH))
     if reading.measure == "length":  # high frequencies seldom light up a rupture to its ends
