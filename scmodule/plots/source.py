@@ -137,7 +137,7 @@ def _arrows(
 
 
 def _write_words(figure: Figure, summary: SourceSummary) -> None:
-    method = summary.method.replace("_", " ").replace("gnss", "GNSS")
+    method = summary.method.replace("_", " ").replace("gnss", "GNSS").replace("long period", "P waves")
     title = f"Mw {summary.magnitude:.2f} source from {method}"
     facts = [
         f"{summary.length_km:.0f} x {summary.width_km:.0f} km",

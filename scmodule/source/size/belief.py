@@ -104,7 +104,8 @@ def _likelihood(reading: SizeReading, *, measured: bool) -> np.ndarray:
     if reading.measure == "length":  # high frequencies seldom light up a rupture to its ends
         above = np.maximum(above, np.exp(-np.abs(excess) / _UNLIT))
     if reading.measure in _INDIRECT:
-        above = np.maximum(above, _MISSED_END)
+        # Against a measured moment they are lower bounds alone: great ruptures can be short and compact.
+        above = np.maximum(above, 1.0 if measured else _MISSED_END)
     return np.where(excess > 0, above, bell)
 
 
