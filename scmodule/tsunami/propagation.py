@@ -137,7 +137,9 @@ class Basin:
             if waves.steps_done == map_steps:
                 self.peak_m = waves.peak_m.copy()
             on_progress(waves.steps_done / steps)
-        self._disperse(level_m, uplift.centroid)
+        wave_m = level_m - ground_m  # the ground's own motion has not travelled
+        self._disperse(wave_m, uplift.centroid)
+        level_m = ground_m + wave_m
         return Records(np.broadcast_to(self.step_s * np.arange(steps + 1), level_m.shape), level_m, ground_m)
 
     def _disperse(self, level_m: np.ndarray, centroid: tuple[float, float]) -> None:
