@@ -28,7 +28,7 @@ from scmodule.scenario.playback.player import Playback
 from scmodule.tsunami.forecast import forecast
 
 PATIENCE_S = 240
-MINUTES = 120  # by then the wave has passed Bengkulu and Padang
+MINUTES = 180  # by then the highest wave has passed Bengkulu and Padang
 
 
 @pytest.fixture
