@@ -26,6 +26,7 @@ benchmarks: $(TOOLS)
 	if $(BIN)/python -c "import pyrocko" 2>/dev/null; then $(BIN)/python benchmarks/imaging.py; fi
 	$(BIN)/python benchmarks/analysis.py $(wildcard ../shared/data/events/2011-tohoku)
 	$(BIN)/python benchmarks/source.py
+	$(BIN)/python benchmarks/long_period.py
 	$(BIN)/python benchmarks/tsunami.py
 	if command -v chromium >/dev/null; then $(BIN)/python benchmarks/console.py; fi
 

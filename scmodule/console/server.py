@@ -1,7 +1,7 @@
 """The console as a web application, and serving it."""
 
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, MutableMapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ class _Guard:
     access: Access
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        async def send_with_headers(message: dict[str, Any]) -> None:
+        async def send_with_headers(message: MutableMapping[str, Any]) -> None:
             if message["type"] == "http.response.start":
                 added = [(name.lower().encode(), text.encode()) for name, text in self.access.headers.items()]
                 message["headers"] = [*message["headers"], *added]

@@ -70,7 +70,7 @@ def _draw_tracks(
             places_km[name], [1, 1 + len(result.rupture.branches)], axis=1
         )
         areas = [10 + 110 * point.beampower for point in result.track]
-        axes.scatter(*track_km, areas, color=colours[name], alpha=0.4, lw=0)
+        axes.scatter(track_km[0], track_km[1], areas, color=colours[name], alpha=0.4, lw=0)
         for end_km in ends_km.T:
             axes.plot(
                 *np.column_stack([epicentre_km, end_km]),
