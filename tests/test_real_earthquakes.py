@@ -1,80 +1,73 @@
 """The default settings on the real recordings, against the ranges of the published studies."""
 
-import csv
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
 
+from benchmarks.recordings import SETTINGS, expectations, recording
 from scmodule import pipeline
-from scmodule.config.settings import load_settings
-from scmodule.earth.geodesy import wrap_deg
-from scmodule.formats.event_folder import read_event_folder
-from tests.quakes import until
+from scmodule.model import wording
+from tests.quakes import until, with_samples
 
-EXTENDED = {"unilateral", "bilateral"}
-VERDICTS = {"extended": EXTENDED, "extended-or-unresolved": EXTENDED | {"unresolved"}}
+pytestmark = pytest.mark.usefixtures("shared_data")
 
 
-@pytest.fixture(scope="module")
-def earthquakes(shared_data):
-    """(row of expected.csv, event, records) for each row."""
-    with (shared_data / "events" / "expected.csv").open() as table:
-        return [
-            (row, *read_event_folder(shared_data / "events" / row["event"])) for row in csv.DictReader(table)
-        ]
-
-
-def misses(rupture, row):
-    if rupture.character not in VERDICTS.get(row["verdict"], {row["verdict"]}):
-        return [f"{rupture.character}: {rupture.reason}"]
-    if rupture.character == "unresolved":
-        return []
+def test_every_row_is_in_range():
+    rows = expectations()
+    assert len(rows) >= 13
+    answers = {name: pipeline.analyse(*recording(name), SETTINGS).rupture for name in {r.name for r in rows}}
     found = [
-        f"{name} {getattr(rupture, f'{name}_{unit}')}"
-        for name, unit in (("length", "km"), ("duration", "s"), ("speed", "km_s"))
-        if row[f"{name}_min_{unit}"]
-        and not float(row[f"{name}_min_{unit}"])
-        <= getattr(rupture, f"{name}_{unit}").value
-        <= float(row[f"{name}_max_{unit}"])
+        (row.name, row.misses(answers[row.name]), row.confidently_wrong(answers[row.name])) for row in rows
     ]
-    if row["azimuth_deg"] and turn_deg(rupture, row) > float(row["azimuth_tolerance_deg"]):
-        found.append(f"azimuth {rupture.azimuth_deg}")
-    return found
+    assert not [each for each in found if any(each[1:])]
+    assert not [
+        name for name, rupture in answers.items() if rupture.may_be_running or rupture.other_earthquakes
+    ]
 
 
-def turn_deg(rupture, row):
-    return abs(wrap_deg(rupture.azimuth_deg.value - float(row["azimuth_deg"])))
-
-
-@pytest.mark.parametrize("magnitude_error", [0.0, -0.5])
-def test_every_row_is_in_range(earthquakes, magnitude_error):
-    assert len(earthquakes) >= 6
-    found = {}
-    for row, event, records in earthquakes:
-        told = replace(event, magnitude=event.magnitude + magnitude_error)
-        result = pipeline.analyse(told, records, load_settings().analysis)
-        assert not result.rupture.may_be_running
-        found[row["event"]] = misses(result.rupture, row)
-    assert not any(found.values()), found
-
-
-def test_tohoku_gets_no_direction_while_it_spreads_over_the_fault(shared_data):
-    event, records = read_event_folder(shared_data / "events/2011-tohoku")
+def test_tohoku_gets_no_direction_while_it_spreads_over_the_fault():
+    event, records = recording("2011-tohoku")
     for time_s in (750, 780, 810):
-        rupture = pipeline.analyse(event, until(event, records, time_s), load_settings().analysis).rupture
+        rupture = pipeline.analyse(event, until(event, records, time_s), SETTINGS).rupture
         assert rupture.may_be_running
         assert rupture.azimuth_deg is None
 
 
+def test_the_end_of_the_records_does_not_light_up():
+    images = pipeline.analyse(*recording("2011-tohoku"), SETTINGS).images
+    late = images.times_s > 240
+    assert late.any()
+    assert images.semblance[late].max() < 0.6 * images.semblance.max()
+    assert images.beampower[late].max() < 0.1
+
+
 @pytest.mark.parametrize("count", [15, 30])
-def test_a_thinned_network_may_say_less_but_points_no_wrong_way(earthquakes, count):
+def test_a_thinned_network_and_a_low_magnitude_may_say_less_but_nothing_wrong(count):
     generator = np.random.default_rng(count)
-    for row, event, records in earthquakes:
+    for row in expectations()[:6]:
+        event, records = recording(row.name)
         some = [records[index] for index in generator.permutation(len(records))[:count]]
-        rupture = pipeline.analyse(event, some, load_settings().analysis).rupture
-        if row["verdict"] == "stationary":
-            assert rupture.azimuth_deg is None, row["event"]
-        else:
-            assert rupture.character != "stationary", row["event"]
-            assert rupture.azimuth_deg is None or turn_deg(rupture, row) < 45, row["event"]
+        rupture = pipeline.analyse(replace(event, magnitude=event.magnitude - 0.5), some, SETTINGS).rupture
+        assert not row.confidently_wrong(rupture), row.name
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_palu_and_itself_two_minutes_later_are_two_earthquakes(known):
+    event, records = recording("2018-palu")
+
+    def twice(record):
+        shift = round(120 * record.segments[0].rate_hz)
+        return with_samples(record, lambda x: x + np.r_[np.zeros(shift), x[:-shift] - x[:shift].mean()])
+
+    both = [
+        twice(r) for r in records if len(r.segments) == 1 and r.segments[0].end_epoch_s > event.epoch_s + 400
+    ]
+    others = [replace(event, id="again", time=event.time + timedelta(seconds=120))] * known
+    result = pipeline.analyse(event, both, SETTINGS, other_events=others)
+    (other,) = result.rupture.other_earthquakes
+    assert (other.event_id, other.masked) == ("again" if known else None, True)
+    assert other.after_s == pytest.approx(120, abs=8)
+    assert result.rupture.duration_s.value < 60
+    assert any("earthquake" in sentence for sentence in wording.cautions(result))

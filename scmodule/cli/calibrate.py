@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.cli.options import add_configuration_options, parse_with_settings
 
 _REGION_KM = 2000.0
@@ -20,7 +21,9 @@ def run(arguments: list[str]) -> int:
     )
     parser.add_argument("--output", required=True, type=Path, metavar="FILE", help="the calibration to write")
     add_configuration_options(parser)
+    add_logging_options(parser)
     options, settings = parse_with_settings(parser, arguments)
+    start_logging(options)
 
     from scmodule.earth.geodesy import KM_PER_DEG, distance_azimuth
     from scmodule.formats.calibration import write_calibration

@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+from scmodule.cli.logs import add_logging_options, start_logging
 from scmodule.cli.options import add_configuration_options, parse_with_settings
 
 MAX_EVENTS = 100_000
@@ -40,12 +41,14 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--csv", type=Path, metavar="FILE", help="also write each event's truth and answer")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="events at a time (default: 1)")
     add_configuration_options(parser)
+    add_logging_options(parser)
     return parser
 
 
 def run(arguments: list[str]) -> int:
     parser = _parser()
     options, settings = parse_with_settings(parser, arguments)
+    start_logging(options)
     if options.jobs < 1:
         parser.error("--jobs must be at least 1")
 

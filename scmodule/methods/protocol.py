@@ -1,13 +1,14 @@
 """What the chain gives a method, and what it takes from it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.model import Event, Images, Mechanism, MethodResult, Observation, StationUse
 from scmodule.signals import verdicts
 from scmodule.signals.backprojection.stack import Workers
 from scmodule.signals.calibration import Calibration
+from scmodule.signals.evidence.bundle import Evidence
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class MethodInput:
     workers: Workers
     calibration: Calibration | None = None
     findings: Findings = Findings()
+    evidence: Evidence = field(default_factory=Evidence)  # of the methods before it
 
 
 @dataclass(frozen=True)
@@ -41,19 +43,7 @@ class MethodOutput:
     findings: Findings = Findings()
     stations: tuple[StationUse, ...] = ()
     images: Images | None = None
-
-
-@dataclass(frozen=True)
-class Vote:
-    """A method's say in the one answer.
-
-    The reliable method with the largest `weight` leads, and the weights scale the others' inverse variances.
-    They are small because all read the same records, and the others use fewer of them, or less of each.
-    """
-
-    weight: float
-    may_settle_doubt: bool = True  # answers where a weightier method has a track but no verdict
-    duration_stands_alone: bool = False  # its duration holds even where it resolves no extent
+    evidence: Evidence = field(default_factory=Evidence)  # what it adds for the one estimator
 
 
 @dataclass(frozen=True)
@@ -65,7 +55,6 @@ class Method:
 
     name: str
     measure: Callable[[MethodInput], MethodOutput]
-    vote: Vote | None = None  # without one it is published, but stays out of the one answer
     measures_extent: bool = True
     nearest_deg: float | None = None  # if it also reads stations nearer than stations.minDistance
     earth_models: tuple[str, ...] = ()  # ray tables to load at the start, besides ak135

@@ -1,12 +1,13 @@
 """A result in plain words. Figure, console, report, demo and log all take theirs from here."""
 
+import math
 from datetime import UTC
 from typing import Literal
 
 from scmodule.model.event import Event
 from scmodule.model.methods import MAPPING_METHOD, SlowSource
 from scmodule.model.result import Result
-from scmodule.model.rupture import Branch, Quantity, Rupture
+from scmodule.model.rupture import Branch, OtherEarthquake, Quantity, Rupture
 
 State = Literal["retracted", "unresolved", "running", "preliminary", "final"]
 
@@ -39,7 +40,7 @@ def rupture_in_words(rupture: Rupture) -> str:
     lasting = f"{_rounded(rupture.duration_s.value)} s" if rupture.duration_s else ""
     if rupture.character == "stationary":
         extent = (
-            f"at most {_rounded(rupture.length_km.value)} km long" if rupture.length_km else "no extent seen"
+            f"at most {_bound(rupture.length_km.high)} km long" if rupture.length_km else "no extent seen"
         )
         verdict = "Stationary so far" if rupture.may_be_running else "Stationary"
         words = f"{verdict}: {extent}" + (f", lasting {lasting}" if lasting else "")
@@ -59,10 +60,26 @@ def cautions(result: Result) -> list[str]:
         )
     if rupture.reason and rupture.character in ("unilateral", "bilateral"):
         sentences.append(rupture.reason[0].upper() + rupture.reason[1:])
+    sentences += map(_other_earthquake, rupture.other_earthquakes)
+    if rupture.decided_by:
+        parts = " or ".join(f"{part.kind} {part.name}" for part in rupture.decided_by)
+        sentences.append(f"Without {parts} this finding would not stand")
     if not rests_on_maps(rupture):
         methods = " and the ".join(rupture.methods_used).replace("_", " ")
         sentences.append(f"By the {methods}; the arrays' semblance maps were not used")
     return sentences
+
+
+def _other_earthquake(other: OtherEarthquake) -> str:
+    who = f"Another earthquake, {other.event_id}," if other.event_id else "Possible second earthquake"
+    when = f"{_rounded(abs(other.after_s))} s {'later' if other.after_s >= 0 else 'earlier'}"
+    where = ""
+    if other.distance_km is not None and other.azimuth_deg is not None:
+        where = f", {_rounded(other.distance_km)} km {_compass(other.azimuth_deg)} of the epicentre"
+    handled = (
+        "the records are read only up to it" if other.masked else "its waves may have entered this answer"
+    )
+    return f"{who} {when}{where}: {handled}"
 
 
 def rests_on_maps(rupture: Rupture) -> bool:
@@ -110,6 +127,7 @@ def quantities_in_words(rupture: Rupture) -> dict[str, tuple[str, str]]:
             bound = ""
             if rupture.character == "stationary" and name in ("length_km", "area_km2"):
                 bound, interval = "≤ ", "upper bound"
+                value = _bound(quantity.high)
             elif rupture.may_be_running and name in ("length_km", "duration_s", "area_km2"):
                 bound = "≥ "
             rows[label] = (f"{bound}{value}{unit}", interval)
@@ -143,7 +161,17 @@ def _course(rupture: Rupture) -> str:
 
 
 def _leg(branch: Branch) -> str:
-    return f"{_rounded(branch.length_km.value)} km {_COMPASS[round(branch.azimuth_deg.value / 45) % 8]}"
+    return f"{_rounded(branch.length_km.value)} km {_compass(branch.azimuth_deg.value)}"
+
+
+def _compass(azimuth_deg: float) -> str:
+    return _COMPASS[round(azimuth_deg / 45) % 8]
+
+
+def _bound(number: float) -> str:
+    """As `_rounded`, but never below the number."""
+    step = 1 if number < 100 else 10
+    return str(step * math.ceil(round(number) / step))
 
 
 def _rounded(number: float) -> str:

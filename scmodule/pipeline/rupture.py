@@ -17,11 +17,14 @@ from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutpu
 from scmodule.methods.registry import METHODS, chosen_profile
 from scmodule.model import Channel, Event, InputError, MethodResult, Observation, Record, Result, StationUse
 from scmodule.model.reasons import LeftOut
-from scmodule.rupture.combine import one_answer
+from scmodule.model.rupture import OtherEarthquake
+from scmodule.rupture.answer import one_answer
+from scmodule.rupture.known_origins import without_others
 from scmodule.signals import outlook, selection
 from scmodule.signals.backprojection.stack import Memory, Workers
 from scmodule.signals.backprojection.track import DEEP_KM
 from scmodule.signals.calibration import Calibration
+from scmodule.signals.evidence.bundle import Evidence
 
 __all__ = ["Memory", "Selection", "analyse", "preview", "select_observations", "wanted", "warm_up"]
 
@@ -51,6 +54,15 @@ class Selection:
         return any(o.after_p_s > self.span_s[1] - _SPARE_S for o in self.observations)
 
 
+@dataclass(frozen=True)
+class _Measured:
+    """The methods' own results, their evidence, and the known origins that reach into the records."""
+
+    methods: Mapping[str, MethodResult]
+    evidence: Evidence
+    others: tuple[OtherEarthquake, ...]
+
+
 def select_observations(
     event: Event, records: Sequence[Record], settings: AnalysisSettings, *, running: bool = False
 ) -> Selection:
@@ -74,7 +86,7 @@ def analyse(
 ) -> Result:
     """Analyse whatever part of the records exists. Poor records give "unresolved" with the reason.
 
-    `on_first` gets the multi-array answer before the slower methods run. `memory`, kept between the
+    `on_first` gets the answer from the arrays before the slower methods run. `memory`, kept between the
     revisions of one event, spares the stacks that new records leave unchanged. `map_arrays` stands in for
     `map` over the arrays' stacks. `other_events` are further known origins, whose P may fall into the
     records. An impossible hypocentre is an `InputError`.
@@ -89,25 +101,29 @@ def analyse(
         given = MethodInput(selected.event, selected.observations, settings, workers, calibration)
         return profile.first.measure(given)
 
+    longest_s = _span_s(event, settings, running=True)
+    located, _ = _located(event, settings)
+    records, others = without_others(located, records, other_events, settings.imaging.max_duration_s)
     selected = select_observations(event, records, settings)
     first = run_first(selected)
-    longest_s = _span_s(event, settings, running=True)
     if not _saw_the_end(first) and selected.cuts_records and selected.span_s != longest_s:
         selected = select_observations(event, records, settings, running=True)
         first = run_first(selected)
 
     methods: dict[str, MethodResult] = {}
+    findings, evidence = (first.findings, first.evidence) if first else (Findings(), Evidence())
     if profile.first and first:
         methods[profile.first.name] = first.result
         if on_first:
-            on_first(_result(event, selected, first, methods))
+            on_first(_result(event, selected, first, _Measured(methods, evidence, others), thorough=False))
     if not selected.observations:
         reason = _why_none(selected.left_out, settings.stations)
         methods = {m.name: m.unanswered(reason) for m in METHODS if settings.methods.is_on(m.name)}
-    findings = first.findings if first else Findings()
-    given = MethodInput(selected.event, selected.observations, settings, workers, calibration, findings)
-    methods |= _run_later_methods(profile.later, given, records, selected.span_s)
-    return _result(event, selected, first, methods)
+    given = MethodInput(
+        selected.event, selected.observations, settings, workers, calibration, findings, evidence
+    )
+    later, evidence = _run_later_methods(profile.later, given, records, selected.span_s)
+    return _result(event, selected, first, _Measured(methods | later, evidence, others), thorough=True)
 
 
 def wanted(
@@ -151,9 +167,9 @@ def _saw_the_end(output: MethodOutput | None) -> bool:
 
 def _run_later_methods(
     methods: Sequence[Method], given: MethodInput, records: Sequence[Record], span_s: tuple[float, float]
-) -> dict[str, MethodResult]:
-    """Each in turn, with the findings of those before it. One that has no observation is passed over."""
-    results, findings = {}, given.findings
+) -> tuple[dict[str, MethodResult], Evidence]:
+    """Each in turn, with what those before it found. One that has no observation is passed over."""
+    results, findings, evidence = {}, given.findings, given.evidence
     for method in methods:
         event = replace(given.event, depth_km=findings.depth_km or given.event.depth_km)
         near = _nearer_observations(method, event, records, given.settings.stations, span_s)
@@ -161,14 +177,15 @@ def _run_later_methods(
         if not observations:
             continue
         try:
-            output = method.measure(replace(given, event=event, observations=observations, findings=findings))
+            own = replace(given, event=event, observations=observations, findings=findings, evidence=evidence)
+            output = method.measure(own)
         except Exception as error:
             # A second opinion that fails must not cost the first.
             log.exception("%s failed for %s", method.name, event.id)
             output = MethodOutput(method.unanswered(f"internal error: {error}"))
         results[method.name] = output.result
-        findings = findings.updated(output.findings)
-    return results
+        findings, evidence = findings.updated(output.findings), evidence.updated(output.evidence)
+    return results, evidence
 
 
 def _nearer_observations(
@@ -188,23 +205,25 @@ def _nearer_observations(
 
 
 def _result(
-    event: Event, selected: Selection, first: MethodOutput | None, methods: Mapping[str, MethodResult]
+    event: Event, selected: Selection, first: MethodOutput | None, measured: _Measured, *, thorough: bool
 ) -> Result:
     depth_km, depth_note = selected.event.depth_km or 0.0, selected.depth_note
     if first and (found_km := first.findings.depth_km):
         depth_note = f"pP and sP put the source about {found_km:.0f} km deep, not at {depth_km:g} km"
         depth_km = found_km
-    rupture = one_answer(methods)
+    imaged = replace(selected.event, depth_km=depth_km)
+    answer = one_answer(imaged, measured.evidence, measured.methods, thorough=thorough)
+    rupture = answer.rupture
+    others = (*measured.others, *rupture.other_earthquakes)
     reason = "; ".join(filter(None, [rupture.reason, depth_note])) or None
-    tracks = (methods[name].track for name in rupture.methods_used or methods)
     offered = first.stations if first else [selection.station_use(o) for o in selected.observations]
     return Result(
         event,
-        replace(rupture, reason=reason, deep=depth_km >= DEEP_KM),
+        replace(rupture, reason=reason, deep=depth_km >= DEEP_KM, other_earthquakes=others),
         data_until_s=max((round(o.p_time_s + o.after_p_s, 2) for o in selected.observations), default=None),
-        track=next(filter(None, tracks), ()),
+        track=answer.track,
         stations=tuple(sorted([*selected.left_out, *offered], key=lambda use: use.id)),
-        methods=dict(methods),
+        methods=dict(measured.methods),
         images=first.images if first else None,
     )
 

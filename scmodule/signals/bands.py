@@ -81,6 +81,20 @@ class BandTraces:
         half_s = self.band.window_s / 2
         return ((self.last_s[:, None] >= times_s + half_s) & (self.first_s[:, None] <= times_s)).sum(axis=0)
 
+    def share_recorded(self, times_s: np.ndarray) -> np.ndarray:
+        """Per window centre, the share of the stations with any data in that window; never 0."""
+        holding = (self.last_s[:, None] > times_s - self.band.window_s / 2).sum(axis=0)
+        return np.maximum(holding, 1) / len(self.channels)
+
+    def rows(self, index: np.ndarray) -> "BandTraces":
+        return replace(
+            self,
+            channels=[self.channels[row] for row in index],
+            samples=self.samples[index],
+            first_s=self.first_s[index],
+            last_s=self.last_s[index],
+        )
+
     def pieces(self, delays_s: np.ndarray) -> np.ndarray:
         """Every sample, (..., stations, samples), of windows from `delays_s` (..., stations) after P."""
         windows = sliding_window_view(self.samples, round(self.band.window_s * self.band.fine_hz), axis=1)

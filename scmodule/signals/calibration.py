@@ -75,6 +75,11 @@ class Correction:
             points_km = 0.5 * (points_km + start_km + self.field.steps_km(self.epicentre, points_km))
         return points_km
 
+    def apparent_km(self, points_km: np.ndarray) -> np.ndarray:
+        """The inverse of `correct_km`."""
+        at_epicentre_km = self.field.steps_km(self.epicentre, np.zeros((1, 2)))
+        return points_km - self.field.steps_km(self.epicentre, points_km) + at_epicentre_km
+
     def correct(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """True latitudes and longitudes of apparent ones."""
         east_km, north_km = to_local_km(*self.epicentre, latitude, longitude)

@@ -116,9 +116,8 @@ def _cut_into(
     piece = observation.samples[first : max(first, int((lead_s + after_s) * rate_hz) + 1)]
     size = len(piece)
     target[:size] = piece
-    rise, fall = (
-        min(round(seconds * rate_hz), size // 2) for seconds in (tuning.START_TAPER_S, tuning.END_TAPER_S)
-    )
+    rise_s = min(tuning.START_TAPER_S, tuning.START_TAPER_SHARE * lead_s)
+    rise, fall = (min(round(seconds * rate_hz), size // 2) for seconds in (rise_s, tuning.END_TAPER_S))
     target[:rise] *= _ramp(rise)
     target[size - fall : size] *= _ramp(fall)[::-1]
     return first / rate_hz - lead_s, (first + size - 1) / rate_hz - lead_s

@@ -50,8 +50,12 @@ def noise_power(power: np.ndarray, times_s: np.ndarray, first_s: np.ndarray) -> 
     )
 
 
-def median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
-    """The curve, with its peak at 0, that rows share apart from an offset each; they may end anywhere."""
+def median_shape(logarithm: np.ndarray, valid: np.ndarray, least: float | None = None) -> np.ndarray:
+    """The curve, with its peak at 0, that rows share apart from an offset each; they may end anywhere.
+
+    It falls silent where fewer than `least` rows are valid, by default a third of them.
+    """
+    least = least or len(valid) / tuning.STATIONS_PER_VALID_RECORD
     strong = valid
     middle = np.maximum(valid.sum(axis=0) - 1, 0) // 2
     shape = np.zeros(logarithm.shape[1])
@@ -59,9 +63,7 @@ def median_shape(logarithm: np.ndarray, valid: np.ndarray) -> np.ndarray:
         levelled = logarithm - masked_mean(logarithm - shape, strong)[:, None]
         ranked = np.sort(np.where(valid, levelled, np.inf), axis=0)
         median = np.take_along_axis(ranked, middle[None], 0)[0]
-        shape = np.where(
-            valid.sum(axis=0) >= len(valid) / tuning.STATIONS_PER_VALID_RECORD, median, _LOG_OF_SILENCE
-        )
+        shape = np.where(valid.sum(axis=0) >= least, median, _LOG_OF_SILENCE)
         shape -= shape.max()
         strong = valid & (shape > tuning.LEVELLING_LOG_POWER)
     return shape

@@ -16,7 +16,8 @@ from scmodule.signals import conditioning, recorder_faults
 # What a channel and its record must be.
 MOST_TILT_DEG = 10.0  # from the vertical; P's amplitude changes little within it
 LEAST_RATE_HZ = 0.99  # 1 Hz, with room for a rounded rate
-LEAST_BEFORE_P_S = 15.0  # to measure the noise, and to find an early P
+LEAST_BEFORE_P_S = 2.5  # one that begins 5 s before P must pass, also with a rough origin
+ONSET_BEFORE_P_S = 7.5  # from here on a record is signal, if it begins early enough
 LEAST_AFTER_P_S = 12.0  # to align the onset
 BASELINE_S = 60.0  # before the onset, whose mean is removed
 DEAD_COUNTS = 20  # from peak to peak: a digitiser's own noise
@@ -33,6 +34,7 @@ SNR_MAX_HZ = 2.5  # holds the highest band
 SAMPLES_PER_CYCLE = 2.5  # of a band's high corner
 EARLY_P_S = 5.0  # by which P may come before its prediction
 SETTLING_S = 4.0  # of the filter at a record's start
+SHORT_NOISE_SHARES = (0.7, 0.33)  # of the time before P: where a short record's noise begins and ends
 
 AMPLITUDE_BAND = 1  # of SNR_BANDS_HZ: the middle one, which most sensors record
 AMPLITUDE_FACTOR = 30.0  # from the median: more than radiation and site explain, so a wrong gain
@@ -159,7 +161,8 @@ def _sound_samples(
     first = max(0, int((lead_s - span_s[0]) * rate_hz))
     raw = segment.samples[first : int((lead_s + span_s[1]) * rate_hz)]
     lead_s -= first / rate_hz
-    onset = int((lead_s - LEAST_BEFORE_P_S / 2) * rate_hz)
+    margin_s = min(ONSET_BEFORE_P_S, lead_s / 2)
+    onset = int((lead_s - margin_s) * rate_hz)
     baseline = raw[max(onset - round(BASELINE_S * rate_hz), 0) : onset]
     with np.errstate(invalid="ignore", over="ignore"):
         samples = (raw - baseline.mean(dtype=np.float64)).astype(np.float32)
@@ -175,7 +178,7 @@ def _sound_samples(
         (LeftOut.SPIKE, recorder_faults.first_spike(signal, rate_hz)),
     ):
         if index is not None:
-            if index < (needed_s + LEAST_BEFORE_P_S / 2) * rate_hz:
+            if index < (needed_s + margin_s) * rate_hz:
                 raise _UnfitError(code)
             end = min(end, index)
     return -lead_s, rate_hz, samples[: onset + end]
@@ -251,8 +254,10 @@ def signal_to_noise(
     times_s = spectra.times_s(rate_hz)
     power = spectra.traces(band_hz, rate_hz, causal=True)[:, times_s < SNR_SPAN_S].astype(np.float64) ** 2
     times_s = times_s[times_s < SNR_SPAN_S]
-    settled_s = np.maximum(spectra.first_s[:, None] + SETTLING_S, -SNR_SPAN_S)
-    quiet = (times_s >= settled_s) & (times_s < -EARLY_P_S)
+    # A record that begins just before P has only those few seconds of noise.
+    first_s = spectra.first_s[:, None]
+    settled_s = np.maximum(np.minimum(first_s + SETTLING_S, SHORT_NOISE_SHARES[0] * first_s), -SNR_SPAN_S)
+    quiet = (times_s >= settled_s) & (times_s < np.maximum(-EARLY_P_S, SHORT_NOISE_SHARES[1] * first_s))
     noise = (power * quiet).sum(axis=1) / np.maximum(quiet.sum(axis=1), 1)
     running = np.cumsum(power[:, times_s >= -EARLY_P_S], axis=1)
     size = round(SNR_WINDOW_S * rate_hz)

@@ -17,7 +17,8 @@ SPIKE_SURROUNDINGS_SAMPLES = 20  # the least, for slowly sampled records
 SPIKE_LEAST_SHARE = 0.1  # of the peak-to-peak range: a smaller spike does no harm
 
 # --- Conditioning ---
-START_TAPER_S = 8.0  # must end before P, which may come 15 s into a record
+START_TAPER_S = 8.0  # long enough for the lowest band...
+START_TAPER_SHARE = 0.55  # ...but at most this share of the time before P, so that it ends before the onset
 END_TAPER_S = 3.0  # short, to keep the newest seconds of a live record
 RESPONSE_WATER_LEVEL = 0.05  # of a sensor's peak response: bounds the gain on noise outside its band
 BROADBAND_LEAST_RESPONSE = 0.7  # at 50 s against 2 s: the half-power point

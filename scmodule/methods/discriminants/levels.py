@@ -62,7 +62,7 @@ def summarise(
         duration_ratio=None,
         tsunami_earthquake=None,
     )
-    if len(broadband.energy_j) < LEAST_STATIONS:
+    if len(broadband.energy_j) < LEAST_STATIONS or not details.mwpd:
         return details
     return _with_slowness(details, float(np.percentile(broadband.energy_j, 50)), event, running)
 
@@ -93,7 +93,7 @@ def _with_slowness(
     details: DiscriminantDetails, energy_j: float, event: Event, running: bool
 ) -> DiscriminantDetails:
     """A tsunami earthquake is a shallow thrust, long for its moment and poor in energy, or very long."""
-    assert details.t0_s and details.mwpd  # every station that gives the energy gives Mwpd
+    assert details.t0_s and details.mwpd
     t0_s, mwpd = details.t0_s.value, details.mwpd.value
     moment_nm = float(moments.moment_nm(mwpd))
     theta = float(np.log10(max(energy_j, 1.0) / moment_nm))

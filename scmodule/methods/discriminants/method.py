@@ -1,5 +1,6 @@
 """Signs of a tsunami in the first minutes of P: T0, Td, T50Ex, Mwpd, and slowness of the source."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,12 +8,15 @@ import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.methods.discriminants import NAME, levels, p_measures, stations
+from scmodule.methods.discriminants.gains import with_credible_sizes
 from scmodule.methods.protocol import Method, MethodInput, MethodOutput
 from scmodule.model import Event, MethodResult, Observation, Quantity
 from scmodule.model.methods import DurationOnly
 from scmodule.signals import broadband, conditioning, durations
 from scmodule.signals.arrays import thin
 from scmodule.signals.verdicts import length_merit, unmeasured
+
+log = logging.getLogger(__name__)
 
 NEAREST_DEG = 5.0  # nearer, S follows P too soon
 FARTHEST_DEG = 90.0  # farther, the core weakens P
@@ -62,10 +66,13 @@ def measure_discriminants(
 
     t0_s = p_measures.without_smoothing_s(high.raw_t0_s)
     broad = stations.broadband_measures(chosen, spectra, float(np.median(high.raw_t0_s)), event.depth_km)
+    broad, gain_doubt = with_credible_sizes(broad, event.magnitude, high.running)
+    if gain_doubt:
+        log.warning("%s: %s", event.id, gain_doubt)
     return MethodResult(
         reliable=True,
         duration_only=DurationOnly(
-            "the discriminants measure duration and size, not extent",
+            gain_doubt or "the discriminants measure duration and size, not extent",
             _source_duration_s(t0_s),
             may_be_running=high.running,
             deep=event.depth_km >= durations.SEPARATE_DEPTH_PHASES_KM,

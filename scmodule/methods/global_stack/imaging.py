@@ -84,10 +84,7 @@ def image_globally(
         during_km.max(axis=0) + tuning.RESAMPLING_MARGIN_KM,
     )
     around = Grid.covering(west, east, south, north, spacing_km)
-    others = [
-        follow(ray_bundles.subset(bundles, rows), around, stride + 1)[1]
-        for rows in jackknife(len(bundles.channels))
-    ]
+    others = [follow(bundles.rows(rows), around, stride + 1)[1] for rows in jackknife(len(bundles.channels))]
     rival_km = _rival_km(maps, track, ends.likely_s)
     return Followed([track, *others], ends, tuning.ERROR_KM * np.eye(2), tuning.DISTORTION, rival_km), bundles
 

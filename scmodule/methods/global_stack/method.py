@@ -1,15 +1,16 @@
 """The global stack from observations to its entry in the result."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.methods.global_stack import NAME, mechanism
 from scmodule.methods.global_stack.details import GlobalStackDetails, NodalPlane, UsedMechanism
+from scmodule.methods.global_stack.evidence import network_evidence
 from scmodule.methods.global_stack.imaging import LEAST_BUNDLES, image_globally
-from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutput, Vote
+from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutput
 from scmodule.model import Event, MethodResult, Observation
 from scmodule.signals.arrays import thin
 from scmodule.signals.backprojection.grid import slowness_s_km
@@ -27,20 +28,43 @@ LEAST_SIGNIFICANCE = 2.8  # standard deviations: the best of many nodes comes ne
 
 
 def _measure(given: MethodInput) -> MethodOutput:
-    result = analyse_global_stack(given.event, given.observations, given.settings)
+    prepared = _prepare(given.event, given.observations, given.settings)
+    if isinstance(prepared, MethodResult):
+        return MethodOutput(prepared)
+    result = _image(given.event, prepared, given.settings)
     details = result.details_as(GlobalStackDetails)
-    if details and details.mechanism.style_is_distinct:
-        return MethodOutput(result, Findings(mechanism=details.mechanism.as_mechanism()))
-    return MethodOutput(result)
+    if not details:
+        return MethodOutput(result)
+    lasting = result.rupture.duration_s if result.rupture else None
+    evidence = network_evidence(given, prepared.observations, prepared.fit, lasting.value if lasting else 0.0)
+    distinct = details.mechanism.as_mechanism() if details.mechanism.style_is_distinct else None
+    return MethodOutput(result, Findings(mechanism=distinct), evidence=evidence)
 
 
-GLOBAL_STACK = Method(NAME, _measure, Vote(0.2))
+GLOBAL_STACK = Method(NAME, _measure)
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """The stations to stack, the widest gap between them, and the mechanism that corrects them."""
+
+    observations: list[Observation]
+    gap_deg: float
+    fit: mechanism.MechanismFit
 
 
 def analyse_global_stack(
     event: Event, observations: Sequence[Observation], settings: AnalysisSettings
 ) -> MethodResult:
     """The rupture as stations all round the source see it, and the mechanism used to correct them."""
+    prepared = _prepare(event, observations, settings)
+    return prepared if isinstance(prepared, MethodResult) else _image(event, prepared, settings)
+
+
+def _prepare(
+    event: Event, observations: Sequence[Observation], settings: AnalysisSettings
+) -> _Prepared | MethodResult:
+    """Or else the answer that says why there can be no stack."""
     assert event.depth_km is not None
     usable = [o for o in observations if o.after_p_s >= LEAST_RECORD_S]
     if len(usable) < LEAST_BUNDLES:
@@ -58,6 +82,11 @@ def analyse_global_stack(
         fit = found
     else:
         return unresolved("the event has no mechanism, and too few broadband records to search for one")
+    return _Prepared(usable, gap_deg, fit)
+
+
+def _image(event: Event, prepared: _Prepared, settings: AnalysisSettings) -> MethodResult:
+    usable, fit = prepared.observations, prepared.fit
     image = image_globally(event, usable, fit.mechanism, fit.depth_km, settings)
     if isinstance(image, str):
         return unresolved(image)
@@ -75,7 +104,7 @@ def analyse_global_stack(
         variance_reduction=fit.variance_reduction,
         style_is_distinct=fit.distinct,
     )
-    details = GlobalStackDetails(used, len(usable), len(bundles.channels), gap_deg, significance)
+    details = GlobalStackDetails(used, len(usable), len(bundles.channels), prepared.gap_deg, significance)
     return MethodResult(
         rupture.character != "unresolved",
         rupture,

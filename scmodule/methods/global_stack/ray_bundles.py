@@ -80,15 +80,4 @@ def bundled(traces: BandTraces, slowness_s_km: np.ndarray, radius_s_km: float) -
         members.append(near[centres[-1]].copy())
         near &= ~members[-1] & ~members[-1][:, None]
     shares = np.array(members, np.float32) / np.sum(members, axis=1, keepdims=True, dtype=np.float32)
-    return subset(traces, np.array(centres), shares @ traces.samples)
-
-
-def subset(traces: BandTraces, rows: np.ndarray, samples: np.ndarray | None = None) -> BandTraces:
-    """The given stations, with their own samples or others."""
-    return replace(
-        traces,
-        channels=[traces.channels[row] for row in rows],
-        samples=traces.samples[rows] if samples is None else samples,
-        first_s=traces.first_s[rows],
-        last_s=traces.last_s[rows],
-    )
+    return replace(traces.rows(np.array(centres)), samples=shares @ traces.samples)

@@ -71,3 +71,7 @@ RIVAL_START_S = 30.0  # ...from this time on
 RIVAL_BARRED_LOG_SEMBLANCE = -9.0  # stands in elsewhere; far below that of chance
 RIVAL_STRIDE = 2  # windows between moves of its path
 RIVAL_GAP_COST = 0.7  # clear windows that it takes to make up for an unclear one
+
+# --- Evidence for the one estimator ---
+EVIDENCE_SPACING_DEG = 4.0  # at long periods nearer stations repeat one another, and would outvote the rest
+EVIDENCE_SHAKINGS = 1.5  # times the shaking's length is searched, to see its coda too

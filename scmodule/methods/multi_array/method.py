@@ -8,9 +8,10 @@ import numpy as np
 from scmodule.methods.multi_array import NAME
 from scmodule.methods.multi_array.depth_phases import depth_from_phases_km
 from scmodule.methods.multi_array.details import MultiArrayDetails, StackDetails
+from scmodule.methods.multi_array.evidence import array_evidence
 from scmodule.methods.multi_array.imaging import faintly_radiating, image_rupture
 from scmodule.methods.multi_array.pictures import pictures
-from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutput, Vote
+from scmodule.methods.protocol import Findings, Method, MethodInput, MethodOutput
 from scmodule.model import MethodResult, Quantity, StationUse
 from scmodule.model.reasons import LeftOut, Reason
 from scmodule.signals import verdicts
@@ -58,7 +59,8 @@ def analyse_arrays(given: MethodInput) -> MethodOutput:
     blur_km = blur_at_the_end_km(event, image.stack, image.track)
     tracks = [replace(track, blur_km=blur_km) for track in tracks]
     channels = [channel for array in image.stack.arrays for channel in array.channels]
-    if given.calibration and (correction := given.calibration.correction(NAME, event, channels)):
+    correction = given.calibration.correction(NAME, event, channels) if given.calibration else None
+    if correction:
         tracks = [track.moved(correction.correct_km) for track in tracks]
     strong_until_s = image.envelope.strong_until_s
     stations = int(np.median(image.stack.stations[windows])) if len(windows) else 0
@@ -77,10 +79,11 @@ def analyse_arrays(given: MethodInput) -> MethodOutput:
         details,
     )
     uses = (*left_out, *stacked_uses(arrays, image.stack))
-    return MethodOutput(method, Findings(depth_km=depth_km), uses, pictures(image.stack))
+    evidence = array_evidence(replace(given, event=event), arrays, image, correction)
+    return MethodOutput(method, Findings(depth_km=depth_km), uses, pictures(image.stack), evidence)
 
 
-MULTI_ARRAY = Method(NAME, analyse_arrays, Vote(1.0, duration_stands_alone=True))
+MULTI_ARRAY = Method(NAME, analyse_arrays)
 
 
 def unresolved(reason: str, arrays: Sequence[AlignedArray], left_out: list[StationUse]) -> MethodOutput:

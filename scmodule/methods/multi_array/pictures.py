@@ -20,19 +20,22 @@ def pictures(stack: Stack) -> Images:
     lattice = np.arange(rows * columns).reshape(rows, columns)[::stride, ::stride]
     frames = np.arange(0, len(stack.times_s), math.ceil(len(stack.times_s) / _MOST_FRAMES))
     shifts = np.rint(stack.lags_s[lattice] / stack.band.step_s).astype(np.intp)
-    windows = np.clip(frames[:, None, None] + shifts, 0, len(stack.times_s) - 1)
+    heard = frames[:, None, None] + shifts
+    windows = np.clip(heard, 0, len(stack.times_s) - 1)
+    # The few records that outlast the rest can be put in phase anywhere, so the maps end with the rest.
+    recorded = (heard < len(stack.times_s)) & stack.enough_stations()[windows]
     flat = lattice * len(stack.times_s) + windows
-    power = stack.beampower(lattice, windows).astype(np.float32)
+    power = stack.beampower(lattice, windows).astype(np.float32) * recorded
     return Images(
         east_km=stack.grid.east_km[::stride],
         north_km=stack.grid.north_km[::stride],
         times_s=stack.times_s[frames],
-        semblance=stack.semblance_at(lattice, windows),
+        semblance=stack.semblance_at(lattice, windows) * recorded,
         beampower=power / max(power.max(), 1e-30),
         band_hz=stack.band.corners_hz,
         window_s=stack.band.window_s,
         arrays=tuple(
-            _array_image(array, maps[0].take(flat), float(stack.times_s[-1]))
+            _array_image(array, maps[0].take(flat) * recorded, float(stack.times_s[-1]))
             for array, maps in zip(stack.arrays, stack.array_maps, strict=True)
         ),
     )

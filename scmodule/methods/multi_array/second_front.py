@@ -1,13 +1,11 @@
 """What radiates besides the strongest point: the records are stacked again with that point's beam removed."""
 
-from dataclasses import replace
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from scmodule.methods.multi_array import tuning
 from scmodule.model import Event
 from scmodule.signals.backprojection.grid import Grid, moveouts_s
+from scmodule.signals.backprojection.removal import without_beams
 from scmodule.signals.backprojection.stack import Stack, Workers, stack
 from scmodule.signals.backprojection.track import AS_COMPLEX, Rivals, Track
 from scmodule.signals.bands import BandTraces
@@ -62,22 +60,5 @@ def rivals(event: Event, first: Stack, track: Track, active: np.ndarray, workers
 
 
 def _without_track(event: Event, array: BandTraces, track: Track, windows: np.ndarray) -> BandTraces:
-    """Subtract each window's beam from the traces, under tapers that add up to one."""
-    rate_hz, stations = array.band.fine_hz, np.arange(len(array.channels))
-    size = round(track.window_s * rate_hz)
-    overlap_scale = min(2.0 * track.step_s / track.window_s, 1.0)
-    hann = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
-    taper = (hann * overlap_scale).astype(np.float32)
-    starts_s = (
-        moveouts_s(event, array.channels, track.points_km[windows]) + track.source_times_s[windows, None]
-    )
-    starts = np.rint((starts_s - track.window_s / 2 - array.start_s) * rate_hz).astype(np.intp)
-    residual = array.samples.copy()
-    starts = np.clip(starts, 0, residual.shape[1] - size)
-    recorded = (array.last_s > array.start_s + (starts + size) / rate_hz).astype(np.float32)
-    pieces = sliding_window_view(array.samples, size, axis=1)
-    targets = sliding_window_view(residual, size, axis=1, writeable=True)
-    for start, present in zip(starts, recorded, strict=True):
-        beam = present @ pieces[stations, start] / max(present.sum(), 1.0)
-        targets[stations, start] -= np.outer(present, taper * beam)
-    return replace(array, samples=residual)
+    moveouts = moveouts_s(event, array.channels, track.points_km[windows])
+    return without_beams(array, moveouts + track.source_times_s[windows, None])

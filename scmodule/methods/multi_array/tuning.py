@@ -43,3 +43,6 @@ LONGEST_BURST_S = 45.0  # a longer first burst is taken for a shallow rupture
 EXPLAINED_SHARE = 0.8  # of the later energy must lie in pP and sP, so that no subevent can hide
 AFTER_SP_WINDOWS = 2.0  # window lengths after sP's end by which all radiation must be over
 DEPTH_LEAST_GAIN = 0.12  # in log semblance, over the best source that the grid offers
+
+# --- Evidence for the one estimator ---
+EVIDENCE_SCALING_S = 30.0  # the least time over which the traces are brought to one size

@@ -7,7 +7,7 @@ import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.earth.geodesy import KM_PER_DEG
-from scmodule.methods.protocol import Method, MethodInput, MethodOutput, Vote
+from scmodule.methods.protocol import Method, MethodInput, MethodOutput
 from scmodule.methods.slowness_beam import NAME, small_array
 from scmodule.methods.slowness_beam.beam import Beam, first_arrival_slowness, follow_beam
 from scmodule.methods.slowness_beam.details import Arrival, SlownessBeamDetails
@@ -28,7 +28,7 @@ def _measure(given: MethodInput) -> MethodOutput:
 
 
 # A small array knows nothing that the large ones do not, so it settles no doubt of theirs.
-SLOWNESS_BEAM = Method(NAME, _measure, Vote(0.15, may_settle_doubt=False), earth_models=("iasp91",))
+SLOWNESS_BEAM = Method(NAME, _measure, earth_models=("iasp91",))
 
 
 def analyse_slowness_beam(

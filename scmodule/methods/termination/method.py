@@ -7,13 +7,15 @@ import numpy as np
 
 from scmodule.config.analysis import AnalysisSettings
 from scmodule.earth.geodesy import from_local_km
-from scmodule.methods.protocol import Method, MethodInput, MethodOutput, Vote
+from scmodule.methods.protocol import Method, MethodInput, MethodOutput
 from scmodule.methods.termination import NAME, p_end
 from scmodule.methods.termination.details import PickDetails, TerminationDetails
 from scmodule.methods.termination.location import Location, locate
 from scmodule.model import Branch, Event, MethodResult, Observation, Quantity, Rupture
 from scmodule.signals import durations
 from scmodule.signals.arrays import thin
+from scmodule.signals.backprojection.grid import slowness_s_km
+from scmodule.signals.evidence.bundle import EndsOfP, Evidence
 from scmodule.signals.verdicts import Z_90, azimuthal_gap_deg, length_merit, unresolved
 
 MOST_STATIONS = 48  # the likelihood's cost grows with the pairs
@@ -34,20 +36,24 @@ SLOWEST_KM_S, FASTEST_KM_S = 0.8, 5.5  # from tsunami earthquakes to supershear 
 
 
 def _measure(given: MethodInput) -> MethodOutput:
-    return MethodOutput(locate_termination(given.event, given.observations, given.settings))
+    return _located(given.event, given.observations, given.settings)
 
 
-TERMINATION = Method(NAME, _measure, Vote(0.1))
+TERMINATION = Method(NAME, _measure)
 
 
 def locate_termination(
     event: Event, observations: Sequence[Observation], settings: AnalysisSettings
 ) -> MethodResult:
     """The end point with its 90% ellipse, and the duration, length, direction and speed that it implies."""
+    return _located(event, observations, settings).result
+
+
+def _located(event: Event, observations: Sequence[Observation], settings: AnalysisSettings) -> MethodOutput:
     assert event.depth_km is not None
     fast = [o for o in observations if o.rate_hz >= p_end.LEAST_RATE_HZ]
     if len(fast) < LEAST_STATIONS:
-        return unresolved(f"{len(fast)} stations record 1 Hz, and {LEAST_STATIONS} are needed")
+        return MethodOutput(unresolved(f"{len(fast)} stations record 1 Hz, and {LEAST_STATIONS} are needed"))
     rows = thin([o.channel for o in fast], MOST_STATIONS, LEAST_SPACING_DEG, length_merit(fast))
     chosen = [fast[row] for row in rows]
     picker = settings.methods.termination_picker
@@ -60,7 +66,7 @@ def locate_termination(
         running = (picks.objection == p_end.TOO_SHORT).sum() > fit.sum()
         reason = f"the end of P is clear at {fit.sum()} stations, and {LEAST_STATIONS} are needed"
         picked = PickDetails(picker, int(fit.sum()), left_out)
-        return replace(unresolved(reason, may_be_running=bool(running)), details=picked)
+        return MethodOutput(replace(unresolved(reason, may_be_running=bool(running)), details=picked))
 
     used = [o for o, is_fit in zip(chosen, fit, strict=True) if is_fit]
     azimuths_deg = np.array([o.azimuth_deg for o in used])
@@ -92,7 +98,9 @@ def locate_termination(
         "times_s": picks.times_s,
         "power": picks.power[fit],
     }
-    return MethodResult(objection is None, rupture, details=details, figure_data=figure_data)
+    result = MethodResult(objection is None, rupture, details=details, figure_data=figure_data)
+    ends = EndsOfP(picks.end_s[fit], picks.sigma_s[fit], slowness_s_km(event, [o.channel for o in used]))
+    return MethodOutput(result, evidence=Evidence(ends=ends, methods=(NAME,)))
 
 
 def _rupture(event: Event, location: Location, fall_s: float) -> Rupture:

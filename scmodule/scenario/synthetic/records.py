@@ -1,4 +1,4 @@
-"""Synthetic teleseismic P records of a kinematic rupture: P, pP, sP, their coda and noise. No PP, no S."""
+"""Synthetic teleseismic P records of a kinematic rupture: P, pP, sP, their coda and noise. No S."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,10 +8,12 @@ import numpy as np
 from scipy import fft
 
 from scmodule.earth.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, geocentric_latitude, seismic_distance_azimuth
+from scmodule.earth.mechanisms import plane_of
 from scmodule.earth.radiation import p_group_amplitudes
 from scmodule.model import Channel, Event, Record, Segment
 from scmodule.scenario.synthetic import rays
 from scmodule.scenario.synthetic.kinematic import KinematicRupture, SubSources, sub_sources
+from scmodule.scenario.synthetic.long_period import Subevents, with_long_periods
 from scmodule.scenario.synthetic.networks import GAIN_COUNTS_PER_M_S
 
 DEFAULT_TIME = datetime(2030, 1, 1, tzinfo=UTC)
@@ -42,7 +44,7 @@ class Conditions:
     `after_p_s` defaults to four minutes more than the rupture lasts. `coda` scales the scattered waves.
     Path delays differ from station to station and vary over the source region. Events with the same
     channels and `structure_seed` share their station and path delays. `bad_fraction` of the stations get
-    one of FAULTS each.
+    one of FAULTS each. With `long_periods`, what lies below 0.06 Hz is that of a layered Earth, with PP.
     """
 
     rate_hz: float = 20.0
@@ -56,6 +58,7 @@ class Conditions:
     path_delay_s: float = 0.0
     bad_fraction: float = 0.0
     structure_seed: int | None = None
+    long_periods: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,15 +79,19 @@ def synthesize(
     conditions: Conditions | None = None,
     *,
     time: datetime = DEFAULT_TIME,
+    sources: SubSources | None = None,
 ) -> tuple[Event, list[Record]]:
-    """The true event and one record of int32 counts per channel; the same for the same arguments."""
+    """The true event and one record of int32 counts per channel; the same for the same arguments.
+
+    `sources` stand in for the rupture's own.
+    """
     conditions = conditions or Conditions()
     rate_hz = conditions.rate_hz
     rng = np.random.default_rng([seed, 10])
     structure = np.random.default_rng(
         [seed if conditions.structure_seed is None else conditions.structure_seed, 11]
     )
-    sources, paths = sub_sources(rupture, seed), _paths(rupture, channels)
+    sources, paths = sources or sub_sources(rupture, seed), _paths(rupture, channels)
     times_s = _arrival_times_s(rupture, sources, paths)
     start_s = np.round(times_s[0, :, 0] - conditions.before_p_s)
     times_s += _delays_s(sources, paths, conditions, structure) - start_s[:, None]
@@ -93,10 +100,14 @@ def synthesize(
     length = round((conditions.before_p_s + after_p_s) * rate_hz)
     padded = fft.next_fast_len(length + round(_CODA_S * rate_hz), real=True)
     amplitudes = _amplitudes(rupture, paths, conditions)[:, :, None] * sources.moment_nm
-    spectra = fft.rfft(_spikes(times_s * rate_hz, amplitudes * rate_hz, length), padded)
+    spectra = fft.rfft(spikes(times_s * rate_hz, amplitudes * rate_hz, length), padded)
     laplace = 2j * np.pi * fft.rfftfreq(padded, 1.0 / rate_hz)
     spectra *= (laplace / (1.0 + laplace / (2 * np.pi * sources.corner_hz)) ** 2).astype(np.complex64)
     spectra *= _attenuation(conditions.t_star_s, padded, rate_hz)
+    if conditions.long_periods and conditions.depth_phases:
+        spectra = with_long_periods(
+            spectra, padded / rate_hz, rate_hz, start_s, _subevents(rupture, sources), channels
+        )
     spectra *= _scattering(paths, conditions, padded, laplace, rng)
     spectra *= np.exp(_SITE_GAIN_SCATTER * structure.standard_normal((len(channels), 1), np.float32))
     spectra += _noise(len(channels), conditions.noise_m_s, padded, laplace, rng)
@@ -121,6 +132,13 @@ def synthesize(
         fault = FAULTS[number % len(FAULTS)]
         records[index] = _spoil(records[index], fault, round(conditions.before_p_s * rate_hz), rng)
     return event, records
+
+
+def _subevents(rupture: KinematicRupture, sources: SubSources) -> Subevents:
+    planes_deg = np.tile(plane_of(rupture.mechanism), (len(sources.time_s), 1))
+    centre_s = sources.time_s + 1 / (np.pi * sources.corner_hz)  # of a Brune pulse
+    places = (sources.latitude, sources.longitude, sources.depth_km)
+    return Subevents(*places, centre_s, sources.moment_nm, planes_deg)
 
 
 def _digitise(counts: np.ndarray) -> np.ndarray:
@@ -199,7 +217,7 @@ def _delays_s(
     return conditions.station_delay_s * station + conditions.path_delay_s * path
 
 
-def _spikes(positions: np.ndarray, weights: np.ndarray, length: int) -> np.ndarray:
+def spikes(positions: np.ndarray, weights: np.ndarray, length: int) -> np.ndarray:
     """Sum weights (..., stations, spikes) at fractional samples into float32 (stations, length)."""
     stations, row = positions.shape[-2], length + 3
     positions = np.clip(positions + 1.0, 0.0, length + 1.0)
@@ -239,7 +257,7 @@ def _scattering(
     strength = (
         rng.standard_normal(_SCATTERERS) * _envelope(_SHARED_CODA, lag_s) * np.sqrt(_CODA_S / _SCATTERERS)
     )
-    shared = _spikes((lag_s - slowness @ offset_km) * conditions.rate_hz, strength, length)
+    shared = spikes((lag_s - slowness @ offset_km) * conditions.rate_hz, strength, length)
     envelope = _envelope(_OWN_CODA, np.arange(length) / conditions.rate_hz)
     own = rng.standard_normal((stations, length), np.float32) * (envelope / np.sqrt(conditions.rate_hz))
     total = np.ones((stations, len(laplace)), np.complex64)

@@ -7,8 +7,9 @@ import numpy as np
 from scmodule.earth.geodesy import destination
 from scmodule.model import Channel, Event, Mechanism, Record
 from scmodule.scenario.synthetic import networks
-from scmodule.scenario.synthetic.kinematic import Asperity, KinematicRupture
+from scmodule.scenario.synthetic.kinematic import Asperity, KinematicRupture, sub_sources
 from scmodule.scenario.synthetic.records import Conditions, synthesize
+from scmodule.scenario.synthetic.uneven import uneven
 
 RATE_HZ = 10.0
 SMALLEST_MAGNITUDE = 7.0
@@ -76,6 +77,7 @@ class Case:
     channels: tuple[Channel, ...]
     conditions: Conditions
     bulletin: BulletinError
+    uneven: bool = False  # in pace, course and strength; the blind trial's ruptures are steady
 
 
 def draw_case(seed: int) -> Case:
@@ -96,24 +98,31 @@ def draw_case(seed: int) -> Case:
         t_star_s=rng.uniform(0.6, 1.0) * FAULTINGS[faulting].t_star_share,
         path_delay_s=rng.uniform(0.1, 0.5),
         bad_fraction=rng.uniform(0.0, 0.08),
+        long_periods=False,  # they cost time, and lie below the bands that image the rupture
     )
-    bulletin = _draw_bulletin_error(truth.magnitude, rng)
+    bulletin = draw_bulletin_error(truth.magnitude, rng)
     return Case(str(seed), seed, truth, faulting, network, tuple(channels), conditions, bulletin)
 
 
 def record_case(case: Case) -> tuple[Event, list[Record]]:
     """All that the analysis may know: the first bulletin, with no mechanism, and the records."""
-    event, records = synthesize(case.truth, case.channels, case.seed, case.conditions)
-    truth, error = case.truth, case.bulletin
-    latitude, longitude = destination(truth.latitude, truth.longitude, error.azimuth_deg, error.distance_km)
-    reported = replace(
+    sources = sub_sources(case.truth, case.seed)
+    if case.uneven:
+        sources = uneven(sources, case.truth, case.seed)
+    event, records = synthesize(case.truth, case.channels, case.seed, case.conditions, sources=sources)
+    return as_reported(event, case.bulletin), records
+
+
+def as_reported(event: Event, error: BulletinError) -> Event:
+    assert event.depth_km is not None and event.magnitude is not None
+    latitude, longitude = destination(event.latitude, event.longitude, error.azimuth_deg, error.distance_km)
+    return replace(
         event,
         latitude=float(latitude),
         longitude=float(longitude),
-        depth_km=max(truth.depth_km + error.depth_km, 5.0),
-        magnitude=round(truth.magnitude + error.magnitude, 1),
+        depth_km=max(event.depth_km + error.depth_km, 5.0),
+        magnitude=round(event.magnitude + error.magnitude, 1),
     )
-    return reported, records
 
 
 def _draw_source(faulting: Faulting, character: str, rng: np.random.Generator) -> KinematicRupture:
@@ -177,7 +186,7 @@ def _draw_network(truth: KinematicRupture, seed: int, rng: np.random.Generator) 
     return "dense", networks.regional_arrays(*place, int(rng.integers(3, 7)), int(rng.integers(20, 51)))
 
 
-def _draw_bulletin_error(magnitude: float, rng: np.random.Generator) -> BulletinError:
+def draw_bulletin_error(magnitude: float, rng: np.random.Generator) -> BulletinError:
     """Half of the epicentres are MISLOCATION_KM off. First magnitudes saturate: M9 is given as 8 to 9."""
     return BulletinError(
         distance_km=MISLOCATION_KM if rng.random() < 0.5 else rng.uniform(0, 10),

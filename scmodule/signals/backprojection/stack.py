@@ -118,19 +118,19 @@ class Stack:
         )
         return np.where(self.times_s >= earliest_s[:, None], self.log_semblance, np.float32(-np.inf))
 
+    def enough_stations(self) -> np.ndarray:
+        """Mask (windows,). A few stations, at the end of live records, can be put in phase anywhere."""
+        share = tuning.SIGNIFICANT_STATION_SHARE * self.stations.max()
+        return self.stations >= min(tuning.SIGNIFICANT_STATIONS, share)
+
     def at(self, nodes: np.ndarray, windows: np.ndarray) -> Peaks:
         """How far the maps stand above chance at these pairs of node and window."""
         peak = self.log_semblance[nodes, windows]
         chance, spread = self.chance[windows], self.chance_spread[windows]
         # What chance alone would put into the strongest of many beams is not radiation.
         share = np.clip(1.0 - np.exp(chance + tuning.CHANCE_PEAK_Z * spread - peak), 0.0, 1.0)
-        # A handful of stations, at the end of live records, can be put in phase anywhere.
-        least_stations = min(
-            tuning.SIGNIFICANT_STATIONS, tuning.SIGNIFICANT_STATION_SHARE * self.stations.max()
-        )
-        enough = self.stations[windows] >= least_stations
         return Peaks(
-            significance=(peak - chance) / np.maximum(spread, 1e-3) * enough,
+            significance=(peak - chance) / np.maximum(spread, 1e-3) * self.enough_stations()[windows],
             coherence=np.exp(peak) * share,
             amplitude=np.sqrt(self.beampower(nodes, windows) * share),
         )
@@ -164,6 +164,18 @@ def common_moveout_s(arrays: Sequence[BandTraces], moveouts: Sequence[np.ndarray
     return np.tensordot(weights / weights.sum(), [moveout.mean(axis=-1) for moveout in moveouts], 1)
 
 
+def kernel_job(array: BandTraces, delays_s: np.ndarray, times_s: np.ndarray, threads: int) -> _Job:
+    """Windows centred on `times_s` plus `delays_s` (nodes, stations), followed by SCRAMBLES random nodes."""
+    band = array.band
+    reach_s = min(tuning.SCRAMBLE_CYCLES / band.corners_hz[0], band.window_s / 2)
+    scrambled_s = np.random.default_rng(0).uniform(-reach_s, reach_s, (tuning.SCRAMBLES, len(array.channels)))
+    starts_s = np.concatenate([delays_s, scrambled_s], dtype=np.float32)
+    starts_s += np.float32(times_s[0] - band.window_s / 2)
+    traces, delays = array.laid_out(starts_s, times_s[-1] - times_s[0] + band.window_s)
+    window, step = round(band.window_s * band.rate_hz), round(band.step_s * band.rate_hz)
+    return _Job(traces, delays, window, step, len(times_s), threads)
+
+
 def stack(
     event: Event,
     arrays: Sequence[BandTraces],
@@ -182,26 +194,21 @@ def stack(
     band, nodes_km = arrays[0].band, grid.nodes_km
     moveouts = array_moveouts_s(event, (array.channels for array in arrays), nodes_km)
     lags_s = np.zeros(len(nodes_km)) if published else common_moveout_s(arrays, moveouts)
-    starts_s = (times_s[0] - band.window_s / 2 - lags_s[:, None]).astype(np.float32)
-    jobs = []
-    for array, moveout in zip(arrays, moveouts, strict=True):
-        reach_s = min(tuning.SCRAMBLE_CYCLES / band.corners_hz[0], band.window_s / 2)
-        scrambled_s = np.random.default_rng(0).uniform(
-            -reach_s, reach_s, (tuning.SCRAMBLES, len(array.channels))
-        )
-        delays_s = np.concatenate(
-            [moveout + starts_s, scrambled_s + times_s[0] - band.window_s / 2], dtype=np.float32
-        )
-        traces, delays = array.laid_out(delays_s, times_s[-1] - times_s[0] + band.window_s)
-        window, step = round(band.window_s * band.rate_hz), round(band.step_s * band.rate_hz)
-        jobs.append(_Job(traces, delays, window, step, len(times_s), workers.threads))
-    array_maps = workers.run(jobs)
+    array_maps = workers.run(
+        [
+            kernel_job(array, moveout - lags_s[:, None].astype(np.float32), times_s, workers.threads)
+            for array, moveout in zip(arrays, moveouts, strict=True)
+        ]
+    )
 
     counts = np.array([array.stations_at(times_s) for array in arrays])
     weights = (counts >= MIN_STATIONS).astype(float) if published else array_weight(counts)
     weights = (weights / np.maximum(weights.sum(axis=0), 1e-9)).astype(np.float32)
     # Stations whose records have ended add zeros, which lower the semblance by their share.
-    completeness = (np.maximum(counts, 1) / [[len(array.channels)] for array in arrays]).astype(np.float32)
+    # One that ends within a window still adds to its beam: left uncounted, it lights up the end of the data.
+    completeness = np.array([array.share_recorded(times_s) for array in arrays], np.float32)
+    if published:
+        completeness = (np.maximum(counts, 1) / [[len(a.channels)] for a in arrays]).astype(np.float32)
     total = np.zeros((len(nodes_km) + tuning.SCRAMBLES, len(times_s)), np.float32)
     term = np.empty_like(total)
     for weight, (coherence, _) in zip(weights, array_maps, strict=True):

@@ -1,0 +1,1 @@
+"""What the methods hand to the one estimator: measurements, with no verdict in them."""
