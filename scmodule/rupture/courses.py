@@ -75,7 +75,9 @@ def course_measures(
     assert evidence.frame
     times_s, rings = evidence.frame.times_s, evidence.frame.rings
     echo_s = ECHO_SHARE * sp_s if sp_s < LONGEST_ECHO_S else 0.0
-    counts = _counts(times_s, echo_s, np.inf if echo_s else pp_s)
+    # The tip of a front that has not been heard to stop is where it was last heard.
+    last_heard_s = np.minimum(ENDS_S, max(heard.recorded_s - echo_s - TIP_AFTER_S, ENDS_S[0]))
+    counts = _counts(times_s, last_heard_s, echo_s, np.inf if echo_s else pp_s)
     beam = np.interp(times_s, np.arange(len(heard.beam)) + 0.5, heard.beam, right=-2 * FAINT_LOG_POWER)
     loud = np.clip(1.0 + (beam - np.maximum.accumulate(beam)) / FAINT_LOG_POWER, 0.0, 1.0)
     clear = loud**CLEAR_EXPONENT * np.interp(seen.peak, CLEAR_PEAKS, [0.0, 1.0])
@@ -95,7 +97,7 @@ def course_measures(
     radii_km = polar.RADII_KM[:rings, None, None].astype(np.float32)
     opposite = np.roll(np.arange(len(polar.AZIMUTHS_DEG)), len(polar.AZIMUTHS_DEG) // 2)
     at_rest = _log_odds(strongest, seen.second, at_epicentre, radii_km, opposite, axis=1)
-    tip = Lookup(rings, fronts.sector, _radiator_km(fronts, (1.0 - TIP_SHARE / 2) * ENDS_S))
+    tip = Lookup(rings, fronts.sector, _radiator_km(fronts, (1.0 - TIP_SHARE / 2) * last_heard_s))
 
     on_the_way = {"on the front": counts.running * loud, "on the front, while clear": counts.running * clear}
     at_the_end = {"at the tip": counts.tip, "echoes": counts.echo * loud, "clear echoes": counts.echo * clear}
@@ -119,11 +121,11 @@ def _radiator_km(fronts: Fronts, heard_s: np.ndarray) -> np.ndarray:
     return RADIATOR_SHARE * fronts.distance_km(heard_s - RADIATOR_LAG_S)
 
 
-def _counts(times_s: np.ndarray, echo_s: float, imaged_until_s: float) -> _Counts:
+def _counts(times_s: np.ndarray, last_heard_s: np.ndarray, echo_s: float, imaged_until_s: float) -> _Counts:
     heard_s = times_s[:, None]
     independent = 1.0 / np.sqrt(1.0 + heard_s / SHARED_ERRORS_S)
     running = np.clip((ENDS_S - heard_s) / STEP_S + 0.5, 0.0, 1.0)
-    from_s, until_s = (1.0 - TIP_SHARE) * ENDS_S - SEPARATE_S, ENDS_S + echo_s + TIP_AFTER_S
+    from_s, until_s = (1.0 - TIP_SHARE) * last_heard_s - SEPARATE_S, last_heard_s + echo_s + TIP_AFTER_S
     tip = ((heard_s > from_s) & (heard_s < until_s)) * STEP_S / (until_s - from_s)
     fading = np.exp(np.minimum(ENDS_S + echo_s - heard_s, 0.0) / ECHO_DECAY_S) * (heard_s < imaged_until_s)
     counts = (running * independent, tip, (1.0 - running) * independent * fading)

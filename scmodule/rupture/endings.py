@@ -9,6 +9,7 @@ from scmodule.rupture.hypotheses import ENDS_S
 from scmodule.signals.evidence.bundle import Evidence
 from scmodule.signals.evidence.maps import STEP_S
 
+UNRECORDED = "end is not recorded"  # the measure that rises from 0 to 1 as the quiet after an end is cut off
 ECHO_SHARE = 0.85  # of the lag of sP: by so much the depth phases prolong the shaking
 SEPARATE_S = 4.0  # a source that stops this long before pP is heard to stop
 SHORT_SPAN = 5.0, 0.1  # on either side of an end: seconds, plus a share of the duration
@@ -74,7 +75,7 @@ def ending_measures(heard: Loudness, pp_s: float, sp_s: float) -> dict[str, np.n
     quiet_s = quiet_from_s(pp_s, sp_s)
     short_s = SHORT_SPAN[0] + SHORT_SPAN[1] * ENDS_S
     unheard = np.clip((quiet_s + short_s - heard.recorded_s) / short_s, 0.0, 1.0)
-    measures = {"end is not recorded": unheard, "log duration": np.log(np.minimum(ENDS_S, heard.recorded_s))}
+    measures = {UNRECORDED: unheard, "log duration": np.log(np.minimum(ENDS_S, heard.recorded_s))}
     for name, curve in vars(heard).items():
         for what, values in _curve_measures(curve, quiet_s, pp_s, sp_s).items():
             measures[f"{name}: {what}"] = values

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+SPEED_FACTOR = 0.94  # the hypotheses run this much too fast on the ruptures that the weights were fitted to
+
 
 def length_km(branch_km: ArrayLike) -> np.ndarray:
     return np.hypot(7.0, np.multiply(0.06, branch_km))

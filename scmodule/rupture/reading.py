@@ -17,7 +17,7 @@ from scmodule.rupture.weighing import Posterior
 # What it takes to make a statement. A wrong one costs far more than none.
 MOVING = 0.9  # the probability of a resolvable extent, for a direction
 SAME_WAY, SAME_WAY_DEG = 0.9, 45.0  # the probability that a branch runs within this angle of that direction
-BILATERAL = 0.6  # the probability of a second branch, for naming it
+BILATERAL = 0.55  # the probability of a second branch, for naming it
 OTHER_WAY = 0.1  # the probability that the longer branch runs the other way, for naming both
 STATIONARY = 0.5  # the probability of no resolvable extent, for a bound on the length...
 LONG, LONG_EXTENTS = 0.02, 3.0  # ...unless this much is left for a rupture of so many resolvable extents
@@ -28,6 +28,7 @@ BOUND = 0.95  # the probability that a stationary rupture is within its bound
 LEAST_EXTENT_KM, LEAST_EXTENT_BLURS = 42.0, 0.5
 LEAST_BOUND_KM = 25.0  # no network resolves less
 YOUNG_FRONT_WIDTHS = 0.45  # a front first spreads over the fault's width, and may lie this much of it aside
+FURTHER_TURN_DEG = 35.0  # the spread of the final direction about that so far, while most is yet to break
 
 _DRAWS = 4000
 _NEAR_DEG = 30.0  # the direction is the mean of those this near to the most probable one
@@ -120,17 +121,19 @@ def _draw(posterior: Posterior) -> _Draws:
     width_km = _typical_width_km(posterior.magnitude)
     reach_km = so_far_km.max(axis=0)
     aside_km = YOUNG_FRONT_WIDTHS * width_km * np.exp(-reach_km / width_km)
-    sigma_deg = np.hypot(errors.azimuth_deg(reach_km), np.degrees(np.arctan2(aside_km, reach_km)))
+    aside_deg = np.degrees(np.arctan2(aside_km, reach_km))
+    turn_deg = FURTHER_TURN_DEG * (1.0 - reach_km / np.maximum(branch_km.max(axis=0), 1.0))
+    sigma_deg = np.sqrt(errors.azimuth_deg(reach_km) ** 2 + aside_deg**2 + turn_deg**2)
     azimuth_deg = Fronts.azimuth_deg[whole.front] + sigma_deg * of_azimuth + np.array([[0.0], [180.0]])
     duration_s, so_far_s = (
         np.maximum(each.duration_s + errors.duration_s(each.duration_s) * of_duration, 0.5)
         for each in (whole, part)
     )
     branch_km, so_far_km = blurred(branch_km), blurred(so_far_km)
-    speed_km_s = so_far_km / np.maximum(part.branch_durations_s, 1.0)
+    speed_km_s = errors.SPEED_FACTOR * so_far_km / np.maximum(part.branch_durations_s, 1.0)
     order = np.argsort(-branch_km, axis=0)
     longer_first = (np.take_along_axis(v, order, 0) for v in (branch_km, so_far_km, azimuth_deg, speed_km_s))
-    return _Draws(*longer_first, duration_s, so_far_s, whole.end_s > posterior.heard.recorded_s)
+    return _Draws(*longer_first, duration_s, so_far_s, posterior.unrecorded[whole.end])
 
 
 def _typical_width_km(magnitude: float | None) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from scmodule.model import Event
 from scmodule.rupture import prior
 from scmodule.rupture.courses import course_measures
-from scmodule.rupture.endings import Loudness, ending_measures, loudness
+from scmodule.rupture.endings import UNRECORDED, Loudness, ending_measures, loudness
 from scmodule.rupture.hypotheses import ENDS_S, Fronts, Hypotheses, with_second_branches
 from scmodule.rupture.sightings import Sightings, sight
 from scmodule.rupture.weights import WEIGHTS
@@ -24,7 +24,10 @@ _USUAL_SECOND_STEPS = 4  # in the rough score
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Each hypothesis's probability, and what went into it. `sharpest` is the best band that is coherent."""
+    """Each hypothesis's probability, and what went into it. `sharpest` is the best band that is coherent.
+
+    `unrecorded` marks those of ENDS_S after which the records do not yet hold the quiet.
+    """
 
     hypotheses: Hypotheses
     probability: np.ndarray
@@ -33,6 +36,7 @@ class Posterior:
     seen: Sightings
     heard: Loudness
     sharpest: BandMap
+    unrecorded: np.ndarray
 
     @property
     def blur_km(self) -> np.ndarray:
@@ -66,7 +70,14 @@ class Scales:
         probability = np.exp(score - score.max())
         probability /= probability.sum()
         return Posterior(
-            hypotheses, probability, self.magnitude, self._frame, self.seen, self.heard, self._sharpest
+            hypotheses,
+            probability,
+            self.magnitude,
+            self._frame,
+            self.seen,
+            self.heard,
+            self._sharpest,
+            self._endings[UNRECORDED] > 0.5,
         )
 
     def measures(self, hypotheses: Hypotheses) -> dict[str, np.ndarray]:

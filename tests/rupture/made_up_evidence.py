@@ -14,6 +14,7 @@ from scmodule.signals.evidence.shaking import Shaking
 
 RINGS = polar.rings_within(700.0)
 LAG_S = 7.0  # by which what the stations see trails the front
+TRAILING = 0.87  # of the front's distance: where the radiators of made ruptures lie on average
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,9 @@ class Front:
     power: float = 1.0
 
     def places_km(self, times_s):
-        run_km = self.from_km + self.speed_km_s * np.clip(times_s - self.start_s - LAG_S, 0.0, self.lasting_s)
+        run_km = self.from_km + TRAILING * self.speed_km_s * np.clip(
+            times_s - self.start_s - LAG_S, 0.0, self.lasting_s
+        )
         angle = np.radians(self.azimuth_deg)
         return run_km[:, None] * [np.sin(angle), np.cos(angle)]
 

@@ -38,7 +38,7 @@ def test_one_front_is_measured_across_north_whatever_the_first_magnitude(magnitu
     assert holds(rupture.length_km, 200) and holds(rupture.duration_s, 80) and holds(rupture.speed_km_s, 2.5)
     assert abs(wrap_deg(rupture.azimuth_deg.value - 358)) < 4 and width(rupture.azimuth_deg) < 30
     _, north_km = to_local_km(0.0, 100.0, found.track[-1].latitude, found.track[-1].longitude)
-    assert north_km == pytest.approx(180, abs=25)
+    assert north_km == pytest.approx(170, abs=25)
     assert 10 < found.track[0].error_north_km < found.track[-1].error_north_km
 
 
