@@ -46,7 +46,7 @@ def event(magnitude):
 
 
 def evidence(fronts, until_s=200.0, blur_km=(20.0, 20.0), peak=25.0, by_array=None):
-    """Maps with a beam of `blur_km` (east, north) on the fronts. `by_array` gives what is seen without each."""
+    """Maps with a beam of `blur_km` (east, north) on the fronts. `by_array` is what is seen without each."""
     times_s, seconds = np.arange(STEP_S / 2, until_s, STEP_S), np.arange(until_s) + 0.5
     powers = np.array([front.powers(times_s) for front in fronts])
     places_km = np.array([front.places_km(times_s) for front in fronts])
