@@ -16,11 +16,11 @@ _INDIRECT = ("duration", "length")
 _MISSED_END = 0.05  # the chance that they saw only the start of a larger rupture
 _GROWTH = 0.4  # how much a magnitude still grows on average, once the rupture is seen to run on
 # Where nothing measures the moment, a duration bounds it more firmly from below: an earthquake that is long
-# for its moment is slow, and raises the wave of a larger one.
-_FIRMER = 0.7
+# for its moment is slow, and raises the wave of a larger one. A short duration may be mostly coda.
+_FIRMER, _FIRMER_FROM = 0.7, 7.5
 _UNLIT = 1.0  # by how much more than its imaged length an earthquake may be larger
 _CONTRADICTS_FROM = 0.45
-_STANDS_BETWEEN = (0.2, 0.8)  # quantiles: indirect readings replace no first magnitude that lies between
+_STANDS_BETWEEN = (0.15, 0.85)  # quantiles: indirect readings replace no first magnitude that lies between
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ def _best(readings: Sequence[SizeReading]) -> Sequence[SizeReading]:
 def _likelihood(reading: SizeReading, *, measured: bool) -> np.ndarray:
     excess = MAGNITUDES - reading.magnitude
     bell, above = student(excess / reading.sigma), student(excess / (reading.sigma_above or reading.sigma))
-    if reading.measure == "duration" and not measured:
+    if reading.measure == "duration" and not measured and reading.magnitude >= _FIRMER_FROM:
         bell = student(excess / (_FIRMER * reading.sigma))
     if reading.lower_bound:
         above = np.maximum(above, np.exp(-np.abs(excess) / _GROWTH))
