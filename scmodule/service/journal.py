@@ -21,6 +21,9 @@ JOURNAL_FILE = "journal.sqlite"
 BACKLOG = 200
 HEARD_EVENTS = 2000
 
+_TABLE_NAMES = ("events", "heard", "evidence", "parts", "revisions", "outbox")
+_ROWS_AT_ONCE = 50
+
 _EVENTS = """
 CREATE TABLE events (
     id TEXT PRIMARY KEY, notice TEXT NOT NULL, running INTEGER NOT NULL,
@@ -122,12 +125,17 @@ class Journal:
         )
 
     def verify(self) -> None:
-        """Find damage before an earthquake does."""
+        """Find damage before an earthquake does. Rows are read a few at a time, so that nobody waits."""
         with self._lock:
             try:
                 damage.check_pages(self._database)
             except sqlite3.Error as error:
                 self._leave_disk(error, self._database)
+        for table in _TABLE_NAMES:
+            query = f"SELECT rowid AS row_number, * FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT ?"
+            last = 0
+            while rows := self._checked(table, query, last, _ROWS_AT_ONCE):
+                last = rows[-1]["row_number"]
 
     def note_heard(self, notices: Mapping[str, str]) -> None:
         """By ID, the latest word on events, whether or not they are taken up."""
@@ -366,7 +374,7 @@ def _merge(memory: sqlite3.Connection, disk: sqlite3.Connection, copied_whole: b
     with disk:
         for table in ("evidence", "parts", "outbox") if copied_whole else ():
             disk.execute(f"DELETE FROM {table}")
-        for table in ("events", "heard", "evidence", "parts", "revisions", "outbox"):
+        for table in _TABLE_NAMES:
             for row in memory.execute(f"SELECT * FROM {table}"):
                 disk.execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 

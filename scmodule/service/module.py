@@ -40,8 +40,8 @@ from scmodule.service.stations import Stations
 _TICK_S = 0.05
 _ROUND_S = 0.5
 _CATCH_UP_S = 60.0
-# The journal is read through this often, or so that it takes this share of the time.
-_VERIFY_S, _VERIFY_SHARE = 30.0, 0.002
+# The journal is read through this often, or so that it takes this share of a core.
+_VERIFY_S, _VERIFY_SHARE = 30.0, 0.01
 _HOUSEKEEPING_S = 5.0
 _INVENTORY_RETRY_S = 10.0
 # SeisComP sends SIGKILL 10 s after SIGTERM.
@@ -181,15 +181,16 @@ class Module:
             pause_s = interval_s if self._stations.refresh() else min(interval_s, _INVENTORY_RETRY_S)
 
     def _keep_house(self) -> None:
-        catch_up_at, verify_at, published = 0.0, time.monotonic() + _VERIFY_S, 0
+        catch_up_at, verify_at, published = 0.0, 0.0, 0
         while True:
             if time.monotonic() >= catch_up_at:
                 self._listener.catch_up()
                 catch_up_at = time.monotonic() + _CATCH_UP_S
             self._journal.return_to_disk()
-            if (began := time.monotonic()) >= verify_at:
+            if time.monotonic() >= verify_at:
+                began_s = time.thread_time()
                 self._journal.verify()
-                verify_at = began + max(_VERIFY_S, (time.monotonic() - began) / _VERIFY_SHARE)
+                verify_at = time.monotonic() + max(_VERIFY_S, (time.thread_time() - began_s) / _VERIFY_SHARE)
             self._damage_report = self._journal.damage_report
             self._scheduler.inbox.call(self._jobs.prune)
             self._scheduler.inbox.call(self._files.retry)

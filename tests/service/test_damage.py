@@ -142,12 +142,13 @@ def test_whichever_page_is_zeroed_nothing_wrong_comes_out_and_most_is_saved(tmp_
         zero_page(path := shutil.copy(whole, tmp_path / str(page) / "journal.sqlite"), page)
         journal = Journal(path)
         journal._database.execute("PRAGMA synchronous = OFF")
+        journal.verify()
+        assert journal.damage_report and not journal.problem, page
         found = {name: text for name in results if (text := journal.latest_result(name))}
         assert found.items() <= results.items()
         while waiting := journal.next_outgoing("bus"):
             assert waiting[1].body.decode() == results[waiting[1].event_id]
             journal.delivered(waiting[0])
-        assert journal.damage_report and not journal.problem, page
         saved.append(len(found))
     # The schema and the root of the table each take all with them.
     assert sorted(saved)[2] >= 30

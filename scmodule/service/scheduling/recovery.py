@@ -1,9 +1,11 @@
 """Takes up what a crash, a lost journal or a storm has left undone. It runs on the scheduler's thread."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from scmodule.config.service import TriggerSettings
 from scmodule.formats.results import result_json
@@ -54,7 +56,7 @@ class Recovery:
         if lost:
             self._jobs.save_all()
             for event_id in self._journal.revised_since(time.time() - _RESENT_S):
-                self._outbox.resend(event_id)
+                self._scheduler.inbox.answer(-math.inf, partial(self._outbox.resend, event_id))
         if lost or not self._has_started:
             self._has_started = True
             self._consider_again(with_folders=lost)
