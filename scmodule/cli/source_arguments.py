@@ -132,7 +132,7 @@ def read_earthquake(given: argparse.Namespace) -> Earthquake:
     p_waves = published_p_waves(result) if result else NO_P_WAVES
     if given.length is not None:
         return Earthquake(event, given_rupture(given.length, given.azimuth, "as typed"), (), p_waves)
-    return Earthquake(event, result and result.rupture, result.track if result else (), p_waves)
+    return Earthquake(event, result.rupture if result else None, result.track if result else (), p_waves)
 
 
 def read_options(given: argparse.Namespace, shape: str = "gaussian", rake_deg: float = 90.0) -> SourceOptions:

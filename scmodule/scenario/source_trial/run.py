@@ -103,9 +103,8 @@ def trial(
 
 def score(run: Mapping[str, np.ndarray], case: str, events: np.ndarray | slice = slice(None)) -> Score:
     """`run` holds the outcomes stacked by event, with `point_latitude` and `point_longitude`."""
-    arc_deg, _ = distance_azimuth(
-        *run["epicentre"][events].T[..., None], run["point_latitude"], run["point_longitude"]
-    )
+    latitude, longitude = run["epicentre"][events].T[..., None]
+    arc_deg, _ = distance_azimuth(latitude, longitude, run["point_latitude"], run["point_longitude"])
     near = arc_deg * KM_PER_DEG < _SCORED_WITHIN_KM
     true_m, low_m, high_m = (
         run[name][events][near] for name in ("true_m", f"{case}_low_m", f"{case}_high_m")

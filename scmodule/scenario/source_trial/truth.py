@@ -105,7 +105,7 @@ def _plane(kind: str, length_km: float, width_km: float, random: np.random.Gener
     width_km = min(width_km, random.uniform(25, 45))
     depth_km = max(depth_km, 5 + width_km / 2 * np.sin(np.radians(dip_deg)))
     values = (*place, depth_km, length_km, width_km, strike_deg, dip_deg)
-    return Mesh(*np.reshape(values, (-1, 1, 1))).split(14, 5), rake_deg
+    return Mesh(*np.array(values).reshape(-1, 1, 1)).split(14, 5), rake_deg
 
 
 def _rough_slip(shape: tuple[int, ...], random: np.random.Generator, *, open_top: bool) -> np.ndarray:

@@ -76,8 +76,9 @@ def _updated(weights: np.ndarray, log_likelihood: np.ndarray) -> np.ndarray:
 def _unexplained(proposals: Sequence[Proposal], wanted: np.ndarray, long_period: LongPeriod) -> np.ndarray:
     """The share of the waveforms' variance that each proposal leaves. Only the interface has a known sea."""
     shares = np.ones(len(proposals))
-    for fault in dict.fromkeys(proposals[n].fault for n in np.flatnonzero(wanted)):
-        on_it = [n for n in np.flatnonzero(wanted) if proposals[n].fault is fault]
+    numbers: list[int] = np.flatnonzero(wanted).tolist()
+    for fault in dict.fromkeys(proposals[n].fault for n in numbers):
+        on_it = [n for n in numbers if proposals[n].fault is fault]
         trench_km = float(fault.mesh.top_km[fault.place.column, 0]) if fault.setting == INTERFACE else 0.0
         shares[on_it] = unexplained_shares(long_period, [proposals[n].member.model for n in on_it], trench_km)
     return shares
