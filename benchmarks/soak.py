@@ -260,8 +260,11 @@ def run_faults(site: Site, order: list[str], events: int) -> dict[str, list[floa
 
 
 def is_complete(folder: Path, revision: int) -> bool:
+    """The stand-in for a figure holds its revision."""
     figure = folder / "summary.png"
-    return figure.exists() and read_result(folder).revision == revision == int(figure.read_text())
+    return (
+        figure.exists() and figure.read_text() == str(revision) and read_result(folder).revision == revision
+    )
 
 
 def main() -> int:
@@ -283,6 +286,9 @@ def main() -> int:
         steady_mb = centre.memory_mb[steady_from:]
         wait_until(lambda: not centre.open)
         (site.folder / "quiet").touch()
+        print(
+            f"{len(centre.memory_mb)} events are final; waiting for their files", file=sys.stderr, flush=True
+        )
         unfinished = {f"soak{number}" for number in range(options.events)}
 
         def all_complete() -> bool:
@@ -291,7 +297,7 @@ def main() -> int:
                     unfinished.remove(name)
             return not unfinished
 
-        wait_until(all_complete)
+        wait_until(lambda: site.module.status["state"] == "idle" and all_complete())
         tracebacks = sum(log.read_text().count("Traceback") for log in site.folder.glob("module-*.log"))
     print("| Fault | Times | A problem after (s) |\n|---|---|---|")
     for name in FAULTS:

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-# Row numbers tried one by one where a table cannot be walked.
-_MOST_LOOK_UPS = 20_000
+# Row numbers tried one by one where a table cannot be walked: between two known rows, and past the last.
+_MOST_LOOK_UPS, _BLIND_LOOK_UPS = 20_000, 1000
 _SET_ASIDE = ".damaged-"
 
 Row = dict[str, Any]
@@ -143,7 +143,7 @@ def _readable_rows(damaged: sqlite3.Connection, table: str) -> list[Row]:
     if not take("ORDER BY rowid"):
         first = max(found, default=0)
         take("WHERE rowid > ? ORDER BY rowid DESC", first)
-        last = min((number for number in found if number > first), default=first + _MOST_LOOK_UPS)
+        last = min((number for number in found if number > first), default=first + _BLIND_LOOK_UPS)
         for number in range(max(first, last - _MOST_LOOK_UPS), last):
             take("WHERE rowid = ?", number)
     return [found[number] for number in sorted(found)]
