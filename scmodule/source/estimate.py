@@ -33,9 +33,9 @@ _PLANE_MAGNITUDE = 7.8  # sizes a plane's mesh while only the offsets can tell t
 # An inverted magnitude this far above the seismic one, and this large, is that of offsets in a wrong unit.
 _IMPLAUSIBLE_STEP = 1.5
 _IMPLAUSIBLE_MAGNITUDE = 9.3
-# Offsets too few for an inversion try these steps in magnitude, and other placements. They change either
-# only for this much in log likelihood.
-_STEPS = np.array([-1.0, -0.7, -0.5, -0.35, -0.2, 0.0, 0.25, 0.5, 0.8])
+# Offsets too few for an inversion try these steps in magnitude, and other placements. A rupture moves off
+# centre only for this much in log likelihood.
+_STEPS = np.array([-1.0, -0.7, -0.5, -0.3, 0.0, 0.3, 0.5, 0.8])
 _CLEARLY_BETTER = 0.7
 
 
@@ -173,9 +173,10 @@ def _placed_by_offsets(scaler: Scaler, fault: Fault, size: Size, offsets: Offset
     magnitudes = np.unique(np.clip(size.magnitude + _STEPS * (size.given is None), *MAGNITUDE_RANGE))
     ruptures = [scaler.regular(fault, round(float(each), 2), anywhere=True) for each in magnitudes]
     models = [proposal.member.model for placements in ruptures for proposal in placements]
-    fits = offsets_log_likelihood(models, offsets, scaler.options.greens).reshape(len(ruptures), -1)
+    fits = offsets_log_likelihood(models, offsets, scaler.options.greens, strict=True).reshape(
+        len(ruptures), -1
+    )
     fits[:, 1:] -= _CLEARLY_BETTER
     fits += np.log([[size.likelihood(float(each))] for each in magnitudes])
-    fits[np.argmin(np.abs(magnitudes - size.magnitude))] += _CLEARLY_BETTER
     magnitude, placement = np.unravel_index(np.argmax(fits), fits.shape)
     return ruptures[magnitude][placement]

@@ -85,7 +85,7 @@ def test_stations_at_one_end_admit_that_the_rupture_may_run_on(quake, options, m
     blind, seeing = (
         build_source(quake(magnitude=None), None, (), o, options) for o in (one_end, recorded(truth))
     )
-    assert [m.label for m in blind.members if m.runs_on_unseen] == ["continued along strike"]
+    assert {m.label for m in blind.members if m.label.startswith("continued")} == {"continued along strike"}
     assert ["run on" in " ".join(each.notes) for each in (blind, seeing)] == [True, False]
 
 

@@ -92,9 +92,18 @@ def _size_likelihood(proposal: Proposal, size: Size) -> float:
 
 
 def offsets_log_likelihood(
-    models: Sequence[SlipModel], offsets: Offsets, greens: Greens, factors: ArrayLike = (1.0,)
+    models: Sequence[SlipModel],
+    offsets: Offsets,
+    greens: Greens,
+    factors: ArrayLike = (1.0,),
+    *,
+    strict: bool = False,
 ) -> np.ndarray:
-    """By model and factor on its slip. Stations that did not move count against models that move them."""
+    """By model and factor on its slip. Stations that did not move count against models that move them.
+
+    A model's error grows with its own offsets, so that a dead station cannot rule out a member. With
+    `strict`, the model pays for that wider error, as it must where one size is to be chosen.
+    """
     by_size = np.argsort(-np.linalg.norm(offsets.values_m, axis=0), kind="stable")
     some = offsets[by_size[:: int(np.ceil(len(offsets) / _MOST_STATIONS))]]
     predicted_m = np.array([displacement_m(m, some.latitude, some.longitude, 1, greens) for m in models])
@@ -110,4 +119,6 @@ def offsets_log_likelihood(
     # Where even the best model fits badly, the errors are larger than was thought.
     misfit /= max(float(np.median(misfit, axis=2).min()), 1.0)
     cost = _TAIL / 2 * np.log1p(misfit / _TAIL).sum(axis=2)
+    if strict:
+        cost += np.log(np.where(np.isfinite(variance), variance, 1.0)).sum(axis=(2, 3)) / 2
     return np.asarray(-cost * _INDEPENDENT_STATIONS / max(telling, _INDEPENDENT_STATIONS))
