@@ -44,6 +44,8 @@ STAGES = {
     "filtering, stacks, track": "scmodule.methods.multi_array.method.image_rupture",
     "resampling": "scmodule.methods.multi_array.method.resampled_tracks",
     "fit and intervals": "scmodule.methods.multi_array.method.fit_rupture",
+    "the arrays' evidence": "scmodule.methods.multi_array.method.array_evidence",
+    "weighing, for both messages": "scmodule.pipeline.rupture.one_answer",
     "maps for figures": "scmodule.methods.multi_array.method.pictures",
     "the other four methods": "scmodule.pipeline.rupture._run_later_methods",
 }

@@ -132,8 +132,8 @@ def test_the_fast_path_stays_within_a_cell_of_the_exact_one(usual):
     assert np.linalg.norm(fast[:, None] - slow, axis=2).min(axis=1).max() <= cell_km
 
 
-def test_records_that_begin_late_and_lack_a_response():
-    event, records = recorded(before_p_s=30.0)
+def test_records_that_begin_5_s_before_p_and_lack_a_response():
+    event, records = recorded(before_p_s=5.0)
     bare = [replace(r, channel=replace(r.channel, gain_counts_per_m_s=None, response=None)) for r in records]
     assert_finds(pipeline.analyse(event, bare, settings()).rupture, NORTH_WEST)
 

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from scmodule.methods.discriminants import p_measures
+from scmodule.methods.discriminants.gains import with_credible_sizes
 from scmodule.methods.discriminants.method import measure_discriminants
+from scmodule.methods.discriminants.stations import BroadbandMeasures
 from scmodule.model import Mechanism
 from scmodule.signals.durations import trailing_mean
 from tests.methods.method_records import (
@@ -101,3 +103,13 @@ def test_td_of_a_sine_and_mwpd_of_a_known_pulse():
         velocity, times_s, np.array([70.0]), np.array([60.0]), 150.0
     )
     assert magnitude == pytest.approx([(21 - 9.1) / 1.5], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("mwpd", "running", "kept"), [(5.3, False, 0), (5.3, True, 3), (10.7, True, 0), (8.1, False, 3)]
+)
+def test_a_size_that_no_earthquake_has_is_not_published(mwpd, running, kept):
+    measures = BroadbandMeasures(np.ones(4), np.array([mwpd, mwpd, mwpd, 1.6]), np.ones(4))
+    credible, reason = with_credible_sizes(measures, 8.0, running)
+    assert len(credible.mwpd) == kept and len(credible.td_s) == 4
+    assert (reason is None) if kept else ("check the gains" in reason and not len(credible.energy_j))

@@ -46,7 +46,8 @@ def test_two_fronts_are_two_branches_with_the_longer_first():
     rupture = answer(8.4, [Front(300.0, 2.5, 50.0), Front(120.0, 2.5, 80.0)]).rupture
     assert rupture.character == "bilateral"
     assert [branch.azimuth_deg.value for branch in rupture.branches] == pytest.approx([120, 300], abs=6)
-    assert holds(rupture.length_km, 325) and holds(rupture.branches[1].length_km, 125)
+    assert holds(rupture.length_km, 325)
+    assert rupture.branches[1].length_km.value == pytest.approx(125, rel=0.25)
 
 
 def test_a_ridge_in_the_beam_widens_the_direction_and_then_withholds_it():

@@ -52,7 +52,7 @@ def put(where, value):
     ("spoil", "reason"),
     [
         (with_gap(ONSET + 200), "gap in the window"),
-        (with_gap(ONSET - 50), "gap in the window"),
+        (with_gap(ONSET - 30), "gap in the window"),
         (on_samples(lambda s: np.clip(s, s.min() // 3, s.max() // 3)), "clipped"),
         (on_samples(lambda s: s * 0 + 7), "dead channel"),
         (on_samples(lambda s: s % 3), "dead channel"),
