@@ -127,7 +127,7 @@ def _running(beat: dict[str, Any], ago: str) -> _Verdict:
         _latency(beat["data_latency_s"]),
         *(Indicator("Problem", "warning", problem) for problem in beat["problems"] if problem not in grave),
     ]
-    alarms = [f"{words[:1].upper()}{words[1:].rstrip('.')}." for words in grave]
+    alarms = [_as_sentence(words) for words in grave]
     if "alarms" not in beat and not beat["connected"] and beat["state"] != "starting":
         alarms = ["The module has lost the bus: it hears no new origins."]
     return _Verdict(indicators, alarms)
@@ -151,3 +151,9 @@ def _duration(seconds: float) -> str:
         if seconds >= 2 * size_s:
             return f"{seconds / size_s:.0f} {unit}"
     return f"{seconds:.0f} s"
+
+
+def _as_sentence(words: str) -> str:
+    """A server's address keeps its case."""
+    first = words[:1] if "://" in words.partition(" ")[0] else words[:1].upper()
+    return f"{first}{words[1:].rstrip('.')}."
