@@ -126,6 +126,9 @@ class ResultFiles:
         except (InputError, OSError):
             return None
 
+    def is_behind(self, event_id: str, revision: int) -> bool:
+        return not (self._path(event_id) / "revisions" / f"{revision}.json").exists()
+
     def written_since(self, epoch_s: float) -> Iterator[Result]:
         """The results of the module's own folders."""
         for path in Path(self._output.directory).glob("*/result.json"):

@@ -122,6 +122,23 @@ def test_what_a_full_disk_refused_is_written_later_and_a_kill_then_reuses_no_num
     )
 
 
+def test_a_result_that_the_disk_refused_does_not_wait_for_a_quiet_time(small, centre, start):
+    never_quiet = """
+import scmodule.service.scheduling.jobs as jobs
+jobs.MOST_AWAITING_FILES = 0
+jobs.Jobs.awaiting_files = property(lambda self: 99, lambda self, value: None)
+"""
+    module = start("-H", centre.url, *small.files, "--source.enable=false", preamble=never_quiet)
+    module.wait_for_status(connected=True, state="idle")
+    limit_files(module, 0)
+    last = final_of(centre, module, small.event)
+    with Subscriber(centre.url, ["HEARTBEAT"]) as watcher:
+        module.wait_for(lambda: (beat := watcher.receive(0.5)) and b'queue="0"' in beat[1])
+    limit_files(module, resource.RLIM_INFINITY)
+    path = module.output / small.event.id / "result.json"
+    module.wait_for(lambda: path.exists() and read_result(path).revision == last.revision)
+
+
 def filled_journal(path):
     journal = Journal(path)
     for number in range(40):

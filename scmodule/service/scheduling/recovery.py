@@ -46,6 +46,7 @@ class Recovery:
         self._losses_mended = 0
         self._has_started = False
         self._unreadable: set[str] = set()
+        self._result_was_checked: set[str] = set()
 
     def take_up_due(self) -> None:
         """What was interrupted, the runs for late data whose time has come, and folders that were put off."""
@@ -60,10 +61,24 @@ class Recovery:
         if lost or not self._has_started:
             self._has_started = True
             self._consider_again(with_folders=lost)
-        if self._jobs.awaiting_files < _QUIET_FILES and not any(each.alarm for each in self._files.problems):
-            owed = [each for each in self._journal.owing_files() if each not in self._unreadable]
-            for event_id in owed[:_QUIET_FILES]:
-                self._once_per_failure(self._complete_folder, event_id)
+        self._complete_folders()
+
+    def _complete_folders(self) -> None:
+        """Figures wait for a quiet time. A result that the disk had refused does not."""
+        if self._journal.problem or any(each.alarm for each in self._files.problems):
+            self._result_was_checked.clear()
+            return
+        owed = [each for each in self._journal.owing_files() if each not in self._unreadable]
+        self._result_was_checked &= set(owed)
+        chosen = owed[:_QUIET_FILES]
+        if self._jobs.awaiting_files >= _QUIET_FILES:
+            unchecked = [each for each in owed if each not in self._result_was_checked][:_QUIET_FILES]
+            self._result_was_checked.update(unchecked)
+            chosen = [
+                each for each in unchecked if self._files.is_behind(each, self._outbox.last_revision(each))
+            ]
+        for event_id in chosen:
+            self._once_per_failure(self._complete_folder, event_id)
 
     def _once_per_failure(self, action: Callable[[str], None], event_id: str) -> None:
         """One event that cannot be restored must not end the module at each start."""
