@@ -42,7 +42,8 @@ class _PutOffError(Exception):
 class _Folder:
     """`latest` is the job as last handed in. `drawn` is the one that the slow files on disk show.
 
-    `due_at` is when its figures become overdue. `failure` says why something remains to be written.
+    `due_at` is when its figures become overdue, which a finished event's stay.
+    `failure` says why something remains to be written.
     """
 
     latest: Job
@@ -159,6 +160,7 @@ class ResultFiles:
         self._drawers.submit(folder.latest.id, self._rank(folder), partial(self._draw, folder))
 
     def _draw(self, folder: _Folder) -> None:
+        folder.due_at = min(folder.due_at, time.monotonic() + _PATIENCE_S)
         try:
             self._write_slow_files(folder, figures=self._output.figures)
         except _PutOffError:
@@ -177,14 +179,15 @@ class ResultFiles:
         failures = write_figures(
             path, result, self._chain, job.state, drawn.state if drawn else None, pause, figures
         )
-        folder.due_at, folder.overdue = math.inf, False
+        if folder.latest is job and job.run is not None:
+            folder.due_at, folder.overdue = math.inf, False
         if figures == self._output.figures:
             folder.drawn = job
         self._note_failures(folder, failures)
 
     def _pause(self, folder: _Folder) -> None:
         rank = folder.latest.rank
-        patience_s = min(folder.due_at - time.monotonic(), _PATIENCE_S)
+        patience_s = folder.due_at - time.monotonic()
         if not folder.put_off:
             self._priority.yield_to_higher(rank - _FIGURE_HANDICAP, max(patience_s, 0.0))
             self._priority.yield_to_higher(rank + _MUCH_LARGER, _SHORT_PAUSE_S)
