@@ -17,7 +17,7 @@ from scmodule.rupture.weighing import Posterior
 # What it takes to make a statement. A wrong one costs far more than none.
 MOVING = 0.85  # the probability of a resolvable extent, for a direction
 SAME_WAY, SAME_WAY_DEG = 0.85, 45.0  # the probability that a branch runs within this angle of that direction
-RUNNING_WAY_DEG = 58.0  # that angle while the rupture may yet turn
+RUNNING_WAY_DEG = 65.0  # that angle while the rupture may yet turn
 BILATERAL = 0.55  # the probability of a second branch, for naming it
 OTHER_WAY = 0.1  # the probability that the longer branch runs the other way, for naming both
 STATIONARY = 0.5  # the probability of no resolvable extent, for a bound on the length...
@@ -29,7 +29,7 @@ BOUND = 0.95  # the probability that a stationary rupture is within its bound
 LEAST_EXTENT_KM, LEAST_EXTENT_BLURS = 42.0, 0.5
 LEAST_BOUND_KM = 25.0  # no network resolves less
 YOUNG_FRONT_WIDTHS = 0.45  # a front first spreads over the fault's width, and may lie this much of it aside
-FURTHER_TURN_DEG = 45.0  # the spread of the final direction about that so far, while most is yet to break
+FURTHER_TURN_DEG = 55.0  # the spread of the final direction about that so far, while most is yet to break
 
 _DRAWS = 4000
 _NEAR_DEG = 30.0  # the direction is the mean of those this near to the most probable one

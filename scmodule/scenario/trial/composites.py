@@ -35,7 +35,7 @@ class Network:
 
 def draw_composite(seed: int, networks: Sequence[Network]) -> Case:
     rng = np.random.default_rng([seed, 21])
-    character, network = _CHARACTERS[seed % len(_CHARACTERS)], networks[rng.integers(len(networks))]
+    character, network = _CHARACTERS[seed % len(_CHARACTERS)], networks[int(rng.integers(len(networks)))]
     length_km = 0.0 if character == "stationary" else float(np.exp(rng.uniform(*np.log(LENGTHS_KM))))
     forward_km = length_km / (1.0 + rng.uniform(*SHORTER_BY_LONGER) * (character == "bilateral"))
     # The interface's law of Strasser et al. (2010).
