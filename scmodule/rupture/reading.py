@@ -27,6 +27,7 @@ LOWER_BOUND = 0.05  # the probability that a running rupture has not got as far 
 BOUND = 0.95  # the probability that a stationary rupture is within its bound
 # A shorter branch cannot be told from a point: echoes lie as far out, and the beam adds its own width.
 LEAST_EXTENT_KM, LEAST_EXTENT_BLURS = 42.0, 0.5
+LEAST_RUN_KM = 10.0  # a smaller lower bound says nothing
 LEAST_BOUND_KM = 25.0  # no network resolves less
 YOUNG_FRONT_WIDTHS = 0.45  # a front first spreads over the fault's width, and may lie this much of it aside
 FURTHER_TURN_DEG = 55.0  # the spread of the final direction about that so far, while most is yet to break
@@ -91,7 +92,8 @@ def read(posterior: Posterior) -> Reading:
     duration = _growing(draws.duration_s, draws.so_far_s, running)
     undecided = Rupture("unresolved", duration_s=duration, may_be_running=running, probabilities=chances)
 
-    if np.mean(draws.so_far_km[0] > least_km) >= MOVING:
+    under_way = not running or np.quantile(draws.so_far_km[0], LOWER_BOUND) >= LEAST_RUN_KM
+    if under_way and np.mean(draws.so_far_km[0] > least_km) >= MOVING:
         found = _extended(undecided, draws, chances.bilateral > BILATERAL * (1.0 - chances.stationary))
         return Reading(found or undecided, None if found else Doubt.DIRECTION, longest_km)
     if running:
@@ -154,7 +156,7 @@ def _extended(undecided: Rupture, draws: _Draws, bilateral: bool) -> Rupture | N
     # While it is open which branch is the longer, naming only one of them could point the wrong way.
     if not bilateral and np.mean(np.abs(wrap_deg(draws.azimuth_deg[0] - direction_deg)) > 90.0) > OTHER_WAY:
         return _extended(undecided, draws, True) if two_sided.mean() > 1 - BOUND else None
-    alike = turned.where(two_sided == bilateral)
+    alike = turned.where((two_sided == bilateral) & ((turned.branch_km[0] > 0) | (not running)))
     branches = tuple(
         Branch(
             _growing(alike.branch_km[side], alike.so_far_km[side], running),
