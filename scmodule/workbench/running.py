@@ -1,5 +1,6 @@
 """The whole chain, from Python."""
 
+from dataclasses import replace
 from typing import Any
 
 from scmodule.formats.notes import collected_notes
@@ -26,6 +27,8 @@ def analyse(event: Any, stream: Any, inventory: Any = None, parameters: Paramete
     ):
         if argument is not None and key in (parameters or {}):
             raise InputError(f"parameters: {key} would have no effect, as the {name} is given")
+    if stream is not None:
+        settings = replace(settings, parameters={**settings.parameters, "recordstream": ()})
     with collected_notes() as notes, Cluster(settings.scheduler) as cluster:
         origin = None if event is None else event_of(event)
         holdings = None if stream is None else holdings_of(stream, origin.epoch_s if origin else None)

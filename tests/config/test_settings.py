@@ -45,7 +45,15 @@ def test_the_defaults_file_changes_nothing():
 def test_every_declared_parameter_is_read(monkeypatch):
     seen, read = set(), Values.__getitem__
     monkeypatch.setattr(Values, "__getitem__", lambda self, key: seen.add(key) or read(self, key))
-    load_settings({"arrays": "NAME", "array.NAME.stations": "IU.*"})
+    # The record of the settings reads every one, whether or not anything uses it.
+    monkeypatch.setattr("scmodule.config.settings._by_key", lambda *_: {})
+    monkeypatch.setattr(
+        Values,
+        "__init__",
+        lambda self, given, declared: vars(self).update(_entries=given.entries, _declared=declared),
+    )
+    region = {"regions": "NAME", "region.NAME.latitude": "1", "region.NAME.longitude": "2"}
+    load_settings({"arrays": "NAME", "array.NAME.stations": "IU.*"} | region)
     assert seen == set(parameters())
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from scmodule.earth.geodesy import wrap_deg
-from scmodule.formats.slip.shakemap import shakemap_rupture  # noqa: F401
 from scmodule.formats.tables.table import LATITUDE, LONGITUDE, name_column, parse_table
 from scmodule.formats.text import read_text
 from scmodule.model import InputError
