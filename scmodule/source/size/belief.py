@@ -61,7 +61,9 @@ class Size:
         if abs(reading.magnitude - self.estimate) > _CONTRADICTS_FROM:
             return reading.magnitude
         bell = np.exp(-(((MAGNITUDES - reading.magnitude) / reading.sigma) ** 2) / 2)
-        return float(magnitude_quantiles(self.probability * bell, 0.5))
+        # The belief's long upper tail must not lift the median above both.
+        lower, upper = sorted((self.estimate, reading.magnitude))
+        return float(np.clip(magnitude_quantiles(self.probability * bell, 0.5), lower, upper))
 
 
 def size_from(event: Event, readings: Sequence[SizeReading], *, keeps_magnitude: bool) -> Size | None:
