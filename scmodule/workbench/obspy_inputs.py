@@ -4,6 +4,7 @@ import io
 import os
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,9 @@ from obspy.core.event import Event as ObspyEvent
 from obspy.io.sac import SACTrace
 
 from scmodule.formats.events.reading import chosen_event, read_event
-from scmodule.formats.records.holdings import Holdings, read_files
-from scmodule.formats.records.sac import parse_sac
-from scmodule.formats.records.segments import joined
-from scmodule.formats.stations.inventory import inventory_channels, located
+from scmodule.formats.records.holdings import Holdings, holdings_from, read_files
+from scmodule.formats.records.sac import SacTrace, parse_sac
+from scmodule.formats.stations.inventory import inventory_channels
 from scmodule.model import Channel, Event, InputError, Segment
 from scmodule.waveforms.fdsn import load_inventory
 
@@ -51,18 +51,17 @@ def holdings_of(given: Any, origin_epoch_s: float | None) -> Holdings:
     if not isinstance(given, obspy.Stream | obspy.Trace):
         raise InputError(f"the records are an ObsPy Stream or paths of files, not a {type(given).__name__}")
     pieces: dict[str, list[Segment]] = defaultdict(list)
-    of_headers: dict[str, Channel] = {}
-    event = None
+    sac_traces: list[SacTrace] = []
     for trace in given if isinstance(given, obspy.Stream) else [given]:
-        pieces[trace.id] += _segments(trace)
-        if "sac" in trace.stats and trace.id not in of_headers:
+        segments = list(_segments(trace))
+        if segments and "sac" in trace.stats:
             header = _sac_header(trace)
-            event = event or header.event
-            if channel := located(header.channel):
-                of_headers[trace.id] = channel
-    if not any(pieces.values()):
+            sac_traces += [replace(header, segment=segment) for segment in segments]
+        else:
+            pieces[trace.id] += segments
+    if not (sac_traces or any(pieces.values())):
         raise InputError("the stream holds no samples")
-    return Holdings({name: joined(each) for name, each in pieces.items()}, tuple(of_headers.values()), event)
+    return holdings_from(pieces, sac_traces)
 
 
 def _segments(trace: obspy.Trace) -> Iterator[Segment]:
@@ -75,7 +74,7 @@ def _segments(trace: obspy.Trace) -> Iterator[Segment]:
         yield Segment(start_s + run.start / rate_hz, rate_hz, samples.astype(samples.dtype.newbyteorder("=")))
 
 
-def _sac_header(trace: obspy.Trace) -> Any:
+def _sac_header(trace: obspy.Trace) -> SacTrace:
     content = io.BytesIO()
     SACTrace.from_obspy_trace(
         obspy.Trace(np.ma.filled(trace.data, 0).astype(np.float32), trace.stats.copy())

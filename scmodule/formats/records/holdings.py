@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -98,6 +98,15 @@ def read_span(paths: Iterable[str | Path], span: mseed.Span | None, inventories:
     return found.holdings()
 
 
+def holdings_from(pieces: Mapping[str, Sequence[Segment]], sac_traces: Iterable[SacTrace]) -> Holdings:
+    """Of recordings that are in memory already."""
+    found = _Found(inventories=False, span=None)
+    found.add_segments({identifier: tuple(each) for identifier, each in pieces.items()})
+    for trace in sac_traces:
+        found.add_trace(trace, trace.entry.channel.id)
+    return found.holdings()
+
+
 class _Found:
     def __init__(self, inventories: bool, span: mseed.Span | None) -> None:
         self.inventories, self.span = inventories, span
@@ -115,9 +124,9 @@ class _Found:
             raise InputError(file.fault)
         before = self.recordings
         if looks_like_sac(file.content):
-            self._add_trace(parse_sac(file.content, file.name), file.name)
+            self.add_trace(parse_sac(file.content, file.name), file.name)
         elif mseed.looks_like_mseed(file.content):
-            self._add_segments(mseed.decode(file.content, file.name, self.span))
+            self.add_segments(mseed.decode(file.content, file.name, self.span))
             if self.inventories and looks_like_seed_volume(file.content):
                 return self._add_volume(file)
         elif self._is_response(file.content[:20000]):
@@ -125,7 +134,7 @@ class _Found:
         elif looks_like_xml(file.content):  # the event or the stations, which lie in many a folder
             return None
         elif file.named:
-            self._add_segments(mseed.decode(file.content, file.name, self.span))
+            self.add_segments(mseed.decode(file.content, file.name, self.span))
         if self.recordings == before:
             self.strays.append(Path(file.name).name)
         return None
@@ -149,10 +158,10 @@ class _Found:
         except InputError as error:
             note(str(error))
 
-    def _add_trace(self, trace: SacTrace, name: str) -> None:
+    def add_trace(self, trace: SacTrace, name: str) -> None:
         identifier = trace.entry.channel.id
         kept = within([trace.segment], *(self.span or (-math.inf, math.inf)))
-        self._add_segments({identifier: tuple(replace(each, samples=each.samples.copy()) for each in kept)})
+        self.add_segments({identifier: tuple(replace(each, samples=each.samples.copy()) for each in kept)})
         self.headers.setdefault(identifier, trace.entry)
         self.events.update([trace.event] if trace.event else [])
         if trace.motion:
@@ -160,7 +169,7 @@ class _Found:
         for remark in trace.remarks:
             self.remarks[remark].append(Path(name).name)
 
-    def _add_segments(self, segments: Mapping[str, tuple[Segment, ...]]) -> None:
+    def add_segments(self, segments: Mapping[str, tuple[Segment, ...]]) -> None:
         self.recordings += len(segments)
         for identifier, pieces in segments.items():
             self.pieces[identifier] += pieces
