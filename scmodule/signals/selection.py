@@ -112,7 +112,8 @@ def select(
             continue
         if (channel.dip_deg or 0.0) > 0:
             samples *= -1
-        sound.append(Observation(channel, distance_deg, azimuth_deg, p_s, p_s + start_s, rate_hz, samples))
+        first_s = _without_jitter_s(p_s + start_s)
+        sound.append(Observation(channel, distance_deg, azimuth_deg, p_s, first_s, rate_hz, samples))
     reasons = _signal_objections(sound, settings.min_snr) if sound else []
     left_out += [station_use(o, reason) for o, reason in zip(sound, reasons, strict=True) if reason]
     return [o for o, reason in zip(sound, reasons, strict=True) if not reason], left_out
@@ -138,6 +139,11 @@ def _entry(channel: Channel, distance_deg: float, azimuth_deg: float, reason: Re
 def _is_placed(record: Record) -> bool:
     c = record.channel
     return c is not None and abs(c.latitude) <= 90 and bool(np.isfinite(c.longitude + c.elevation_m))
+
+
+def _without_jitter_s(time_s: float) -> float:
+    """To 10 microseconds. Epoch times are exact to 0.2 of one, which must not part a feed from its file."""
+    return round(round(time_s, 6), 5)
 
 
 def _sound_samples(
