@@ -14,10 +14,15 @@ from tests.quakes import until, with_samples
 pytestmark = pytest.mark.usefixtures("shared_data")
 
 
-def test_every_row_is_in_range():
+@pytest.mark.parametrize("magnitude_error", [0.0, -0.5])
+def test_every_row_is_in_range(magnitude_error):
     rows = expectations()
     assert len(rows) >= 13
-    answers = {name: pipeline.analyse(*recording(name), SETTINGS).rupture for name in {r.name for r in rows}}
+    answers = {}
+    for name in {row.name for row in rows}:
+        event, records = recording(name)
+        told = replace(event, magnitude=event.magnitude + magnitude_error)
+        answers[name] = pipeline.analyse(told, records, SETTINGS).rupture
     found = [
         (row.name, row.misses(answers[row.name]), row.confidently_wrong(answers[row.name])) for row in rows
     ]

@@ -2,7 +2,7 @@
 
 A column of a fit is a row of numbers: the trench's latitude and longitude, the azimuth and the horizontal
 length in km of a straight profile, and its depths in km at `PROFILE_NODES` of that length. One polynomial
-joins those depths. examples/fit_slabs.py makes the file.
+joins those depths. tools/fit_slabs.py makes the file.
 """
 
 import json

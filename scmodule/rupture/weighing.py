@@ -18,6 +18,8 @@ from scmodule.signals.evidence.maps import BandMap, Frame
 
 # Log odds of a second branch if the arrays' own image has one: so it was in 51 of 53 made ruptures.
 TWO_TRACKS = 2.5
+# Log odds of a front if that image has any. No synthetic point source had one; the maps are counted already.
+A_TRACK, _LEAST_TRACK_KM = 1.0, 40.0
 WEIGHED = 5000  # pairs of a front and an end, each with every second branch
 _FLATTENING = 0.6  # of the rough score, so that the less likely are weighed too
 _COHERENT_HZ = 1.0  # above, few networks stay in phase once the front has left the hypocentre
@@ -57,7 +59,7 @@ class Scales:
         maps = evidence.arrays or evidence.network
         assert event.depth_km is not None and evidence.frame and maps
         self._frame = evidence.frame
-        self._two_tracks = TWO_TRACKS if evidence.two_tracks else 0.0
+        self._tracks = evidence.finished_tracks or 0
         self._sharpest = next((band for band in maps.bands if band.band_hz[1] <= _COHERENT_HZ), maps.bands[0])
         self.magnitude = prior.sizing_magnitude(event)
         self.fronts = Fronts(evidence.frame)
@@ -113,7 +115,11 @@ class Scales:
         steps = np.diff(np.floor(np.cumsum(chances, dtype=np.float64) + 0.5), prepend=0.0)
         front, end = np.divmod(np.flatnonzero(steps), len(ENDS_S))
         hypotheses, given = with_second_branches(self.fronts, front, end)
-        log_prior = prior.log_prior(self.magnitude, hypotheses) + self._two_tracks * hypotheses.two_sided
+        log_prior = prior.log_prior(self.magnitude, hypotheses)
+        if self._tracks:
+            log_prior = log_prior + A_TRACK * (hypotheses.first_km > _LEAST_TRACK_KM)
+        if self._tracks > 1:
+            log_prior = log_prior + TWO_TRACKS * hypotheses.two_sided
         return hypotheses, log_prior - np.log(chances[front, end])[given]
 
 

@@ -80,7 +80,8 @@ def analyse_arrays(given: MethodInput) -> MethodOutput:
     )
     uses = (*left_out, *stacked_uses(arrays, image.stack))
     evidence = array_evidence(replace(given, event=event), arrays, image, correction)
-    evidence = replace(evidence, two_tracks=rupture.character == "bilateral" and not rupture.may_be_running)
+    finished_tracks = 0 if rupture.may_be_running else len(rupture.branches)
+    evidence = replace(evidence, finished_tracks=finished_tracks)
     return MethodOutput(method, Findings(depth_km=depth_km), uses, pictures(image.stack), evidence)
 
 

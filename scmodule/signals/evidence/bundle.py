@@ -23,8 +23,8 @@ class Evidence:
     """The first method that makes maps sets `frame` and `shaking`, and the later ones keep to that frame.
 
     `arrays` are stacked array by array. `network` has all stations in one stack, at long periods and with
-    the radiation pattern taken out. `methods` names those that added something. `two_tracks` says that
-    the arrays' own finer image followed two branches to their ends.
+    the radiation pattern taken out. `methods` names those that added something. `finished_tracks` counts
+    the branches that the arrays' own finer image followed to their ends.
     """
 
     frame: Frame | None = None
@@ -32,7 +32,7 @@ class Evidence:
     arrays: Maps | None = None
     network: Maps | None = None
     ends: EndsOfP | None = None
-    two_tracks: bool | None = None
+    finished_tracks: int | None = None
     methods: tuple[str, ...] = ()
 
     def updated(self, later: "Evidence") -> "Evidence":
@@ -50,7 +50,7 @@ class Evidence:
             arrays=self.arrays and self.arrays.first(windows),
             network=self.network and self.network.first(windows),
             ends=None,
-            two_tracks=None,
+            finished_tracks=None,
         )
 
     def without(self, ids: Collection[str]) -> "Evidence":

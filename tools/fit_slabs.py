@@ -1,6 +1,6 @@
 """Fit the built-in plate interfaces to a folder of Slab2 depth grids, and report their misfit.
 
-usage: python examples/fit_slabs.py FOLDER > share/slabs/interfaces.json
+usage: python tools/fit_slabs.py FOLDER > share/slabs/interfaces.json
 """
 
 import json
