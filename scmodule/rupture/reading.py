@@ -135,8 +135,11 @@ def _draw(posterior: Posterior) -> _Draws:
     branch_km, so_far_km = blurred(branch_km), blurred(so_far_km)
     speed_km_s = errors.SPEED_FACTOR * so_far_km / np.maximum(part.branch_durations_s, 1.0)
     order = np.argsort(-branch_km, axis=0)
-    longer_first = (np.take_along_axis(v, order, 0) for v in (branch_km, so_far_km, azimuth_deg, speed_km_s))
-    return _Draws(*longer_first, duration_s, so_far_s, posterior.unrecorded[whole.end])
+    branch_km, so_far_km, azimuth_deg, speed_km_s = (
+        np.take_along_axis(values, order, 0) for values in (branch_km, so_far_km, azimuth_deg, speed_km_s)
+    )
+    running = posterior.unrecorded[whole.end]
+    return _Draws(branch_km, so_far_km, azimuth_deg, speed_km_s, duration_s, so_far_s, running)
 
 
 def _typical_width_km(magnitude: float | None) -> float:

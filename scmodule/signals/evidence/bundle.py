@@ -37,7 +37,7 @@ class Evidence:
 
     def updated(self, later: "Evidence") -> "Evidence":
         added = {name: new for name, new in vars(later).items() if new is not None}
-        return Evidence(**vars(self) | added | {"methods": (*self.methods, *later.methods)})
+        return replace(replace(self, **added), methods=(*self.methods, *later.methods))
 
     def until(self, time_s: float) -> "Evidence":
         """As if every record ended this long after P."""
