@@ -53,7 +53,8 @@ def loudness(evidence: Evidence, peak: np.ndarray) -> Loudness:
 
     powers = [each_second(band.power, band.stations) for band in bands]
     beam = np.log(np.mean([power / max(power.max(), 1e-30) for power in powers], axis=0) + np.exp(_FAINTEST))
-    halves = np.split(evidence.shaking.log_power, 2) if evidence.shaking.recorded_s else [np.empty(0)] * 2
+    log_power: np.ndarray = evidence.shaking.log_power if evidence.shaking.recorded_s else np.empty((0, 0))
+    halves: list[np.ndarray] = np.split(log_power, 2)
     short, long = ([row[: len(times_s)] for row in rows if np.isfinite(row).all()] for rows in halves)
     # Without short periods, the beam is the one curve in which later phases do not pass for the source.
     curves = (
